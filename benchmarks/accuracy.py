@@ -4,9 +4,9 @@ import jax
 import numpy as np
 
 import teos_jax as teos
-from benchmarks.casts import column_arguments
-from benchmarks.fits import PROPERTIES, error, fit_errors, funnel
-from benchmarks.waters import inputs
+from samples.casts import column_arguments
+from samples.fits import PROPERTIES, error, fit_errors, funnel
+from samples.waters import inputs
 from teos_jax import boussinesq
 
 

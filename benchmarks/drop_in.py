@@ -6,9 +6,9 @@ import gsw
 import numpy as np
 
 import teos_jax.gsw
-from benchmarks.casts import smooth
 from benchmarks.timing import in_fresh_process, once, peak_megabytes, side_by_side
-from benchmarks.waters import waters
+from samples.casts import smooth
+from samples.waters import waters
 
 LIBRARIES = {"gsw": gsw, "teos_jax.gsw": teos_jax.gsw}
 

@@ -12,7 +12,6 @@ import jax
 import numpy as np
 
 import teos_jax as teos
-from benchmarks.casts import smooth
 from benchmarks.timing import (
     across_processes,
     in_fresh_process,
@@ -21,7 +20,8 @@ from benchmarks.timing import (
     peak_megabytes,
     side_by_side,
 )
-from benchmarks.waters import call_gsw, inputs
+from samples.casts import smooth
+from samples.waters import call_gsw, inputs
 
 N = 1_000_000
 KEEP_HEAP = {

@@ -7,7 +7,10 @@ This file is the export list. The signatures that editors see are in `__init__.p
 `make stubs` generates from it.
 """
 
+from teos_jax._boundary.built_in import EXACT, POLY75
 from teos_jax._boundary.columnwise import columnwise as _columnwise
+from teos_jax._boundary.equation_of_state import BuiltIn as _BuiltIn
+from teos_jax._boundary.equation_of_state import EquationOfState
 from teos_jax._boundary.pointwise import exact as _exact
 from teos_jax._boundary.pointwise import pointwise as _pointwise
 from teos_jax._columns import interpolation as _interpolation
@@ -16,21 +19,7 @@ from teos_jax._columns import mixed_layer as _mixed_layer
 from teos_jax._columns import sections as _sections
 from teos_jax._columns import stability as _stability
 from teos_jax._columns import streamfunctions as _streamfunctions
-from teos_jax._potentials.constants import (
-    C3515,
-    P0,
-    SSO,
-    T0,
-    SonCl,
-    atomic_weight,
-    cp0,
-    uPS,
-    valence_factor,
-)
-from teos_jax._potentials.equation_of_state import EquationOfState
-from teos_jax._potentials.exact import EXACT
-from teos_jax._potentials.poly75 import POLY75
-from teos_jax._potentials.rational48 import RATIONAL48
+from teos_jax._potentials import rational48 as _rational48
 from teos_jax._properties import chemistry as _chemistry
 from teos_jax._properties import conductivity as _conductivity
 from teos_jax._properties import density as _density
@@ -50,8 +39,23 @@ from teos_jax._properties import neutral as _neutral
 from teos_jax._properties import salinity as _salinity
 from teos_jax._properties import spiciness as _spiciness
 from teos_jax._properties import temperature as _temperature
+from teos_jax._tables.constants import (
+    C3515,
+    P0,
+    SSO,
+    T0,
+    SonCl,
+    atomic_weight,
+    cp0,
+    uPS,
+    valence_factor,
+)
+from teos_jax._xla.compiling import jit
 
 __version__ = "0.1.0"
+
+# Equations of state, besides POLY75 and EXACT
+RATIONAL48 = _BuiltIn("teos_jax.RATIONAL48", _rational48.RATIONAL48)
 
 # Practical Salinity
 SP_salinometer = _pointwise(_conductivity.SP_salinometer, "SP")
@@ -363,7 +367,7 @@ travel_time = _columnwise(_streamfunctions.travel_time, "levels")
 geo_strf_dyn_height_pc = _columnwise(_isopycnal.geo_strf_dyn_height_pc, "levels")
 geo_strf_isopycnal = _columnwise(_isopycnal.geo_strf_isopycnal, "targets")
 geo_strf_isopycnal_pc = _columnwise(_isopycnal.geo_strf_isopycnal_pc, "targets")
-distance = _columnwise(_sections.distance, "between", axis=-1)
+distance = _columnwise(_sections.distance, "between")
 geostrophic_velocity = _columnwise(_sections.geostrophic_velocity, "section")
 
 # Interpolation

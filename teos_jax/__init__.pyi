@@ -5,7 +5,7 @@ from typing import Any
 from jax import Array
 from jax.typing import ArrayLike
 
-from teos_jax._potentials.equation_of_state import EquationOfState as EquationOfState
+from teos_jax._boundary.equation_of_state import EquationOfState as EquationOfState
 from teos_jax import boussinesq as boussinesq
 from teos_jax._columns.interpolation import InterpolatedSAAndCT as _InterpolatedSAAndCT
 from teos_jax._columns.interpolation import InterpolatedTracerAndCT as _InterpolatedTracerAndCT
@@ -51,6 +51,7 @@ from teos_jax._properties.temperature import CTFirstDerivativesWrtT as _CTFirstD
 from teos_jax._properties.temperature import CTSecondDerivatives as _CTSecondDerivatives
 from teos_jax._properties.temperature import PtFirstDerivatives as _PtFirstDerivatives
 from teos_jax._properties.temperature import PtSecondDerivatives as _PtSecondDerivatives
+from teos_jax._xla.compiling import jit as jit
 
 _In = ArrayLike | Sequence[Any]
 __version__: str
@@ -106,7 +107,7 @@ __all__ = ['Abs_Pressure_from_p', 'Arsol', 'Arsol_SP_pt', 'C3515', 'CT_first_der
     'internal_energy_first_derivatives_CT_exact', 'internal_energy_ice',
     'internal_energy_second_derivatives', 'internal_energy_second_derivatives_CT_exact',
     'internal_energy_t_exact', 'ionic_strength_from_SA', 'isochoric_heat_cap_t_exact',
-    'isopycnal_slope_ratio', 'isopycnal_vs_ntp_CT_ratio', 'kappa', 'kappa_CT_exact',
+    'isopycnal_slope_ratio', 'isopycnal_vs_ntp_CT_ratio', 'jit', 'kappa', 'kappa_CT_exact',
     'kappa_const_t_exact', 'kappa_const_t_ice', 'kappa_ice', 'kappa_t_exact', 'latentheat_evap_CT',
     'latentheat_evap_t', 'latentheat_melting', 'melting_ice_SA_CT_ratio',
     'melting_ice_SA_CT_ratio_poly', 'melting_ice_equilibrium_SA_CT_ratio',
@@ -674,7 +675,7 @@ def IPV_vs_fNsquared_ratio(SA: _In, CT: _In, p: _In, p_ref: _In = 0, axis: int =
     p_ref : array, dbar
         Reference sea pressure.
     axis : int, optional
-        The axis of the levels (for `distance`, of the positions).
+        The axis along which the function works.
     eos : EquationOfState, optional
         POLY75 (the default), RATIONAL48, EXACT or your own.
 
@@ -862,7 +863,7 @@ def Nsquared(SA: _In, CT: _In, p: _In, lat: _In | None = None, axis: int = 0, *,
     lat : array, degrees_north
         Latitude.
     axis : int, optional
-        The axis of the levels (for `distance`, of the positions).
+        The axis along which the function works.
     eos : EquationOfState, optional
         POLY75 (the default), RATIONAL48, EXACT or your own.
 
@@ -906,7 +907,7 @@ def Nsquared_min(SA: _In, CT: _In, p: _In, lat: _In | None = None, axis: int = 0
     lat : array, degrees_north
         Latitude.
     axis : int, optional
-        The axis of the levels (for `distance`, of the positions).
+        The axis along which the function works.
     eos : EquationOfState, optional
         POLY75 (the default), RATIONAL48, EXACT or your own.
 
@@ -1489,7 +1490,7 @@ def Turner_Rsubrho(SA: _In, CT: _In, p: _In, axis: int = 0, *, eos: EquationOfSt
     p : array, dbar
         Sea pressure.
     axis : int, optional
-        The axis of the levels (for `distance`, of the positions).
+        The axis along which the function works.
     eos : EquationOfState, optional
         POLY75 (the default), RATIONAL48, EXACT or your own.
 
@@ -2045,7 +2046,7 @@ def distance(lon: _In, lat: _In, p: _In = 0, axis: int = -1, *, eos: EquationOfS
     p : array, dbar
         Sea pressure.
     axis : int, optional
-        The axis of the levels (for `distance`, of the positions).
+        The axis along which the function works.
     eos : EquationOfState, optional
         POLY75 (the default), RATIONAL48, EXACT or your own.
 
@@ -2647,7 +2648,7 @@ def geo_strf_Cunningham(SA: _In, CT: _In, p: _In, p_ref: _In, axis: int = 0, *, 
     p_ref : array, dbar
         Reference sea pressure.
     axis : int, optional
-        The axis of the levels (for `distance`, of the positions).
+        The axis along which the function works.
     eos : EquationOfState, optional
         POLY75 (the default), RATIONAL48, EXACT or your own.
 
@@ -2671,7 +2672,7 @@ def geo_strf_Montgomery(SA: _In, CT: _In, p: _In, p_ref: _In, axis: int = 0, *, 
     p_ref : array, dbar
         Reference sea pressure.
     axis : int, optional
-        The axis of the levels (for `distance`, of the positions).
+        The axis along which the function works.
     eos : EquationOfState, optional
         POLY75 (the default), RATIONAL48, EXACT or your own.
 
@@ -2695,7 +2696,7 @@ def geo_strf_PISH(SA: _In, CT: _In, p: _In, p_ref: _In, axis: int = 0, *, eos: E
     p_ref : array, dbar
         Reference sea pressure.
     axis : int, optional
-        The axis of the levels (for `distance`, of the positions).
+        The axis along which the function works.
     eos : EquationOfState, optional
         POLY75 (the default), RATIONAL48, EXACT or your own.
 
@@ -2723,7 +2724,7 @@ def geo_strf_dyn_height(SA: _In, CT: _In, p: _In, p_ref: _In = 0, axis: int = 0,
     p_ref : array, dbar
         Reference sea pressure.
     axis : int, optional
-        The axis of the levels (for `distance`, of the positions).
+        The axis along which the function works.
     max_dp : array, dbar
         Spacing of gsw's grid.
     interp_method : str, optional
@@ -2751,7 +2752,7 @@ def geo_strf_dyn_height_pc(SA: _In, CT: _In, delta_p: _In, axis: int = 0, *, eos
     delta_p : array, dbar
         Thickness of each layer.
     axis : int, optional
-        The axis of the levels (for `distance`, of the positions).
+        The axis along which the function works.
     eos : EquationOfState, optional
         POLY75 (the default), RATIONAL48, EXACT or your own.
 
@@ -2785,7 +2786,7 @@ def geo_strf_isopycnal(SA: _In, CT: _In, p: _In, p_ref: _In, Neutral_Density: _I
     A : str, optional
         'gn' (the default) for surfaces of Neutral Density, 's2' for sigma2.
     axis : int, optional
-        The axis of the levels (for `distance`, of the positions).
+        The axis along which the function works.
     eos : EquationOfState, optional
         POLY75 (the default), RATIONAL48, EXACT or your own.
 
@@ -2815,7 +2816,7 @@ def geo_strf_isopycnal_pc(SA: _In, CT: _In, delta_p: _In, gamma_n: _In, layer_in
     A : str, optional
         'gn' (the default) for surfaces of Neutral Density, 's2' for sigma2.
     axis : int, optional
-        The axis of the levels (for `distance`, of the positions).
+        The axis along which the function works.
     eos : EquationOfState, optional
         POLY75 (the default), RATIONAL48, EXACT or your own.
 
@@ -2841,7 +2842,7 @@ def geo_strf_steric_height(SA: _In, CT: _In, p: _In, p_ref: _In = 0, axis: int =
     p_ref : array, dbar
         Reference sea pressure.
     axis : int, optional
-        The axis of the levels (for `distance`, of the positions).
+        The axis along which the function works.
     max_dp : array, dbar
         Spacing of gsw's grid.
     interp_method : str, optional
@@ -2872,7 +2873,7 @@ def geostrophic_velocity(geo_strf: _In, lon: _In, lat: _In, p: _In = 0, axis: in
     p : array, dbar
         Sea pressure.
     axis : int, optional
-        The axis of the levels (for `distance`, of the positions).
+        The axis along which the function works.
     eos : EquationOfState, optional
         POLY75 (the default), RATIONAL48, EXACT or your own.
 
@@ -3303,7 +3304,7 @@ def isopycnal_vs_ntp_CT_ratio(SA: _In, CT: _In, p: _In, p_ref: _In = 0, axis: in
     p_ref : array, dbar
         Reference sea pressure.
     axis : int, optional
-        The axis of the levels (for `distance`, of the positions).
+        The axis along which the function works.
     eos : EquationOfState, optional
         POLY75 (the default), RATIONAL48, EXACT or your own.
 
@@ -3691,7 +3692,7 @@ def mlp(SA: _In, CT: _In, p: _In, axis: int = 0, *, interpolate: bool = False, e
     p : array, dbar
         Sea pressure.
     axis : int, optional
-        The axis of the levels (for `distance`, of the positions).
+        The axis along which the function works.
     interpolate : bool, optional
         Interpolate between levels, which gives a gradient.
     eos : EquationOfState, optional
@@ -3788,7 +3789,9 @@ def p_from_Abs_Pressure(Absolute_Pressure: _In) -> Array:
     """
 
 def p_from_z(z: _In, lat: _In, geo_strf_dyn_height: _In = 0, sea_surface_geopotential: _In = 0, *, eos: EquationOfState = POLY75) -> Array:
-    """Sea pressure, the inverse of `z_from_p`. Height is negative in the ocean: z > 5 is NaN.
+    """Sea pressure, the inverse of `z_from_p`.
+
+    Height is negative in the ocean: more than 5 m above the sea surface is NaN.
 
     Parameters
     ----------
@@ -3821,7 +3824,7 @@ def pchip_interp(x: _In, y: _In, xi: _In, axis: int = 0) -> Array:
     xi : array
         Coordinate to interpolate to.
     axis : int, optional
-        The axis of the levels (for `distance`, of the positions).
+        The axis along which the function works.
 
     Returns
     -------
@@ -4532,7 +4535,7 @@ def sa_ct_interp(SA: _In, CT: _In, p: _In, p_i: _In, axis: int = 0) -> _Interpol
     p_i : array, dbar
         Sea pressure to interpolate to.
     axis : int, optional
-        The axis of the levels (for `distance`, of the positions).
+        The axis along which the function works.
 
     Returns
     -------
@@ -5645,7 +5648,7 @@ def t_interp(t: _In, p: _In, p_i: _In, axis: int = 0) -> Array:
     p_i : array, dbar
         Sea pressure to interpolate to.
     axis : int, optional
-        The axis of the levels (for `distance`, of the positions).
+        The axis along which the function works.
 
     Returns
     -------
@@ -5725,7 +5728,7 @@ def tracer_ct_interp(tracer: _In, CT: _In, p: _In, p_i: _In, factor: _In = 9.0, 
     factor : array
         Kelvins that weigh as one unit of the tracer.
     axis : int, optional
-        The axis of the levels (for `distance`, of the positions).
+        The axis along which the function works.
 
     Returns
     -------
@@ -5752,7 +5755,7 @@ def tracer_interp(tracer: _In, p: _In, p_i: _In, scale_factor: _In = 0.33, axis:
     scale_factor : array, dimensionless
         Weight of a step in level against the tracer's largest.
     axis : int, optional
-        The axis of the levels (for `distance`, of the positions).
+        The axis along which the function works.
 
     Returns
     -------
@@ -5776,7 +5779,7 @@ def travel_time(SA: _In, CT: _In, p: _In, lat: _In, axis: int = 0, *, eos: Equat
     lat : array, degrees_north
         Latitude.
     axis : int, optional
-        The axis of the levels (for `distance`, of the positions).
+        The axis along which the function works.
     eos : EquationOfState, optional
         POLY75 (the default), RATIONAL48, EXACT or your own.
 

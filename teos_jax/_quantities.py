@@ -4,9 +4,19 @@ The input guard, the docstrings, the docs and the xarray attributes all read thi
 """
 
 from collections import Counter
-from typing import NamedTuple
+from math import inf
+from typing import Literal, NamedTuple, Self
 
 from teos_jax._numerics.guard import Envelope
+
+# How an argument of a column function lines up with the others.
+#   level       A value at each level; broadcasts by NumPy's rules.
+#   coordinate  The same, except that a 1-D array lies along the axis.
+#   interface   A value between each two levels.
+#   column      One value for each column.
+#   target      Has a length of its own along the axis.
+#   station     1-D, along a section.
+Role = Literal["level", "coordinate", "interface", "column", "target", "station"]
 
 
 class Quantity(NamedTuple):
@@ -16,6 +26,12 @@ class Quantity(NamedTuple):
     long_name: str
     envelope: Envelope | None = None
     standard_name: str | None = None
+    role: Role = "level"
+    increases: bool = False  # along the axis, in the functions that interpolate
+
+    def per(self, role: Role, increases: bool = False) -> Self:
+        """The same quantity in another role."""
+        return self._replace(role=role, increases=increases)
 
 
 def _salinity(long_name: str, typical: float = 35.0, cf: str | None = None) -> Quantity:
@@ -93,8 +109,8 @@ QUANTITIES: dict[str, Quantity] = {
     "CT_freeze": _temperature("Conservative Temperature once cooled to freezing"),
     "adiabatic_lapse_rate": _Q("K Pa-1", "adiabatic lapse rate"),
     # Pressure, height and position
-    "p": _pressure("sea pressure", cf=_SEA_PRESSURE),
-    "p_ref": _pressure("reference sea pressure", 0),
+    "p": _pressure("sea pressure", cf=_SEA_PRESSURE).per("coordinate", increases=True),
+    "p_ref": _pressure("reference sea pressure", 0).per("column"),
     "p_shallow": _pressure("upper sea pressure", 500),
     "p_deep": _pressure("lower sea pressure", 1500),
     "pw": _pressure("sea pressure of the pure water"),
@@ -198,10 +214,12 @@ QUANTITIES: dict[str, Quantity] = {
     "dSA_dP_frazil": _Q("g kg-1 Pa-1", "ratio of the changes in SA and P as frazil forms"),
     "dCT_dP_frazil": _Q("K Pa-1", "ratio of the changes in CT and P as frazil forms"),
     # Water columns
-    "p_i": _pressure("sea pressure to interpolate to"),
+    "p_i": _pressure("sea pressure to interpolate to").per("target", increases=True),
     "p_mid": _pressure("sea pressure halfway between two levels", cf=_SEA_PRESSURE),
-    "delta_p": _Q("dbar", "thickness of each layer", Envelope(0, 25000, 10)),
-    "max_dp": _Q("dbar", "spacing of gsw's grid", Envelope(0, 25000, 1, open_below=True)),
+    "delta_p": _Q("dbar", "thickness of each layer", Envelope(0, 25000, 10)).per("coordinate"),
+    "max_dp": _Q("dbar", "spacing of gsw's grid", Envelope(0, inf, 1, open_below=True)).per(
+        "column"
+    ),
     "mlp": _Q("dbar", "mixed-layer pressure"),
     "N2": _Q("s-2", "buoyancy frequency squared", None, _BUOYANCY_FREQUENCY),
     "Nsquared_lowerlimit": _Q("s-2", "lower limit on the buoyancy frequency squared"),
@@ -228,10 +246,14 @@ QUANTITIES: dict[str, Quantity] = {
     "geo_strf_isopycnal_pc": _Q("m2 s-2", "isopycnal geostrophic streamfunction of a layer"),
     "geo_strf_PISH": _Q("kg s-2", "pressure-integrated steric height"),
     "travel_time": _Q("s", "time for sound to reach the surface and return"),
-    "Neutral_Density": _Q("kg m-3", "Neutral Density - 1000 of each surface", _SURFACE),
-    "gamma_n": _Q("kg m-3", "Neutral Density - 1000 of each surface", _SURFACE),
-    "p_Neutral_Density": _pressure("sea pressure of each surface"),
-    "layer_index": _Q("1", "layer of each surface, counted from 1", Envelope(1, 9e4, 1)),
+    "Neutral_Density": _Q("kg m-3", "Neutral Density - 1000 of each surface", _SURFACE).per(
+        "target"
+    ),
+    "gamma_n": _Q("kg m-3", "Neutral Density - 1000 of each surface", _SURFACE).per("target"),
+    "p_Neutral_Density": _pressure("sea pressure of each surface").per("target"),
+    "layer_index": _Q("1", "layer of each surface, counted from 1", Envelope(1, 9e4, 1)).per(
+        "target"
+    ),
     "distance": _Q("m", "distance to the next position"),
     "velocity": _Q("m s-1", "geostrophic velocity across the section"),
     "mid_lon": _Q("degrees_east", "longitude halfway between two stations", None, "longitude"),
@@ -241,11 +263,13 @@ QUANTITIES: dict[str, Quantity] = {
     "t_i": _temperature("interpolated in-situ temperature", cf="sea_water_temperature"),
     "tracer": _Q("", "tracer, in any unit", _ANY),
     "tracer_i": _Q("", "interpolated tracer"),
-    "factor": _Q("", "kelvins that weigh as one unit of the tracer", _POSITIVE),
-    "scale_factor": _Q("1", "weight of a step in level against the tracer's largest", _POSITIVE),
-    "x": _Q("", "increasing coordinate", _ANY),
+    "factor": _Q("", "kelvins that weigh as one unit of the tracer", _POSITIVE).per("column"),
+    "scale_factor": _Q(
+        "1", "weight of a step in level against the tracer's largest", _POSITIVE
+    ).per("column"),
+    "x": _Q("", "increasing coordinate", _ANY).per("coordinate", increases=True),
     "y": _Q("", "values at x", _ANY),
-    "xi": _Q("", "coordinate to interpolate to", _ANY),
+    "xi": _Q("", "coordinate to interpolate to", _ANY).per("target"),
     "yi": _Q("", "values at xi"),
     # Dissolved gases
     **{

@@ -2,37 +2,32 @@
 
 import inspect
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cache
-from typing import Any, Literal
+from functools import cache, cached_property
+from typing import Any, Literal, get_origin
 
 import jax
 from jax import Array
 
-from teos_jax._potentials.equation_of_state import EquationOfState
-from teos_jax._quantities import quantity
+from teos_jax._boundary.built_in import TEOS10
+from teos_jax._boundary.equation_of_state import Family
+from teos_jax._declaration import Declaration, Order
+from teos_jax._numerics.guard import Envelope
+from teos_jax._quantities import Quantity, Role, quantity
 
-# Arguments that choose what to compute, with their documentation. All others are arrays.
-OPTIONS = {
-    "eos": "EquationOfState, optional\n    POLY75 (the default), RATIONAL48, EXACT or your own.",
-    "axis": "int, optional\n    The axis of the levels (for `distance`, of the positions).",
-    "interp_method": "str, optional\n    'pchip' (the default), 'linear' or 'mrst'.",
-    "A": "str, optional\n    'gn' (the default) for surfaces of Neutral Density, 's2' for sigma2.",
-    "interpolate": "bool, optional\n    Interpolate between levels, which gives a gradient.",
-    "dim": "hashable, optional\n    The dimension of DataArrays to use as `axis`.",
-    "out": "ndarray or tuple of ndarray, optional\n    Where to write the results, as for a ufunc.",
-    "where": "array of bool, optional\n    The cells to compute. Others are NaN, or as in `out`.",
-    "ns": "int\n    Order of the derivative in SA.",
-    "nt": "int\n    Order of the derivative in t.",
-    "np": "int\n    Order of the derivative in pressure.",
+# The arguments that the boundary and the drop-in add, with their types and documentation.
+_ADDED = {
+    "axis": ("int", "The axis along which the function works."),
+    "dim": ("hashable", "The dimension of DataArrays to use as `axis`."),
+    "out": ("ndarray or tuple of ndarray", "Where to write the results, as for a ufunc."),
+    "where": ("array of bool", "The cells to compute. Others are NaN, or as in `out`."),
 }
 
-
 # What a column function's results have along its axis: an entry for each level, one between
-# each two levels, one for each target, or no such axis. A section has one for each level, and
-# one between each two stations.
-Rows = Literal["levels", "between", "targets", "none", "section"]
+# each two levels, one for each target, one between each two targets, or no such axis. A section
+# has one for each level, and one between each two stations.
+Rows = Literal["levels", "between", "targets", "classes", "none", "section"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,11 +36,14 @@ class Definition:
 
     name: str
     function: Callable[..., Any]
+    declared: Declaration
     signature: inspect.Signature
     arrays: tuple[str, ...]
+    options: Mapping[str, Any]  # the annotation of each
     outputs: tuple[str, ...]
     result_type: Any  # a NamedTuple class, or None for a single array
-    fixed_eos: EquationOfState | None
+    family: Family | None  # None if it has no equation of state
+    fixed_eos: Any
     rows: Rows | None = None  # None for a pointwise function
 
     @property
@@ -53,17 +51,40 @@ class Definition:
         """Whether it works on whole columns, and not cell by cell."""
         return self.rows is not None
 
+    def quantity(self, name: str) -> Quantity:
+        """What an argument or a result is."""
+        return self.declared.quantities.get(name) or quantity(name)
+
+    def envelope(self, name: str) -> Envelope:
+        """The values that an argument may take."""
+        found = self.quantity(name).envelope
+        if found is None:
+            raise KeyError(f"{name} has no envelope")
+        return found
+
+    def having(self, *roles: Role) -> frozenset[str]:
+        """The array arguments that have any of these roles."""
+        return frozenset(name for name in self.arrays if self.quantity(name).role in roles)
+
+    @cached_property
+    def orders(self) -> tuple[str, ...]:
+        """The options that are orders of a derivative."""
+        return tuple(name for name, kind in self.options.items() if kind is Order)
+
+    @cached_property
+    def _usual_call(self) -> tuple[list[str], dict[str, Any] | None]:
+        parameters = self.signature.parameters.values()
+        keywords = {p.name: p.default for p in parameters if p.kind == p.KEYWORD_ONLY}
+        has_defaults = all(x is not inspect.Parameter.empty for x in keywords.values())
+        return [p.name for p in parameters if p.name not in keywords], (
+            keywords if has_defaults else None
+        )
+
     def bind(self, args: tuple[Any, ...], kwargs: dict[str, Any]) -> dict[str, Any]:
         """Every argument by name, defaults included."""
-        parameters = self.signature.parameters
-        if (
-            not kwargs
-            and not self.along_axis
-            and len(args) + ("eos" in parameters) == len(parameters)
-        ):
-            # The usual call, at a tenth of the cost of `Signature.bind`.
-            bound = dict(zip(parameters, args, strict=False))
-            return bound | {"eos": parameters["eos"].default} if "eos" in parameters else bound
+        positional, defaults = self._usual_call
+        if not kwargs and len(args) == len(positional) and defaults is not None:
+            return dict(zip(positional, args, strict=True)) | defaults  # at a tenth of the cost
         try:
             arguments = self.signature.bind(*args, **kwargs)
         except TypeError as error:
@@ -71,15 +92,31 @@ class Definition:
         arguments.apply_defaults()
         return arguments.arguments
 
+    def describe(self, name: str) -> tuple[str, str]:
+        """The type of an argument or a result, and a sentence on it."""
+        if name == "eos" and self.family:
+            return self.family.type_name, self.family.text
+        if name in _ADDED:
+            return _ADDED[name]
+        if name in self.options:
+            kind = {Order: "int", int: "int", bool: "bool"}.get(self.options[name], "str")
+            return kind, self.declared.options[name]
+        units, text, *_ = self.quantity(name)
+        units = "dimensionless" if units == "1" else units
+        return f"array{', ' + units if units else ''}", f"{text[0].upper()}{text[1:]}."
+
     def docstring(self) -> str:
         """The definition's own text, followed by the arguments and results with their units."""
         lines = [inspect.cleandoc(self.function.__doc__ or ""), ""]
         if self.fixed_eos is not None:
             lines += [f"This is `{self.function.__name__}` with `eos={self.fixed_eos!r}`.", ""]
         lines += ["Parameters", "----------"]
-        for name in self.signature.parameters:
-            lines.append(f"{name} : {OPTIONS[name]}" if name in OPTIONS else _entry(name))
-        return "\n".join([*lines, "", "Returns", "-------", *map(_entry, self.outputs)])
+        for name, parameter in self.signature.parameters.items():
+            kind, text = self.describe(name)
+            optional = name not in self.arrays and parameter.default is not parameter.empty
+            lines.append(f"{name} : {kind}{', optional' * optional}\n    {text}")
+        results = ("{} : {}\n    {}".format(name, *self.describe(name)) for name in self.outputs)
+        return "\n".join([*lines, "", "Returns", "-------", *results])
 
     def publish(self, wrapper: Any, module: str) -> Callable[..., Any]:
         """Give a wrapper this name, signature and docstring, and let it be pickled by name."""
@@ -94,25 +131,44 @@ class Definition:
 def define(
     function: Callable[..., Any],
     returns: str | None = None,
+    family: Family = TEOS10,
     name: str | None = None,
-    eos: EquationOfState | None = None,
+    eos: Any = None,
 ) -> Definition:
     """Describe a definition. A single result's quantity defaults to the stem of its name."""
-    signature = inspect.signature(function)
-    parameters = [
-        parameter.replace(annotation=inspect.Parameter.empty)
-        for parameter in signature.parameters.values()
-        if parameter.name != "eos" or eos is None
-    ]
+    signature, empty = inspect.signature(function), inspect.Parameter.empty
+    given = dict(signature.parameters)
+    options = {name: p.annotation for name, p in given.items() if _is_option(p.annotation)}
+    arrays = tuple(name for name in given if name not in options and name != "eos")
+    if eos is not None:
+        del given["eos"]
+    elif "eos" in given:
+        given["eos"] = given["eos"].replace(default=family.default or empty)
     result_type = None if signature.return_annotation is Array else signature.return_annotation
     if result_type is None:
         outputs = (returns or re.sub(r"_from_.*|_poly$|_t_exact$", "", function.__name__),)
     else:
         outputs = _register(result_type)._fields
-    arrays = tuple(p.name for p in parameters if p.name not in OPTIONS)
-    public = inspect.Signature(parameters)
     return Definition(
-        name or function.__name__, function, public, arrays, outputs, result_type, eos
+        name or function.__name__,
+        function,
+        getattr(function, "declaration", _NOTHING),
+        inspect.Signature([p.replace(annotation=empty) for p in given.values()]),
+        arrays,
+        options,
+        outputs,
+        result_type,
+        family if "eos" in signature.parameters else None,
+        eos,
+    )
+
+
+_NOTHING = Declaration()
+
+
+def _is_option(annotation: Any) -> bool:
+    return annotation is not Array and (
+        annotation in (int, bool, Order) or get_origin(annotation) is Literal
     )
 
 
@@ -121,10 +177,3 @@ def _register(result_type: Any) -> Any:
     """Let `jax.export` serialise functions with this result. Stored exports hold the name."""
     name = f"teos_jax.{result_type.__name__}"
     return jax.export.register_namedtuple_serialization(result_type, serialized_name=name)
-
-
-@cache
-def _entry(name: str) -> str:
-    units, text, _, _ = quantity(name)
-    units = "dimensionless" if units == "1" else units
-    return f"{name} : array{', ' + units if units else ''}\n    {text[0].upper()}{text[1:]}."

@@ -12,7 +12,7 @@ from jax.lax import stop_gradient
 
 from teos_jax._numerics.gaps import Samples, pick, sum_before
 from teos_jax._numerics.guard import nan_unless
-from teos_jax._numerics.hermite import Cubic, Lead, pchip, rotated_pchip, straight
+from teos_jax._numerics.hermite import Cubic, Lead, ladder_pchip, pchip, rotated_pchip, straight
 from teos_jax._numerics.quadrature import mean_value
 from teos_jax._properties.freezing import CT_freezing_poly
 
@@ -41,17 +41,19 @@ class Cast(NamedTuple):
     p: Array
     width: Array
     values: tuple[Array, ...]
+    separate: tuple[bool, ...]  # for each variable, False if one number stands for all levels
     usable: Array  # one row: whether there are enough samples, and p increases
 
     @classmethod
     def of(cls, p: Array, *values: Array, fewest: int = 2) -> Self:
-        """Find the samples."""
+        """Find the samples. A variable may have one row for all."""
+        separate = tuple(x.shape[:1] == p.shape[:1] for x in values)
         samples = Samples.where(reduce(and_, (~jnp.isnan(x) for x in (p, *values))))
         p, *clean = (jnp.where(samples.present, x, 0) for x in (p, *values))
         width = samples.rise(p)
         increasing = jnp.all((width > 0) | ~samples.has_after, axis=0, keepdims=True)
         usable = increasing & (samples.total >= fewest)
-        return cls(samples, p, jnp.where(width > 0, width, 1), tuple(clean), usable)
+        return cls(samples, p, jnp.where(width > 0, width, 1), tuple(clean), separate, usable)
 
     @property
     def top(self) -> Array:
@@ -63,6 +65,12 @@ class Cast(NamedTuple):
         """The pressure of the last sample, as one row."""
         return pick(self.p, self.samples.last)
 
+    @property
+    def drifts(self) -> list[Array | None]:
+        """For each variable whose samples can move separately, zeros that move with them."""
+        pairs = zip(self.values, self.separate, strict=True)
+        return [y - stop_gradient(y) if separate else None for y, separate in pairs]
+
     def linear(self) -> Pieces:
         """Straight lines."""
         curves = (straight(y, self.samples.rise(y)) for y in self.values)
@@ -71,16 +79,22 @@ class Cast(NamedTuple):
     def pchip(self, lead: Lead | None = None) -> Pieces:
         """Each variable by PCHIP in pressure."""
         curves = (
-            pchip(self.samples, self.width, y, self.samples.rise(y), lead) for y in self.values
+            pchip(self.samples, self.width, y, self.samples.rise(y), lead, drift)
+            for y, drift in zip(self.values, self.drifts, strict=True)
         )
         return Pieces(self.p, self.width, None, tuple(curves))
 
     def rotated(self, weight: Array | float, lead: Lead | None = None) -> Pieces:
         """Two variables, the first weighted, by rotated PCHIP against the number of the sample."""
-        first, second = rotated_pchip(self.samples, weight * self.values[0], self.values[1], lead)
-        one = self.samples.has_after.astype(self.p.dtype)
-        number = pchip(self.samples, self.width, 0 * one, one, lead and lead._replace(rise=1.0))
-        return Pieces(self.p, self.width, number, (Cubic(*(x / weight for x in first)), second))
+        weighted = self._replace(values=(weight * self.values[0], self.values[1]))
+        first, second = rotated_pchip(self.samples, *weighted.values, lead, weighted.drifts)
+        curves = Cubic(*(x / weight for x in first)), second
+        return Pieces(self.p, self.width, self._number(lead), curves)
+
+    def ladder(self, scale: Array) -> Pieces:
+        """One variable by MR-PCHIP, rotated against the number of the sample."""
+        curve = ladder_pchip(self.samples, self.values[0], scale, self.drifts[0])
+        return Pieces(self.p, self.width, self._number(None), (curve,))
 
     def mrst(self, lead: Lead | None = None) -> Pieces:
         """SA and CT by MRST-PCHIP (Barker and McDougall 2020), kept from going below freezing."""
@@ -103,7 +117,10 @@ class Cast(NamedTuple):
         """The values at other pressures: constant above the cast, and NaN below it."""
         inside = self.usable & (p <= self.bottom)
         p = jnp.where(inside, p, 0)
-        return tuple(nan_unless(inside, y) for y in self._pieces_at(pieces, p)[1](p))
+        found = self._pieces_at(pieces, p)[1](p)
+        last = (pick(curve.start, self.samples.last) for curve in pieces.curves)
+        pairs = zip(found, last, strict=True)
+        return tuple(nan_unless(inside, _exactly(p == self.bottom, *pair)) for pair in pairs)
 
     def integral(
         self, pieces: Pieces, integrand: Callable[..., Array], nodes: int
@@ -128,13 +145,26 @@ class Cast(NamedTuple):
             p = jnp.where(inside, p, 0)
             row, local = self._pieces_at(pieces, p)
             part, failed = over(local, p, inside)
-            return nan_unless(inside & ~failed, pick(totals, row) + part)
+            total = pick(totals, row) + part
+            total = _exactly(p == self.bottom, total, pick(totals, self.samples.last))
+            return nan_unless(inside & ~failed, total)
 
         return nan_unless(usable & self.samples.present, totals), down_to
 
+    def _number(self, lead: Lead | None) -> Cubic:
+        """The number of the sample, by PCHIP in pressure, less that at the top of each interval."""
+        one = self.samples.has_after.astype(self.p.dtype)
+        return pchip(self.samples, self.width, 0 * one, one, lead and lead._replace(rise=1.0))
+
     def _pieces_at(self, pieces: Pieces, p: Array) -> tuple[Array, Pieces]:
-        row = self.samples.locate(self.p, p)
+        """The interval that holds p. The last sample ends one, and starts none."""
+        row = jnp.minimum(self.samples.locate(self.p, p), self.samples.inner_ends()[1])
         return row, jax.tree.map(lambda x: pick(x, row), pieces)
+
+
+def _exactly(where: Array, value: Array, exact: Array) -> Array:
+    """The derivatives of `value`, without the round-off in it."""
+    return jnp.where(where, stop_gradient(exact) + (value - stop_gradient(value)), value)
 
 
 def _freezes(pieces: Pieces, lines: Pieces, fraction: Array) -> Array:

@@ -7,13 +7,13 @@ import jax.numpy as jnp
 from jax import Array
 
 from teos_jax._numerics.guard import Envelope, guard
-from teos_jax._potentials.equation_of_state import EquationOfState
+from teos_jax._potentials.contract import Volume
 from teos_jax._quantities import envelope
 
 GRAVITY = 9.7963  # m/s^2, where no latitude is given (Griffies 2004)
 
 
-def confined(function: Callable[..., Any], eos: EquationOfState, **arrays: Array) -> Any:
+def confined(function: Callable[..., Any], eos: Volume | None, **arrays: Array) -> Any:
     """`function(*arrays, eos=eos)`, with its NaN cells kept out of every derivative.
 
     Each keyword is the name of a quantity; a suffix `_2` marks the second level of a pair.

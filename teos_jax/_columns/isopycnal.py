@@ -1,6 +1,6 @@
 """Streamfunctions for layered models and for neutral surfaces (McDougall and Klocker 2010)."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import jax.numpy as jnp
 import numpy as np
@@ -8,15 +8,18 @@ from jax import Array
 
 from teos_jax._columns.cells import confined
 from teos_jax._columns.streamfunctions import anomaly_integral, enthalpy_anomaly, profile
+from teos_jax._declaration import declare
 from teos_jax._numerics.gaps import pick, sum_before
 from teos_jax._numerics.guard import nan_unless
-from teos_jax._potentials.constants import PA_PER_DBAR
-from teos_jax._potentials.equation_of_state import EquationOfState
-from teos_jax._potentials.poly75 import POLY75
-from teos_jax._potentials.tables.reference_cast import REFERENCE_CAST
+from teos_jax._potentials.contract import Potential
 from teos_jax._properties.density import specvol_anom, specvol_anom_standard
+from teos_jax._tables.constants import PA_PER_DBAR
+from teos_jax._tables.reference_cast import REFERENCE_CAST
 
 _THERMOBARIC = 2.7e-15  # T_b / rho, in m^3 / (kg K Pa)
+
+_Surface = Literal["gn", "s2", "s_2", "sigma2", "sigma_2"]
+_OPTIONS = {"A": "'gn' (the default) for surfaces of Neutral Density, 's2' for sigma2."}
 
 
 class LayerDynamicHeight(NamedTuple):
@@ -30,7 +33,7 @@ class LayerIsopycnalStreamfunction(NamedTuple):
 
 
 def geo_strf_dyn_height_pc(
-    SA: Array, CT: Array, delta_p: Array, *, eos: EquationOfState = POLY75
+    SA: Array, CT: Array, delta_p: Array, *, eos: Potential
 ) -> LayerDynamicHeight:
     """Dynamic height anomaly from the surface to the middle of each of a stack of uniform layers.
 
@@ -45,6 +48,7 @@ def geo_strf_dyn_height_pc(
     return LayerDynamicHeight(-sum_before(whole) - half, middle)
 
 
+@declare(options=_OPTIONS, unbroadcast=("SA", "CT"))
 def geo_strf_isopycnal(
     SA: Array,
     CT: Array,
@@ -52,9 +56,9 @@ def geo_strf_isopycnal(
     p_ref: Array,
     Neutral_Density: Array,
     p_Neutral_Density: Array,
-    A: str = "gn",
+    A: _Surface = "gn",
     *,
-    eos: EquationOfState = POLY75,
+    eos: Potential,
 ) -> Array:
     """The geostrophic streamfunction in approximately neutral surfaces (TEOS-10 eq. 3.30.1).
 
@@ -67,21 +71,22 @@ def geo_strf_isopycnal(
     return height + _correction(SA, CT, p_Neutral_Density, Neutral_Density, A, eos)
 
 
+@declare(options=_OPTIONS)
 def geo_strf_isopycnal_pc(
     SA: Array,
     CT: Array,
     delta_p: Array,
     gamma_n: Array,
     layer_index: Array,
-    A: str = "gn",
+    A: _Surface = "gn",
     *,
-    eos: EquationOfState = POLY75,
+    eos: Potential,
 ) -> LayerIsopycnalStreamfunction:
     """`geo_strf_isopycnal` at the middle of chosen layers of a stack of uniform ones.
 
     As in the Matlab toolbox, the top layer has `layer_index` 1.
     """
-    exists = (layer_index <= len(SA)) & (layer_index == jnp.floor(layer_index))
+    exists = (layer_index <= SA.shape[0]) & (layer_index == jnp.floor(layer_index))
     row = jnp.where(exists, layer_index, 1).astype(jnp.int32) - 1
     layers = SA, CT, *geo_strf_dyn_height_pc(SA, CT, delta_p, eos=eos)
     SA, CT, height, p = (nan_unless(exists, pick(x, row)) for x in layers)
@@ -89,13 +94,11 @@ def geo_strf_isopycnal_pc(
     return LayerIsopycnalStreamfunction(streamfunction, nan_unless(p != 0, p))
 
 
-def _correction(
-    SA: Array, CT: Array, p: Array, density: Array, kind: str, eos: EquationOfState
-) -> Array:
+def _correction(SA: Array, CT: Array, p: Array, density: Array, kind: str, eos: Potential) -> Array:
     """What eq. 3.30.1 adds to dynamic height, about the reference cast's water of this density."""
     *reference, neutral, sigma2 = np.array(REFERENCE_CAST, p.dtype).T
 
-    def terms(SA: Array, CT: Array, p: Array, density: Array, eos: EquationOfState) -> Array:
+    def terms(SA: Array, CT: Array, p: Array, density: Array, eos: Potential) -> Array:
         p_r, SA_r, CT_r = (
             jnp.interp(density, neutral if kind == "gn" else sigma2, x) for x in reference
         )

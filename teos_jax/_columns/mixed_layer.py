@@ -5,10 +5,10 @@ from jax import Array
 
 from teos_jax._columns.cast import Cast
 from teos_jax._columns.cells import confined
+from teos_jax._declaration import declare
 from teos_jax._numerics.gaps import pick
 from teos_jax._numerics.guard import nan_unless
-from teos_jax._potentials.equation_of_state import EquationOfState
-from teos_jax._potentials.poly75 import POLY75
+from teos_jax._potentials.contract import Volume
 from teos_jax._properties.density import sigma0
 
 _THRESHOLD = 0.3  # kg/m^3
@@ -16,9 +16,8 @@ _THINNEST = 20.0  # dbar; also the deepest that a cast may start
 _BELOW_SKIN = 5.0  # dbar
 
 
-def mlp(
-    SA: Array, CT: Array, p: Array, *, interpolate: bool = False, eos: EquationOfState = POLY75
-) -> Array:
+@declare(options={"interpolate": "Interpolate between levels, which gives a gradient."})
+def mlp(SA: Array, CT: Array, p: Array, *, interpolate: bool = False, eos: Volume) -> Array:
     """Mixed-layer pressure: that of the deepest level with sigma0 within 0.3 of the cast's least.
 
     After de Boyer Montegut et al. (2004). If the layer is thinner than 20 dbar, the levels above

@@ -7,11 +7,12 @@ from jax import Array
 from jax.lax import stop_gradient
 
 from teos_jax._columns.cells import confined, midpoints, pairs
+from teos_jax._declaration import declare
 from teos_jax._numerics.gaps import Samples
 from teos_jax._numerics.polynomial import square_root
-from teos_jax._potentials.equation_of_state import EquationOfState
-from teos_jax._potentials.poly75 import POLY75
+from teos_jax._potentials.contract import Potential
 from teos_jax._properties.earth import f, z_from_p
+from teos_jax._quantities import QUANTITIES
 
 _EARTH_RADIUS = 6371e3  # m
 
@@ -22,15 +23,15 @@ class GeostrophicVelocity(NamedTuple):
     mid_lat: Array
 
 
-def distance(
-    lon: Array, lat: Array, p: Array | float = 0, *, eos: EquationOfState = POLY75
-) -> Array:
+@declare(quantities={n: QUANTITIES[n].per("coordinate") for n in ("lon", "lat")}, axis=-1)
+def distance(lon: Array, lat: Array, p: Array | float = 0, *, eos: Potential) -> Array:
     """Great-circle distance between successive positions, on a sphere at the depth of p."""
     return confined(_distance, eos, **pairs(lon=lon, lat=lat, p=jnp.asarray(p)))
 
 
+@declare(quantities={n: QUANTITIES[n].per("station") for n in ("lon", "lat")})
 def geostrophic_velocity(
-    geo_strf: Array, lon: Array, lat: Array, p: Array | float = 0, *, eos: EquationOfState = POLY75
+    geo_strf: Array, lon: Array, lat: Array, p: Array | float = 0, *, eos: Potential
 ) -> GeostrophicVelocity:
     """Geostrophic velocity to the left of a section, d(geo_strf) / (f distance).
 
@@ -43,7 +44,7 @@ def geostrophic_velocity(
             f"{geo_strf.shape[-1]} stations of geo_strf"
         )
 
-    def between(*cells: Array, eos: EquationOfState) -> Array:
+    def between(*cells: Array, eos: Potential) -> Array:
         here, there = cells[:4], cells[4:]
         coriolis = f((here[1] + there[1]) / 2)
         return (there[3] - here[3]) / (coriolis * _distance(*here[:3], *there[:3], eos=eos))
@@ -54,7 +55,7 @@ def geostrophic_velocity(
     return GeostrophicVelocity(velocity, midpoints(_unwrapped(lon)), midpoints(lat))
 
 
-def _distance(*cells: Array, eos: EquationOfState) -> Array:
+def _distance(*cells: Array, eos: Potential) -> Array:
     """The haversine formula."""
     lon, lat, p, lon_2, lat_2, p_2 = cells
     north, east = (jnp.sin(jnp.radians(step) / 2) ** 2 for step in (lat_2 - lat, lon_2 - lon))

@@ -63,14 +63,18 @@ def common_shape(shapes: Mapping[str, Sequence[int]]) -> tuple[int, ...]:
 
 def promote(arrays: Sequence[Array]) -> list[Array]:
     """Cast to the common floating dtype by JAX's rules, with half precision raised to float32."""
+    dtypes = {None if getattr(x, "weak_type", True) else x.dtype.char for x in arrays}
+    if len(dtypes) == 1 and dtypes <= set("fdFD"):
+        return list(arrays)  # as nearly always, at a fraction of the cost
     dtype = jnp.promote_types(jnp.result_type(*arrays, float), jnp.float32)
     return [jnp.asarray(array).astype(dtype) for array in arrays]
 
 
-def share_devices(arrays: Sequence[Array]) -> list[Array]:
+def share_devices(arrays: Sequence[Array], others: Any = None) -> list[Array]:
     """Inside `shard_map`, mark all as varying where any does, so that loops keep one type."""
     varying = [jax.typeof(array).manual_axis_type.varying for array in arrays]
-    everywhere = frozenset().union(*varying)
+    also = (jax.typeof(x).manual_axis_type.varying for x in jax.tree.leaves(others))
+    everywhere = frozenset().union(*varying, *also)
     return [
         jax.lax.pcast(array, tuple(everywhere - own), to="varying") if everywhere - own else array
         for array, own in zip(arrays, varying, strict=True)

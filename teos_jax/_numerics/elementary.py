@@ -12,8 +12,6 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from teos_jax._numerics.fusion import fusible
-
 _MANTISSA_BITS = 52
 
 
@@ -22,21 +20,21 @@ def log(z: Array) -> Array:
     if jnp.iscomplexobj(z):
         return lax.complex(log(z.real**2 + z.imag**2) / 2, _angle(z.real, z.imag))
     if z.dtype != jnp.float64:
-        return fusible(jnp.log(z))
+        return jnp.log(z)
     # z = m 2^e with m within a factor sqrt(2) of 1, and ln m = 2 artanh((m - 1) / (m + 1)).
     bits = lax.bitcast_convert_type(z, jnp.int64)
     exponent = (bits - np.float64(sqrt(0.5)).view(np.int64)) >> _MANTISSA_BITS
     m = lax.bitcast_convert_type(bits - (exponent << _MANTISSA_BITS), jnp.float64)
-    logarithm = 2 * _odd_series(fusible((m - 1) / (m + 1)), 1) + exponent * scalar_log(2)
+    logarithm = 2 * _odd_series((m - 1) / (m + 1), 1) + exponent * scalar_log(2)
     return jnp.where(z > 0, logarithm, jnp.nan)
 
 
 def reciprocal(z: Array) -> Array:
     """1 / z, and zero where a real z is zero."""
     if jnp.iscomplexobj(z):
-        scale = fusible(1 / (z.real**2 + z.imag**2))
+        scale = 1 / (z.real**2 + z.imag**2)
         return lax.complex(z.real * scale, -z.imag * scale)
-    quotient = fusible(1 / z)
+    quotient = 1 / z
     return jnp.where(jnp.isinf(quotient), 0, quotient)
 
 
@@ -47,7 +45,7 @@ def _angle(x: Array, y: Array) -> Array:
         sign = jnp.where(y < 0, -1, jnp.ones_like(x))
         x, y = cos(angle) * x + sin(angle) * sign * y, cos(angle) * y - sin(angle) * sign * x
         turned += angle * sign
-    return turned + _odd_series(fusible(y / x), -1)
+    return turned + _odd_series(y / x, -1)
 
 
 def _odd_series(s: Array, sign: int) -> Array:

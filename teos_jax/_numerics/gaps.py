@@ -9,6 +9,8 @@ from typing import NamedTuple, Self
 import jax.numpy as jnp
 from jax import Array, lax
 
+_NO_ROW = 2**30
+
 
 def pick(values: Array, index: Array) -> Array:
     """values[index] in each column. An index out of range reads the nearest end."""
@@ -64,15 +66,16 @@ class Samples(NamedTuple):
     def locate(self, x: Array, targets: Array) -> Array:
         """The row of the last sample with x <= target, or of the first sample if there is none."""
         x, targets = lax.stop_gradient((x, targets))
-        if len(targets) == 1:
+        if targets.shape[0] == 1:
             return jnp.maximum(_last_row(self.present & (x <= targets)), self.first)
         latest = jnp.where(self.present, _rows(x), self.previous(_rows(x), -1))
-        rounds = len(x).bit_length()
+        levels = x.shape[0]
+        rounds = levels.bit_length() if isinstance(levels, int) else 30  # symbolic in an export
 
         def bisect(round_: Array, row: Array) -> Array:
             further = row + (1 << (rounds - 1 - round_))
             sample = pick(latest, further)
-            fits = (further < len(x)) & ((sample < 0) | (pick(x, sample) <= targets))
+            fits = (further < levels) & ((sample < 0) | (pick(x, sample) <= targets))
             return jnp.where(fits, further, row)
 
         start = jnp.zeros_like(targets, jnp.int32)
@@ -88,7 +91,7 @@ class Samples(NamedTuple):
 
 
 def _rows(like: Array) -> Array:
-    numbers = jnp.arange(len(like), dtype=jnp.int32).reshape(-1, *[1] * (like.ndim - 1))
+    numbers = jnp.expand_dims(jnp.arange(like.shape[0], dtype=jnp.int32), range(1, like.ndim))
     return jnp.zeros_like(like, jnp.int32) + numbers
 
 
@@ -97,5 +100,5 @@ def _last_row(chosen: Array) -> Array:
 
 
 def _first_row(chosen: Array) -> Array:
-    row = jnp.min(jnp.where(chosen, _rows(chosen), len(chosen)), axis=0, keepdims=True)
-    return jnp.where(row < len(chosen), row, -1)
+    row = jnp.min(jnp.where(chosen, _rows(chosen), _NO_ROW), axis=0, keepdims=True)
+    return jnp.where(row < _NO_ROW, row, -1)

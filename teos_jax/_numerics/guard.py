@@ -1,17 +1,16 @@
 """Confine bad cells: NaN in their own place, and exactly zero in every derivative."""
 
 from collections.abc import Callable, Sequence
-from functools import cache, reduce
-from operator import add, and_, or_
+from functools import partial, reduce
+from operator import add, and_
 from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
 from jax import Array
-from jax.custom_derivatives import SymbolicZero
 
-from teos_jax._numerics.derivative import sparse_jvp, value_and_partial
-from teos_jax._numerics.simplify import simplified
+from teos_jax._numerics.derivative import moves, sparse_jvp, value_and_partial
+from teos_jax._xla.operation import Operation, apply, simplified
 
 _Elementwise = Callable[..., Any]
 
@@ -39,61 +38,69 @@ def guard(function: _Elementwise, envelopes: Sequence[Envelope]) -> _Elementwise
 
     def checked(shared: Any, *arrays: Array) -> Any:
         inside = reduce(and_, (e.contains(x) for e, x in zip(envelopes, arrays, strict=True)))
-        results = jax.tree.map(lambda y: _keep(inside, y), function(shared, *arrays))
-        return jax.tree.map(lambda y: _keep(jnp.isfinite(y), y), results)
+        return jax.tree.map(lambda y: _keep(inside, y), function(shared, *arrays))
 
-    return _cell_by_cell(checked, [envelope.typical for envelope in envelopes])
+    return partial(apply, _CellByCell(checked, [envelope.typical for envelope in envelopes]))
 
 
-def _cell_by_cell(function: _Elementwise, spares: Sequence[float]) -> _Elementwise:
+class _CellByCell(Operation):
     """Differentiate through the partial derivatives, zeroed wherever the result is NaN.
 
     They are taken in forward mode, so a NaN in one result or in a branch not taken reaches no
     other, and reverse mode has only a product to transpose. They are protected in the same way
     in their turn, which covers every order.
     """
-    flat = jax.jit(simplified(function), inline=True)
 
-    @cache
-    def with_partials(moving: tuple[int, ...]) -> _Elementwise:
-        def both(shared: Any, *arrays: Array) -> tuple[Any, list[Any]]:
-            pairs = [value_and_partial(flat, 1 + i, shared, *arrays) for i in moving]
-            values = pairs[0][0]
-            return values, [_where_finite(values, slopes, jnp.nan) for _, slopes in pairs]
+    def __init__(self, function: _Elementwise, spares: Sequence[float]):
+        self.function = function
+        self.spares = spares
+        self._with_partials: dict[tuple[int, ...], _CellByCell] = {}
 
-        return _cell_by_cell(both, spares)
+    def evaluate(self, shared: Any, *cells: Any) -> Any:
+        return self.function(shared, *cells)
 
-    def rule(primals: tuple[Any, ...], tangents: tuple[Any, ...]) -> tuple[Any, Any]:
-        if jax.tree.leaves(flat.eval_shape(*primals))[0].dtype == bool:
-            return sparse_jvp(flat, primals, tangents)
-        moving = tuple(i for i, t in enumerate(tangents[1:]) if not isinstance(t, SymbolicZero))
-        values, partials = with_partials(moving)(*primals) if moving else (wrapped(*primals), [])
+    def jvp(self, primals: tuple[Any, ...], tangents: tuple[Any, ...]) -> tuple[Any, Any]:
+        moving = tuple(i for i, tangent in enumerate(tangents[1:]) if moves(tangent))
+        values, partials = apply(self.with_partials(moving), *primals)
+        if jax.tree.leaves(values)[0].dtype == bool:
+            return super().jvp(primals, tangents)
         changes = [
             jax.tree.map(lambda d, i=i: _scale(d, tangents[1 + i]), slopes)
             for i, slopes in zip(moving, partials, strict=True)
         ]
-        if not all(isinstance(t, SymbolicZero) for t in jax.tree.leaves(tangents[0])):
-            changes.append(_change_with_shared(flat, spares, values, primals, tangents[0]))
+        if moves(tangents[0]):
+            changes.append(self._change_with_shared(values, primals, tangents[0]))
         total = jax.tree.map(lambda first, *rest: reduce(add, rest, first), *changes)
         return values, _where_finite(values, total, 0)
 
-    wrapped = jax.custom_jvp(flat)
-    wrapped.defjvp(rule, symbolic_zeros=True)
-    return wrapped
+    def with_partials(self, moving: tuple[int, ...]) -> "_CellByCell":
+        """The function that also gives the partial derivatives in these arrays."""
+        flat = partial(simplified, self)
 
+        def both(shared: Any, *arrays: Array) -> tuple[Any, list[Any]]:
+            values = flat(shared, *arrays)
+            if jax.tree.leaves(values)[0].dtype == bool:
+                return values, []
+            slopes = (value_and_partial(flat, 1 + i, shared, *arrays)[1] for i in moving)
+            return values, [_where_finite(values, slope, jnp.nan) for slope in slopes]
 
-def _change_with_shared(
-    function: _Elementwise, spares: Sequence[float], values: Any, primals: Any, tangent: Any
-) -> Any:
-    """Reverse mode sums this over the cells, so a bad cell must compute on harmless values.
+        return self._with_partials.setdefault(moving, _CellByCell(both, self.spares))
 
-    For the same reason, a function with only some of its results NaN in a cell must make those
-    NaN with a final `where` over finite values.
-    """
-    shared, *arrays = primals
-    usable = reduce(or_, map(jnp.isfinite, jax.tree.leaves(values)))
-    safe = [jnp.where(usable, x, spare) for x, spare in zip(arrays, spares, strict=True)]
-    return sparse_jvp(lambda moved: function(moved, *safe), [shared], [tangent])[1]
+    def _change_with_shared(self, values: Any, primals: tuple[Any, ...], tangent: Any) -> Any:
+        """Reverse mode sums this over the cells, so a bad cell must compute on harmless values."""
+        shared, *arrays = primals
+        results, structure = jax.tree.flatten(values)
+
+        def change(index: int) -> Array:
+            good = jnp.isfinite(results[index])
+            safe = [jnp.where(good, x, y) for x, y in zip(arrays, self.spares, strict=True)]
+
+            def result(moved: Any) -> Array:
+                return simplified(self, moved, *safe, only=index)
+
+            return sparse_jvp(result, [shared], [tangent])[1]
+
+        return structure.unflatten(map(change, range(len(results))))
 
 
 def _scale(slope: Array, tangent: Array) -> Array:
@@ -116,4 +123,4 @@ def on_found(function: Callable[[Array], Array], x: Array, spare: Array | float)
 
 
 def _keep(good: Array, value: Array) -> Array:
-    return good & value if value.dtype == bool else nan_unless(good, value)
+    return good & value if value.dtype == bool else nan_unless(good & jnp.isfinite(value), value)

@@ -4,15 +4,13 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from math import comb, sqrt
+from math import comb, perm, sqrt
 from typing import Any
 
 import jax.numpy as jnp
 from jax import Array, lax
 
 from teos_jax._numerics import elementary
-from teos_jax._numerics.arguments import promote
-from teos_jax._numerics.fusion import fusible
 
 Terms = Mapping[tuple[int, ...], Fraction]
 _Sum = Any  # an array, or a NumPy scalar for as long as no variable is involved
@@ -39,19 +37,23 @@ class Variable:
     def __call__(self, argument: Array) -> Array:
         u = argument + self.offset if self.offset else argument
         u = u * (1 / self.scale) if self.scale != 1 else u
-        return fusible(jnp.sqrt(u)) if self.root else u
+        return jnp.sqrt(u) if self.root else u
 
 
 def evaluate(
-    terms: Terms, variables: Sequence[Variable], nesting: Sequence[int], args: Sequence[Array]
+    terms: Terms,
+    variables: Sequence[Variable],
+    nesting: Sequence[int],
+    args: Sequence[Array],
+    order: int = 0,
 ) -> Array:
     """Sum the terms, with the axes in `nesting` taken from the outermost loop inward.
 
     A key holds one exponent per variable and, last, the power of ln(first variable). Only the
     first variable may have negative exponents. Where it is exactly zero, the terms that are
-    singular there are left out.
+    singular there are left out. `order` differentiates in the outermost variable, by
+    weighting the same inner sums.
     """
-    args = jnp.broadcast_arrays(*promote(args))
     values = [variable(arg) for variable, arg in zip(variables, args, strict=True)]
     first, x = variables[0], values[0]
     reciprocal = elementary.reciprocal(x)
@@ -63,9 +65,15 @@ def evaluate(
             x0 = first.exact(first.centre)
             terms = _recentre(terms, x0)
             from_centre = (args[0] - first.centre) * (1 / first.scale)
-            values[0] = fusible(from_centre / (x + float(x0))) if first.root else from_centre
+            values[0] = from_centre / (x + float(x0)) if first.root else from_centre
         total = _horner(terms, nesting, values, reciprocal)
         return _like(total / x**poles if poles else total, x)
+    if order:
+        scale = Fraction(variables[nesting[0]].scale) ** order
+        kept = {key: c for key, c in terms.items() if key[nesting[0]] >= order}
+        inner = _inner_sums(kept, nesting, values, reciprocal).items()
+        weighted = {n - order: c * x.dtype.type(perm(n, order) / scale) for n, c in inner}
+        return _like(_series(weighted, values[nesting[0]]), x)
     if any(key[-1] for key in terms):
         values.append(elementary.log(jnp.where(x == 0, 1, x)))
         nesting = (len(variables), *nesting)
@@ -77,14 +85,20 @@ def _horner(
 ) -> _Sum:
     if not terms or not nesting:
         return reciprocal.dtype.type(float(sum(terms.values())))
-    axis = nesting[0]
-    groups: dict[int, dict[tuple[int, ...], Fraction]] = defaultdict(dict)
-    for key, coefficient in terms.items():
-        groups[key[axis]][key] = coefficient
-    inner = {n: _horner(group, nesting[1:], values, reciprocal) for n, group in groups.items()}
-    regular = _series({n: c for n, c in inner.items() if n >= 0}, values[axis])
+    inner = _inner_sums(terms, nesting, values, reciprocal)
+    regular = _series({n: c for n, c in inner.items() if n >= 0}, values[nesting[0]])
     singular = {-n: c for n, c in inner.items() if n < 0}
     return regular + _series(singular, reciprocal) if singular else regular
+
+
+def _inner_sums(
+    terms: Terms, nesting: Sequence[int], values: Sequence[Array], reciprocal: Array
+) -> dict[int, _Sum]:
+    """The coefficient of each power of the outermost variable."""
+    groups: dict[int, dict[tuple[int, ...], Fraction]] = defaultdict(dict)
+    for key, coefficient in terms.items():
+        groups[key[nesting[0]]][key] = coefficient
+    return {n: _horner(group, nesting[1:], values, reciprocal) for n, group in groups.items()}
 
 
 def _series(coefficients: Mapping[int, _Sum], x: Array) -> _Sum:

@@ -11,28 +11,31 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
-from functools import cache, partial, reduce
+from functools import cache, reduce
 from operator import add
 from typing import Any
 
-import jax
 import jax.numpy as jnp
 from jax import Array
-from jax.custom_derivatives import SymbolicZero
 
 from teos_jax._numerics import horner
+from teos_jax._numerics.arguments import promote
+from teos_jax._numerics.derivative import moves
 from teos_jax._numerics.horner import Terms, Variable
+from teos_jax._xla.operation import Operation, apply
 
 _Key = tuple[int, ...]
 
 
-class Polynomial:
+class Polynomial(Operation):
     """A sum of terms c u0^i u1^j ..., each optionally times ln(u0). Build one with `table`."""
 
     def __init__(self, terms: Terms, variables: Sequence[Variable], nesting: Sequence[int]):
         self.terms = terms
         self.variables = tuple(variables)
         self.nesting = tuple(nesting)
+        # This is the derivative of that order of `base`, in the outermost variable.
+        self.base, self.order = self, 0
 
     def __call__(self, *args: Array | float) -> Array:
         """Evaluate. An argument that is a Python number is folded into the coefficients."""
@@ -40,9 +43,29 @@ class Polynomial:
         for axis, arg in enumerate(args):
             if isinstance(arg, int | float):
                 folded = folded.at(axis, arg)
-        arrays = [arg for arg in args if not isinstance(arg, int | float)]
-        unused = jnp.zeros((), jnp.result_type(*arrays, float))
-        return _evaluate(folded, *(unused if isinstance(a, int | float) else a for a in args))
+        arrays = iter(promote([arg for arg in args if not isinstance(arg, int | float)]))
+        return apply(
+            folded, None, *(None if isinstance(a, int | float) else next(arrays) for a in args)
+        )
+
+    def evaluate(self, shared: None, *cells: Any) -> Array:
+        """Part of `Operation`. An argument that was folded in is None."""
+        unused = jnp.zeros_like(next(x for x in cells if x is not None))
+        args = [unused if x is None else x for x in cells]
+        return horner.evaluate(self.base.terms, self.variables, self.nesting, args, self.order)
+
+    def jvp(self, primals: tuple[Any, ...], tangents: tuple[Any, ...]) -> tuple[Any, Any]:
+        """Part of `Operation`. Skipping the zeros keeps a singular derivative out of the rest."""
+        changes = [
+            apply(self.derivative(axis), *primals) * tangent
+            for axis, tangent in enumerate(tangents[1:])
+            if moves(tangent)
+        ]
+        return apply(self, *primals), reduce(add, changes)
+
+    def dtypes(self, *cells: Any) -> Any:
+        """Part of `Operation`."""
+        return cells[0]
 
     def __add__(self, other: Polynomial | float) -> Polynomial:
         if isinstance(other, Polynomial):
@@ -63,6 +86,12 @@ class Polynomial:
     @cache
     def derivative(self, axis: int) -> Polynomial:
         """The derivative with respect to one argument."""
+        outermost = self.nesting[0]
+        if self.order and axis != outermost:
+            found = self.base.derivative(axis)
+            for _ in range(self.order):
+                found = found.derivative(outermost)
+            return found
         step, scale = self._step_and_scale(axis)
         terms = []
         for key, c in self.terms.items():
@@ -70,7 +99,11 @@ class Polynomial:
             terms.append((lowered, c * key[axis] / (step * scale)))
             if axis == 0:
                 terms.append((_shift(lowered, -1, -1), c * key[-1] / (step * scale)))
-        return self._of(terms)
+        found = self._of(terms)
+        plain = self.variables[0].centre is None and not any(key[-1] for key in self.terms)
+        if axis == outermost != 0 and step == 1 and plain:
+            found.base, found.order = self.base, self.order + 1
+        return found
 
     def integral(self, axis: int) -> Polynomial:
         """The integral over one argument (not the first), from where its variable is zero."""
@@ -126,7 +159,8 @@ def table(
     """A polynomial from coefficients keyed by their exponents.
 
     `nesting` lists the axes from the outermost Horner loop inward. Put outermost the argument
-    that a solver or a quadrature varies: the inner sums are then computed only once.
+    that a solver or a quadrature varies: the inner sums are then computed only once, for the
+    polynomial and all its derivatives in that argument.
     """
     terms = {
         (*(key if isinstance(key, tuple) else (key,)), int(times_log)): Fraction(c)
@@ -140,26 +174,6 @@ def _shift(key: _Key, axis: int, by: int) -> _Key:
     shifted[axis] += by
     return tuple(shifted)
 
-
-@partial(jax.custom_jvp, nondiff_argnums=(0,))
-@partial(jax.jit, static_argnums=0)  # so that each table is traced once
-def _evaluate(polynomial: Polynomial, *args: Array) -> Array:
-    return horner.evaluate(polynomial.terms, polynomial.variables, polynomial.nesting, args)
-
-
-def _evaluate_jvp(
-    polynomial: Polynomial, args: tuple[Array, ...], tangents: tuple[Array, ...]
-) -> tuple[Array, Array]:
-    # Skipping the symbolic zeros keeps a singular derivative out of the regular ones.
-    changes = [
-        _evaluate(polynomial.derivative(axis), *args) * tangent
-        for axis, tangent in enumerate(tangents)
-        if not isinstance(tangent, SymbolicZero)
-    ]
-    return _evaluate(polynomial, *args), reduce(add, changes)
-
-
-_evaluate.defjvp(_evaluate_jvp, symbolic_zeros=True)
 
 square_root = table({1: 1.0}, Variable(root=True))  # its derivatives are finite at zero
 inverse = table({-1: 1.0}, Variable())  # its derivatives all reuse the one division

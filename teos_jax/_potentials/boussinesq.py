@@ -2,8 +2,8 @@
 
 from teos_jax._numerics.horner import Variable
 from teos_jax._numerics.polynomial import table
-from teos_jax._potentials.constants import SALINITY_UNIT
-from teos_jax._potentials.tables.boussinesq_55 import ANOMALY, PROFILE
+from teos_jax._tables.boussinesq_55 import ANOMALY, PROFILE
+from teos_jax._tables.constants import SALINITY_UNIT
 
 _SALINITY = Variable(SALINITY_UNIT, offset=32.0, root=True, centre=35.0)
 _VARIABLES = _SALINITY, Variable(40.0), Variable(-1e4)

@@ -7,8 +7,8 @@ from fractions import Fraction
 
 from teos_jax._numerics.horner import Variable
 from teos_jax._numerics.polynomial import table
-from teos_jax._potentials.constants import PA_PER_DBAR, ROUND_SPECVOL, SALINITY_UNIT, T0
-from teos_jax._potentials.tables.gibbs_seawater import IDEAL_MIXING, SALINE, WATER
+from teos_jax._tables.constants import PA_PER_DBAR, ROUND_SPECVOL, SALINITY_UNIT, T0
+from teos_jax._tables.gibbs_seawater import IDEAL_MIXING, SALINE, WATER
 
 _VARIABLES = Variable(SALINITY_UNIT, root=True), Variable(40.0), Variable(1e4)
 _NESTING = (1, 2, 0)  # the solvers vary t

@@ -8,9 +8,9 @@ from teos_jax._numerics.derivative import partial
 from teos_jax._numerics.horner import Variable
 from teos_jax._numerics.polynomial import table
 from teos_jax._numerics.root import root
-from teos_jax._potentials.constants import PA_PER_DBAR, T0
-from teos_jax._potentials.tables import gibbs_ice as published
-from teos_jax._potentials.tables.gibbs_ice import R1, S0, T1, T2, TRIPLE_POINT_TEMPERATURE
+from teos_jax._tables import gibbs_ice as published
+from teos_jax._tables.constants import PA_PER_DBAR, T0
+from teos_jax._tables.gibbs_ice import R1, S0, T1, T2, TRIPLE_POINT_TEMPERATURE
 
 _PRESSURE = Variable(published.TRIPLE_POINT_PRESSURE / PA_PER_DBAR)
 _g0 = table(published.G0, _PRESSURE)

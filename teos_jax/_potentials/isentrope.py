@@ -4,15 +4,16 @@ from jax import Array
 
 from teos_jax._numerics.root import root
 from teos_jax._potentials import gibbs
-from teos_jax._potentials.constants import cp0
+from teos_jax._tables.constants import cp0
 
 conservative_temperature = gibbs.enthalpy.at(2, 0.0) * (1 / cp0)
 
 
 def potential_temperature(SA: Array, CT: Array) -> Array:
     """The pt at which h(SA, pt, 0) = cp0 CT."""
-    seed = CT * (0.953 + 0.00135 * SA)  # salt lowers the heat capacity
-    return root(_enthalpy_gap, seed, SA, CT, steps=3)
+    # Roughly: salt lowers the heat capacity, and in brine it shifts the zero.
+    seed = (CT + 3.6e-7 * SA * SA * SA) * (0.955 + SA * (0.0014 - 1.8e-6 * SA))
+    return root(_enthalpy_gap, seed, SA, CT, steps=3, halley=True)
 
 
 def temperature_at(SA: Array, t: Array, p: Array | None, p_end: Array | None) -> Array:
@@ -22,7 +23,7 @@ def temperature_at(SA: Array, t: Array, p: Array | None, p_end: Array | None) ->
 
 def temperature_of(SA: Array, entropy: Array, p: Array | None, seed: Array, steps: int) -> Array:
     """The temperature at which `gibbs.thermal_entropy` has this value."""
-    return root(_entropy_gap, seed, SA, entropy, p, steps=steps)
+    return root(_entropy_gap, seed, SA, entropy, p, steps=steps, halley=True)
 
 
 def _enthalpy_gap(pt: Array, SA: Array, CT: Array) -> Array:

@@ -2,15 +2,16 @@
 
 from collections.abc import Callable
 
+import jax
 from jax import Array
 
 from teos_jax._numerics.derivative import partial
 from teos_jax._numerics.horner import Variable
 from teos_jax._numerics.polynomial import table
 from teos_jax._numerics.quadrature import integrate
-from teos_jax._potentials.constants import PA_PER_DBAR, ROUND_SPECVOL, SALINITY_UNIT, SSO
-from teos_jax._potentials.equation_of_state import BuiltIn
-from teos_jax._potentials.tables.specvol_75 import SPECVOL
+from teos_jax._potentials.contract import Potential
+from teos_jax._tables.constants import PA_PER_DBAR, ROUND_SPECVOL, SALINITY_UNIT, SSO
+from teos_jax._tables.specvol_75 import SPECVOL
 
 SALINITY = Variable(SALINITY_UNIT, offset=24.0, root=True, centre=35.0)
 
@@ -20,22 +21,21 @@ _excess = specvol - ROUND_SPECVOL
 _anomaly = specvol - specvol.at(0, SSO).at(1, 0.0)
 
 
-class _Poly75(BuiltIn):
-    _name = "POLY75"
-
-    def _dynamic_enthalpy(self, SA: Array, CT: Array, p: Array) -> Array:
+@jax.tree_util.register_static
+class _Poly75(Potential):
+    def dynamic_enthalpy(self, SA: Array, CT: Array, p: Array) -> Array:
         return dynamic_enthalpy(SA, CT, p)
 
-    def _specvol(self, SA: Array, CT: Array, p: Array) -> Array:
+    def specvol(self, SA: Array, CT: Array, p: Array) -> Array:
         return specvol(SA, CT, p)
 
-    def _specvol_excess(self, SA: Array, CT: Array, p: Array | float) -> Array:
+    def excess(self, SA: Array, CT: Array, p: Array | float) -> Array:
         return _excess(SA, CT, p)
 
-    def _specvol_anomaly(self, SA: Array, CT: Array, p: Array) -> Array:
+    def anomaly(self, SA: Array, CT: Array, p: Array) -> Array:
         return _anomaly(SA, CT, p)
 
-    def _difference(self, function: Callable[[Array], Array], start: Array, end: Array) -> Array:
+    def difference(self, function: Callable[[Array], Array], start: Array, end: Array) -> Array:
         return integrate(partial(function, 0), start, end, nodes=4)  # exact for this degree
 
 

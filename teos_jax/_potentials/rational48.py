@@ -2,14 +2,15 @@
 
 from collections.abc import Mapping
 
+import jax
 import jax.numpy as jnp
 from jax import Array
 
 from teos_jax._numerics.horner import Variable
 from teos_jax._numerics.polynomial import Polynomial, table
-from teos_jax._potentials.constants import PA_PER_DBAR, ROUND_SPECVOL
-from teos_jax._potentials.equation_of_state import BuiltIn
-from teos_jax._potentials.tables.rho_48 import DENOMINATOR, NUMERATOR
+from teos_jax._potentials.contract import Potential
+from teos_jax._tables.constants import PA_PER_DBAR, ROUND_SPECVOL
+from teos_jax._tables.rho_48 import DENOMINATOR, NUMERATOR
 
 _VARIABLES = Variable(root=True), Variable(), Variable()
 
@@ -33,11 +34,11 @@ _a = _by_power_of_pressure(DENOMINATOR)
 _b = _by_power_of_pressure(NUMERATOR)
 
 
-class _Rational48(BuiltIn):
-    _name = "RATIONAL48"
-    _singular_in_fresh_water = True
+@jax.tree_util.register_static
+class _Rational48(Potential):
+    singular_in_fresh_water = True
 
-    def _dynamic_enthalpy(self, SA: Array, CT: Array, p: Array) -> Array:
+    def dynamic_enthalpy(self, SA: Array, CT: Array, p: Array) -> Array:
         # Eq. A.30.6: the integral of v = (a0 + a1 w + a2 w^2 + a3 w^3) / (b0 + 2 b1 w + b2 w^2).
         a0, a1, a2, a3 = (a(SA, CT) for a in _a)
         b0, b1, b2 = _b[0](SA, CT), _b[1](SA, CT) / 2, _b[2](SA, CT)
@@ -54,10 +55,10 @@ class _Rational48(BuiltIn):
         poles = (pole(-A / b2) - pole(-b0 / A)) / (2 * half_gap)
         return (PA_PER_DBAR * _PRESSURE_UNIT) * ((q0 + q1 * w / 2) * w + poles)
 
-    def _specvol(self, SA: Array, CT: Array, p: Array) -> Array:
+    def specvol(self, SA: Array, CT: Array, p: Array) -> Array:
         return _denominator(SA, CT, p) / _numerator(SA, CT, p)
 
-    def _specvol_excess(self, SA: Array, CT: Array, p: Array | float) -> Array:
+    def excess(self, SA: Array, CT: Array, p: Array | float) -> Array:
         return _excess(SA, CT, p) / _numerator(SA, CT, p)
 
 

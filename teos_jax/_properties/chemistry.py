@@ -8,11 +8,11 @@ from teos_jax._numerics.horner import Variable
 from teos_jax._numerics.polynomial import table
 from teos_jax._numerics.root import root
 from teos_jax._potentials import gibbs
-from teos_jax._potentials.constants import SALINITY_UNIT, T0, atomic_weight, valence_factor
 from teos_jax._potentials.gibbs import water_potential as mu_W
-from teos_jax._potentials.tables.evaporation import LATENT_HEAT
 from teos_jax._properties.limits import singular_at_zero
 from teos_jax._properties.temperature import CT_from_pt
+from teos_jax._tables.constants import SALINITY_UNIT, T0, atomic_weight, valence_factor
+from teos_jax._tables.evaporation import LATENT_HEAT
 
 _GAS_CONSTANT = 8.314472  # J/(mol K), the value that TEOS-10 adopts
 _latent_heat = table(LATENT_HEAT, Variable(SALINITY_UNIT, root=True), Variable(40.0))

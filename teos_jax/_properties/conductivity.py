@@ -3,13 +3,13 @@
 import jax.numpy as jnp
 from jax import Array
 
-from teos_jax._numerics.fusion import fusible
 from teos_jax._numerics.guard import nan_unless
 from teos_jax._numerics.horner import Variable
 from teos_jax._numerics.polynomial import square_root, table
 from teos_jax._numerics.root import root
-from teos_jax._potentials.constants import C3515, T68_PER_T90, SonCl
-from teos_jax._potentials.tables import pss78
+from teos_jax._quantities import envelope
+from teos_jax._tables import pss78
+from teos_jax._tables.constants import C3515, T68_PER_T90, SonCl
 
 _T68 = Variable(1 / T68_PER_T90)
 _a, _b, _e = (table(coefficients, Variable()) for coefficients in (pss78.A, pss78.B, pss78.E))
@@ -21,12 +21,13 @@ _JOIN = 2.0  # the SP below which the extension applies
 def SP_salinometer(Rt: Array, t: Array) -> Array:
     """Practical Salinity from a salinometer's conductivity ratio and bath temperature.
 
-    The formula dips just below zero in the purest water; the result there is 0.
+    The formula dips just below zero in the purest water; the result there is 0. One beyond the
+    envelope of salinity, as from a conductivity in the wrong unit, is NaN.
     """
     x, f = square_root(Rt), _temperature_factor(t)
     SP = _scale(x, f)
     SP = jnp.where(SP < _JOIN, Hill_ratio_at_SP2(t) * _extended(x, f), SP)
-    return jnp.where(SP < 0, 0, SP)
+    return nan_unless(SP <= envelope("SP").high, jnp.where(SP < 0, 0, SP))
 
 
 def SP_from_R(R: Array, t: Array, p: Array) -> Array:
@@ -68,7 +69,7 @@ def SP_from_SK(SK: Array) -> Array:
 
 def _temperature_factor(t: Array) -> Array:
     warming = t * T68_PER_T90 - 15
-    return fusible(warming / (1 + pss78.K * warming))
+    return warming / (1 + pss78.K * warming)
 
 
 def _scale(x: Array, f: Array) -> Array:

@@ -7,10 +7,10 @@ from jax import Array
 
 from teos_jax._numerics.derivative import partial, stationary_value
 from teos_jax._potentials import gibbs
-from teos_jax._potentials.constants import T0, cp0
 from teos_jax._potentials.isentrope import temperature_of
 from teos_jax._properties.limits import singular_at_zero
 from teos_jax._properties.temperature import CT_from_pt, hessian_entries, pt_from_CT
+from teos_jax._tables.constants import T0, cp0
 
 
 class EntropyFirstDerivatives(NamedTuple):

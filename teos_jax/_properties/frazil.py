@@ -11,15 +11,16 @@ from teos_jax._numerics.derivative import partial
 from teos_jax._numerics.guard import nan_unless
 from teos_jax._numerics.root import estimate, root, root_pair
 from teos_jax._potentials import gibbs, ice
-from teos_jax._potentials.constants import PA_PER_DBAR, ROUND_SPECVOL, cp0
-from teos_jax._potentials.equation_of_state import EquationOfState
+from teos_jax._potentials.contract import Potential
 from teos_jax._potentials.exact import EXACT
 from teos_jax._potentials.poly75 import POLY75
+from teos_jax._potentials.search import search
 from teos_jax._properties import freezing
 from teos_jax._properties.freezing import affinity, no_colder
 from teos_jax._properties.ice import pot_enthalpy_from_pt_ice, pt0_from_t_ice
 from teos_jax._properties.inverses import WARMEST, temperature_of_enthalpy
 from teos_jax._properties.temperature import CT_from_t
+from teos_jax._tables.constants import PA_PER_DBAR, ROUND_SPECVOL, cp0
 
 _MOST_ICE = 0.9  # mass fraction
 _SALTIEST = 150.0  # g/kg; the freezing point is not defined far beyond 120
@@ -41,7 +42,7 @@ class FrazilRatios(NamedTuple):
 class Model(NamedTuple):
     """The functions of seawater that tell an exact result from its `_poly` version."""
 
-    eos: EquationOfState
+    eos: Potential
     t_freezing: Callable[..., Array]
     CT_freezing: Callable[..., Array]
     SA_freezing_from_t: Callable[..., Array]
@@ -110,17 +111,17 @@ def frazil_ratios_adiabatic_poly(SA: Array, p: Array, w_Ih: Array) -> FrazilRati
 def _ratios(model: Model, SA: Array, p: Array, w: Array) -> FrazilRatios:
     """Along the freezing line, (1 - w) SA is constant and the bulk obeys dh = v dP."""
 
-    def enthalpies(SA: Array, p: Array) -> tuple[Array, Array]:
-        water = model.eos._native_enthalpy(SA, model.native_freezing(SA, p), p)
-        return water, ice.enthalpy(model.t_freezing(SA, p, 0.0), p)
+    def h(SA: Array, p: Array) -> Array:
+        return search(model.eos).enthalpy(SA, model.native_freezing(SA, p), p)
 
-    (h, h_ice), (h_SA, h_ice_SA), (h_p, h_ice_p) = (
-        partial(enthalpies, *axes)(SA, p) for axes in ((), (0,), (1,))
-    )
-    v = model.eos._native_excess(SA, model.native_freezing(SA, p), p) + ROUND_SPECVOL
+    def h_ice(SA: Array, p: Array) -> Array:
+        return ice.enthalpy(model.t_freezing(SA, p, 0.0), p)
+
+    h_SA, h_p, h_ice_SA, h_ice_p = (partial(f, i)(SA, p) for f in (h, h_ice) for i in range(2))
+    v = search(model.eos).excess(SA, model.native_freezing(SA, p), p) + ROUND_SPECVOL
     v_ice = ice.specvol(model.t_freezing(SA, p, 0.0), p)
     heat = (1 - w) * (h_p / PA_PER_DBAR - v) + w * (h_ice_p / PA_PER_DBAR - v_ice)
-    SA_P = SA * heat / ((1 - w) * (h - h_ice - SA * h_SA) - w * SA * h_ice_SA)
+    SA_P = SA * heat / ((1 - w) * (h(SA, p) - h_ice(SA, p) - SA * h_SA) - w * SA * h_ice_SA)
     CT_SA, CT_p = (partial(model.CT_freezing, i)(SA, p, 0.0) for i in range(2))
     CT_P = CT_p / PA_PER_DBAR + CT_SA * SA_P
     return FrazilRatios(SA_P / CT_P, SA_P, CT_P)

@@ -12,10 +12,10 @@ from teos_jax._numerics.horner import Variable
 from teos_jax._numerics.polynomial import table
 from teos_jax._numerics.root import estimate, root
 from teos_jax._potentials import gibbs, ice
-from teos_jax._potentials.constants import PA_PER_DBAR, SSO, T0
-from teos_jax._potentials.tables import freezing_fits as fits
 from teos_jax._properties.ice import pot_enthalpy_from_pt_ice, pt0_from_t_ice
 from teos_jax._properties.temperature import CT_from_t, t_from_CT
+from teos_jax._tables import freezing_fits as fits
+from teos_jax._tables.constants import PA_PER_DBAR, SSO, T0
 
 _VARIABLES = Variable(100.0, root=True), Variable(1e4)
 _CT_fit = table(fits.CT_FREEZING, *_VARIABLES)

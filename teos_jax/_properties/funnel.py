@@ -3,9 +3,11 @@
 import jax.numpy as jnp
 from jax import Array
 
+from teos_jax._declaration import declare
 from teos_jax._properties.freezing import CT_freezing, no_colder
 
 
+@declare(drop_in_dtype="int32")
 def infunnel(SA: Array, CT: Array, p: Array) -> Array:
     """Whether water lies in the funnel of McDougall et al. (2003). False for bad input.
 

@@ -7,10 +7,10 @@ from jax import Array
 
 from teos_jax._numerics.horner import Variable
 from teos_jax._numerics.polynomial import Polynomial, table
-from teos_jax._potentials.constants import T0, T68_PER_T90
-from teos_jax._potentials.tables import gases
 from teos_jax._properties.salinity import SP_from_SA
 from teos_jax._properties.temperature import pt_from_CT
+from teos_jax._tables import gases
+from teos_jax._tables.constants import T0, T68_PER_T90
 
 _O2, _N2, _AR, _NE = (
     table(fit, Variable(), Variable()) for fit in (gases.O2, gases.N2, gases.AR, gases.NE)

@@ -6,17 +6,18 @@ from typing import Any
 import jax.numpy as jnp
 from jax import Array
 
+from teos_jax._declaration import Order, declare
 from teos_jax._numerics.derivative import partial
 from teos_jax._numerics.horner import Variable
 from teos_jax._numerics.polynomial import Polynomial, table
 from teos_jax._numerics.root import root
 from teos_jax._potentials import ice
-from teos_jax._potentials.constants import P0, PA_PER_DBAR, T0
 from teos_jax._potentials.ice import gibbs as g
 from teos_jax._potentials.ice import specvol as v
-from teos_jax._potentials.tables import ice_fits
-from teos_jax._potentials.tables.gibbs_ice import G0
-from teos_jax._properties.in_situ import compressibility
+from teos_jax._properties.in_situ import ORDERS, compressibility
+from teos_jax._tables import ice_fits
+from teos_jax._tables.constants import P0, PA_PER_DBAR, T0
+from teos_jax._tables.gibbs_ice import G0
 
 
 def _fit_in_enthalpy(coefficients: Mapping[Any, float], *others: Variable) -> Polynomial:
@@ -30,7 +31,8 @@ _pt_fit = _fit_in_enthalpy(ice_fits.POTENTIAL_TEMPERATURE)
 _specvol_fit = _fit_in_enthalpy(ice_fits.SPECVOL, Variable())
 
 
-def gibbs_ice(nt: int, np: int, t: Array, p: Array) -> Array:
+@declare(options=ORDERS)
+def gibbs_ice(nt: Order, np: Order, t: Array, p: Array) -> Array:
     """The Gibbs function of ice Ih (IAPWS-06), or its derivative of any order, per K and Pa."""
     return partial(g, *[0] * nt, *[1] * np)(t, p) * PA_PER_DBAR**-np
 

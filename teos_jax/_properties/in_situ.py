@@ -6,18 +6,20 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jax import Array
 
+from teos_jax._declaration import Order, declare
 from teos_jax._numerics.derivative import partial
 from teos_jax._potentials import gibbs as potentials
-from teos_jax._potentials.constants import P0, PA_PER_DBAR, T0, cp0
+from teos_jax._potentials.contract import sigma_from_excess
 from teos_jax._potentials.exact import EXACT
 from teos_jax._potentials.gibbs import enthalpy as h
 from teos_jax._potentials.gibbs import regular as g
 from teos_jax._potentials.gibbs import specvol as v
 from teos_jax._potentials.gibbs import specvol_excess
-from teos_jax._properties.density import sigma_from_excess, standard_ocean
+from teos_jax._properties.density import standard_ocean
 from teos_jax._properties.density_derivatives import first_derivatives
 from teos_jax._properties.limits import singular_at_zero
 from teos_jax._properties.temperature import CT_from_t, pt0_from_t, pt_from_t
+from teos_jax._tables.constants import P0, PA_PER_DBAR, T0, cp0
 
 
 class EnthalpyFirstDerivativesWrtT(NamedTuple):
@@ -26,7 +28,15 @@ class EnthalpyFirstDerivativesWrtT(NamedTuple):
     h_P_wrt_t: Array
 
 
-def gibbs(ns: int, nt: int, np: int, SA: Array, t: Array, p: Array) -> Array:
+ORDERS = {
+    "ns": "Order of the derivative in SA.",
+    "nt": "Order of the derivative in t.",
+    "np": "Order of the derivative in pressure.",
+}
+
+
+@declare(options=ORDERS)
+def gibbs(ns: Order, nt: Order, np: Order, SA: Array, t: Array, p: Array) -> Array:
     """The Gibbs function of seawater (IAPWS-08 and -09), or its derivative of any order.
 
     Derivatives are per g/kg, per K and per Pa. Those with no finite limit are NaN at SA = 0.
@@ -93,7 +103,7 @@ def specvol_t_exact(SA: Array, t: Array, p: Array) -> Array:
 
 def specvol_anom_standard_t_exact(SA: Array, t: Array, p: Array) -> Array:
     """Specific volume anomaly from the standard ocean, which has SA = SSO and CT = 0."""
-    return specvol_excess(SA, t, p) - EXACT._specvol_excess(*standard_ocean(p))
+    return specvol_excess(SA, t, p) - EXACT.excess(*standard_ocean(p))
 
 
 def rho_t_exact(SA: Array, t: Array, p: Array) -> Array:

@@ -7,7 +7,7 @@ A result that is itself singular must not pass that remainder off as its value.
 from jax import Array
 
 from teos_jax._numerics.guard import nan_unless
-from teos_jax._potentials.equation_of_state import EquationOfState
+from teos_jax._potentials.contract import Volume
 
 
 def singular_at_zero(SA: Array, value: Array) -> Array:
@@ -15,6 +15,6 @@ def singular_at_zero(SA: Array, value: Array) -> Array:
     return nan_unless(SA > 0, value)
 
 
-def curvature_in_SA(eos: EquationOfState, SA: Array, value: Array) -> Array:
+def curvature_in_SA(eos: Volume, SA: Array, value: Array) -> Array:
     """A result that holds a second derivative in SA, which is singular if h has an SA^1.5 term."""
-    return singular_at_zero(SA, value) if eos._singular_in_fresh_water else value
+    return singular_at_zero(SA, value) if eos.singular_in_fresh_water else value

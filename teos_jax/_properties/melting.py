@@ -11,17 +11,17 @@ from jax import Array
 from jax.lax import stop_gradient
 
 from teos_jax._numerics.derivative import partial
-from teos_jax._numerics.fusion import stored
 from teos_jax._numerics.guard import nan_unless
 from teos_jax._numerics.root import root_pair
 from teos_jax._potentials import gibbs, ice
-from teos_jax._potentials.constants import cp0
-from teos_jax._potentials.equation_of_state import EquationOfState
+from teos_jax._potentials.contract import Potential
 from teos_jax._potentials.exact import EXACT
+from teos_jax._potentials.search import search
 from teos_jax._properties.frazil import FITS, GIBBS, FinalState, Model, frazil_properties
 from teos_jax._properties.freezing import CT_freezing_poly, affinity, no_colder, t_freezing_guess
 from teos_jax._properties.inverses import CT_from_enthalpy
 from teos_jax._properties.temperature import CT_from_t
+from teos_jax._tables.constants import cp0
 
 # Ice that holds brine, or is to melt wholly, must be this far below its melting point, in K.
 _MARGIN = 1e-6
@@ -96,7 +96,7 @@ def melting_ice_into_seawater(
     SA: Array, CT: Array, p: Array, w_Ih: Array, t_Ih: Array
 ) -> FinalState:
     """The equilibrium that a mass fraction w_Ih of ice reaches with seawater."""
-    h_bulk = (1 - w_Ih) * EXACT._enthalpy(SA, CT, p) + w_Ih * stored(ice.enthalpy(t_Ih, p))
+    h_bulk = (1 - w_Ih) * EXACT.enthalpy(SA, CT, p) + w_Ih * ice.enthalpy(t_Ih, p)
     valid = _phases_exist(GIBBS, SA, CT, p, jnp.zeros_like(SA), t_Ih + _MARGIN)
     final = frazil_properties((1 - w_Ih) * SA, h_bulk, p)
     return FinalState(*(nan_unless(valid, x) for x in final))
@@ -106,11 +106,11 @@ def melting_seaice_into_seawater(
     SA: Array, CT: Array, p: Array, w_seaice: Array, SA_seaice: Array, t_seaice: Array
 ) -> MeltedSeaIce:
     """The seawater left when a mass fraction w_seaice of sea ice melts wholly into it."""
-    h, h_solid = EXACT._enthalpy(SA, CT, p), _sea_ice_enthalpy(GIBBS, SA_seaice, t_seaice, p)
+    h, h_solid = EXACT.enthalpy(SA, CT, p), _sea_ice_enthalpy(GIBBS, SA_seaice, t_seaice, p)
     SA_final = SA - w_seaice * (SA - SA_seaice)
-    CT_final = CT_from_enthalpy(SA_final, stored(h - w_seaice * (h - h_solid)), p, eos=EXACT)
+    CT_final = CT_from_enthalpy(SA_final, h - w_seaice * (h - h_solid), p, eos=EXACT)
     valid = _phases_exist(GIBBS, SA, CT, p, SA_seaice, t_seaice + _MARGIN)
-    CT_final = stored(nan_unless(valid, CT_final))
+    CT_final = nan_unless(valid, CT_final)
     return MeltedSeaIce(nan_unless(~jnp.isnan(CT_final), SA_final), CT_final)
 
 
@@ -143,14 +143,14 @@ def _sea_ice_enthalpy(model: Model, SA_seaice: Array, t: Array, p: Array) -> Arr
     """Sea ice is pure ice, and all of its salt in brine at the freezing point."""
     SA_brine = model.SA_freezing_from_t(t, p, 0.0)
     native = t if model.eos is EXACT else CT_from_t(SA_brine, t, p)
-    h_ice, h_brine = ice.enthalpy(t, p), model.eos._native_enthalpy(SA_brine, native, p)
-    return stored(h_ice + SA_seaice / SA_brine * (h_brine - h_ice))
+    h_ice, h_brine = ice.enthalpy(t, p), search(model.eos).enthalpy(SA_brine, native, p)
+    return h_ice + SA_seaice / SA_brine * (h_brine - h_ice)
 
 
 def _ratio(
-    eos: EquationOfState, SA: Array, CT: Array, p: Array, SA_solid: Array | float, h_solid: Array
+    eos: Potential, SA: Array, CT: Array, p: Array, SA_solid: Array | float, h_solid: Array
 ) -> Array:
-    h, h_SA, h_CT = (partial(eos._enthalpy, *axes)(SA, CT, p) for axes in ((), (0,), (1,)))
+    h, h_SA, h_CT = (partial(eos.enthalpy, *axes)(SA, CT, p) for axes in ((), (0,), (1,)))
     return (SA - SA_solid) * h_CT / (h - h_solid - (SA - SA_solid) * h_SA)
 
 
@@ -176,7 +176,7 @@ def _sea_ice_ratio(
 def _cool_to_freezing(
     valid: Array, SA: Array, CT: Array, p: Array, SA_solid: Array, h_solid: Array
 ) -> tuple[Array, ...]:
-    h = EXACT._enthalpy(SA, CT, p)
+    h = EXACT.enthalpy(SA, CT, p)
     w = cp0 * (CT - CT_freezing_poly(SA, p, 0.0)) / (h - h_solid)
     seed = w, t_freezing_guess(SA - w * (SA - SA_solid), p)
     w, t = root_pair(_mixture_balance, seed, SA, h, p, SA_solid, h_solid, steps=4)

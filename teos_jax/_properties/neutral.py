@@ -4,20 +4,17 @@ import jax.numpy as jnp
 from jax import Array
 
 from teos_jax._numerics.guard import nan_unless
-from teos_jax._potentials.equation_of_state import EquationOfState
-from teos_jax._potentials.poly75 import POLY75
+from teos_jax._potentials.contract import Potential
 from teos_jax._properties.density import alpha_on_beta
 from teos_jax._properties.temperature import pt_first_derivatives
 
 
-def isopycnal_slope_ratio(
-    SA: Array, CT: Array, p: Array, p_ref: Array, *, eos: EquationOfState = POLY75
-) -> Array:
+def isopycnal_slope_ratio(SA: Array, CT: Array, p: Array, p_ref: Array, *, eos: Potential) -> Array:
     """alpha / beta at p, over the same at p_ref (TEOS-10 eq. 3.17.2)."""
     return alpha_on_beta(SA, CT, p, eos=eos) / alpha_on_beta(SA, CT, p_ref, eos=eos)
 
 
-def ntp_pt_vs_CT_ratio(SA: Array, CT: Array, p: Array, *, eos: EquationOfState = POLY75) -> Array:
+def ntp_pt_vs_CT_ratio(SA: Array, CT: Array, p: Array, *, eos: Potential) -> Array:
     """dpt/dCT along the neutral tangent plane, pt_CT + (alpha / beta) pt_SA."""
     pt_SA, pt_CT = pt_first_derivatives(SA, CT)
     return pt_CT + alpha_on_beta(SA, CT, p, eos=eos) * pt_SA

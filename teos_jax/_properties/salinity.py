@@ -9,9 +9,9 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jax import Array
 
+from teos_jax._atlas import in_baltic, interpolate
 from teos_jax._numerics.guard import nan_unless
-from teos_jax._potentials.atlas import in_baltic, interpolate
-from teos_jax._potentials.constants import SSO, uPS
+from teos_jax._tables.constants import SSO, uPS
 
 _R1 = 0.35
 _RIVER_SALT = 0.087  # g/kg: Baltic water at SP = 0

@@ -11,12 +11,11 @@ from teos_jax._numerics.guard import nan_unless
 from teos_jax._numerics.horner import Variable
 from teos_jax._numerics.polynomial import table
 from teos_jax._numerics.root import root_pair
-from teos_jax._potentials.equation_of_state import EquationOfState
-from teos_jax._potentials.poly75 import POLY75, SALINITY
-from teos_jax._potentials.tables.spiciness import SPICINESS0, SPICINESS1, SPICINESS2
-from teos_jax._properties.density import sigma_from_excess
+from teos_jax._potentials.contract import Potential
+from teos_jax._potentials.poly75 import SALINITY
 from teos_jax._properties.freezing import CT_freezing_poly, no_colder
 from teos_jax._properties.inverses import WARMEST
+from teos_jax._tables.spiciness import SPICINESS0, SPICINESS1, SPICINESS2
 
 _FITS = [table(fit, SALINITY, Variable(40.0)) for fit in (SPICINESS0, SPICINESS1, SPICINESS2)]
 
@@ -41,28 +40,22 @@ def spiciness2(SA: Array, CT: Array) -> Array:
     return _FITS[2](SA, CT)
 
 
-def SA_CT_from_sigma0_spiciness0(
-    sigma0: Array, spiciness0: Array, *, eos: EquationOfState = POLY75
-) -> SAAndCT:
+def SA_CT_from_sigma0_spiciness0(sigma0: Array, spiciness0: Array, *, eos: Potential) -> SAAndCT:
     """The liquid water, warmer than its density maximum, with this sigma0 and spiciness0."""
     return _invert(0, sigma0, spiciness0, eos)
 
 
-def SA_CT_from_sigma1_spiciness1(
-    sigma1: Array, spiciness1: Array, *, eos: EquationOfState = POLY75
-) -> SAAndCT:
+def SA_CT_from_sigma1_spiciness1(sigma1: Array, spiciness1: Array, *, eos: Potential) -> SAAndCT:
     """The liquid water, warmer than its density maximum, with this sigma1 and spiciness1."""
     return _invert(1, sigma1, spiciness1, eos)
 
 
-def SA_CT_from_sigma2_spiciness2(
-    sigma2: Array, spiciness2: Array, *, eos: EquationOfState = POLY75
-) -> SAAndCT:
+def SA_CT_from_sigma2_spiciness2(sigma2: Array, spiciness2: Array, *, eos: Potential) -> SAAndCT:
     """The liquid water, warmer than its density maximum, with this sigma2 and spiciness2."""
     return _invert(2, sigma2, spiciness2, eos)
 
 
-def _invert(n: int, sigma: Array, spiciness: Array, eos: EquationOfState) -> SAAndCT:
+def _invert(n: int, sigma: Array, spiciness: Array, eos: Potential) -> SAAndCT:
     # Temperature drops out of the sum of the two. In their difference it acts as a parabola,
     # down whose warm side Newton's method halves its way when the root is near the vertex.
     seed = 35.2 + (sigma - 28.1 - 4.6 * n + spiciness) / 1.56, jnp.full_like(sigma, 15)
@@ -70,12 +63,11 @@ def _invert(n: int, sigma: Array, spiciness: Array, eos: EquationOfState) -> SAA
     gaps = bind(_gaps, n)
     SA, CT = root_pair(gaps, seed, sigma, spiciness, eos, steps=16, scale=10.0, bounds=bounds)
     p = jnp.full_like(SA, 1000 * n)
-    valid = no_colder(CT, CT_freezing_poly(SA, p, 0.0)) & (partial(eos._specvol, 1)(SA, CT, p) > 0)
+    valid = no_colder(CT, CT_freezing_poly(SA, p, 0.0)) & (partial(eos.specvol, 1)(SA, CT, p) > 0)
     return SAAndCT(nan_unless(valid, SA), nan_unless(valid, CT))
 
 
 def _gaps(
-    n: int, SA: Array, CT: Array, sigma: Array, spiciness: Array, eos: EquationOfState
+    n: int, SA: Array, CT: Array, sigma: Array, spiciness: Array, eos: Potential
 ) -> tuple[Array, Array]:
-    density = sigma_from_excess(eos._specvol_excess(SA, CT, 1000.0 * n))
-    return density - sigma, _FITS[n](SA, CT) - spiciness
+    return eos.sigma(SA, CT, 1000.0 * n) - sigma, _FITS[n](SA, CT) - spiciness

@@ -7,13 +7,13 @@ from jax import Array
 
 from teos_jax._numerics.derivative import partial
 from teos_jax._potentials import gibbs
-from teos_jax._potentials.constants import PA_PER_DBAR, T68_PER_T90
 from teos_jax._potentials.isentrope import (
     conservative_temperature,
     potential_temperature,
     temperature_at,
 )
 from teos_jax._properties.limits import singular_at_zero
+from teos_jax._tables.constants import PA_PER_DBAR, T68_PER_T90
 
 
 class CTFirstDerivatives(NamedTuple):

@@ -10,7 +10,7 @@ import teos_jax as _core
 from teos_jax.gsw._adapter import adapt as _adapt
 from teos_jax.gsw._diagnose import diagnose as diagnose
 
-for _name in _core.__all__:
+for _name in set(_core.__all__) - {"jit"}:
     _value = getattr(_core, _name)
     globals()[_name] = _adapt(_value) if hasattr(_value, "_definition") else _value
 

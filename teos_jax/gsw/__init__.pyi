@@ -5,7 +5,7 @@ from typing import Any
 from jax import Array
 from jax.typing import ArrayLike
 
-from teos_jax._potentials.equation_of_state import EquationOfState as EquationOfState
+from teos_jax._boundary.equation_of_state import EquationOfState as EquationOfState
 from teos_jax.gsw import boussinesq as boussinesq
 from teos_jax.gsw import conversions as conversions
 from teos_jax.gsw import density as density
@@ -750,7 +750,7 @@ def IPV_vs_fNsquared_ratio(SA: Any, CT: Any, p: Any, p_ref: Any = 0, axis: int =
     p_ref : array, dbar
         Reference sea pressure.
     axis : int, optional
-        The axis of the levels (for `distance`, of the positions).
+        The axis along which the function works.
     eos : EquationOfState, optional
         POLY75 (the default), RATIONAL48, EXACT or your own.
     dim : hashable, optional
@@ -972,7 +972,7 @@ def Nsquared(SA: Any, CT: Any, p: Any, lat: Any | None = None, axis: int = 0, *,
     lat : array, degrees_north
         Latitude.
     axis : int, optional
-        The axis of the levels (for `distance`, of the positions).
+        The axis along which the function works.
     eos : EquationOfState, optional
         POLY75 (the default), RATIONAL48, EXACT or your own.
     dim : hashable, optional
@@ -1022,7 +1022,7 @@ def Nsquared_min(SA: Any, CT: Any, p: Any, lat: Any | None = None, axis: int = 0
     lat : array, degrees_north
         Latitude.
     axis : int, optional
-        The axis of the levels (for `distance`, of the positions).
+        The axis along which the function works.
     eos : EquationOfState, optional
         POLY75 (the default), RATIONAL48, EXACT or your own.
     dim : hashable, optional
@@ -1723,7 +1723,7 @@ def Turner_Rsubrho(SA: Any, CT: Any, p: Any, axis: int = 0, *, eos: EquationOfSt
     p : array, dbar
         Sea pressure.
     axis : int, optional
-        The axis of the levels (for `distance`, of the positions).
+        The axis along which the function works.
     eos : EquationOfState, optional
         POLY75 (the default), RATIONAL48, EXACT or your own.
     dim : hashable, optional
@@ -2397,7 +2397,7 @@ def distance(lon: Any, lat: Any, p: Any = 0, axis: int = -1, *, eos: EquationOfS
     p : array, dbar
         Sea pressure.
     axis : int, optional
-        The axis of the levels (for `distance`, of the positions).
+        The axis along which the function works.
     eos : EquationOfState, optional
         POLY75 (the default), RATIONAL48, EXACT or your own.
     dim : hashable, optional
@@ -3117,7 +3117,7 @@ def geo_strf_Cunningham(SA: Any, CT: Any, p: Any, p_ref: Any, axis: int = 0, *, 
     p_ref : array, dbar
         Reference sea pressure.
     axis : int, optional
-        The axis of the levels (for `distance`, of the positions).
+        The axis along which the function works.
     eos : EquationOfState, optional
         POLY75 (the default), RATIONAL48, EXACT or your own.
     dim : hashable, optional
@@ -3143,7 +3143,7 @@ def geo_strf_Montgomery(SA: Any, CT: Any, p: Any, p_ref: Any, axis: int = 0, *, 
     p_ref : array, dbar
         Reference sea pressure.
     axis : int, optional
-        The axis of the levels (for `distance`, of the positions).
+        The axis along which the function works.
     eos : EquationOfState, optional
         POLY75 (the default), RATIONAL48, EXACT or your own.
     dim : hashable, optional
@@ -3169,7 +3169,7 @@ def geo_strf_PISH(SA: Any, CT: Any, p: Any, p_ref: Any, axis: int = 0, *, eos: E
     p_ref : array, dbar
         Reference sea pressure.
     axis : int, optional
-        The axis of the levels (for `distance`, of the positions).
+        The axis along which the function works.
     eos : EquationOfState, optional
         POLY75 (the default), RATIONAL48, EXACT or your own.
     dim : hashable, optional
@@ -3199,7 +3199,7 @@ def geo_strf_dyn_height(SA: Any, CT: Any, p: Any, p_ref: Any = 0, axis: int = 0,
     p_ref : array, dbar
         Reference sea pressure.
     axis : int, optional
-        The axis of the levels (for `distance`, of the positions).
+        The axis along which the function works.
     max_dp : array, dbar
         Spacing of gsw's grid.
     interp_method : str, optional
@@ -3229,7 +3229,7 @@ def geo_strf_dyn_height_pc(SA: Any, CT: Any, delta_p: Any, axis: int = 0, *, eos
     delta_p : array, dbar
         Thickness of each layer.
     axis : int, optional
-        The axis of the levels (for `distance`, of the positions).
+        The axis along which the function works.
     eos : EquationOfState, optional
         POLY75 (the default), RATIONAL48, EXACT or your own.
     dim : hashable, optional
@@ -3265,7 +3265,7 @@ def geo_strf_isopycnal(SA: Any, CT: Any, p: Any, p_ref: Any, Neutral_Density: An
     A : str, optional
         'gn' (the default) for surfaces of Neutral Density, 's2' for sigma2.
     axis : int, optional
-        The axis of the levels (for `distance`, of the positions).
+        The axis along which the function works.
     eos : EquationOfState, optional
         POLY75 (the default), RATIONAL48, EXACT or your own.
     dim : hashable, optional
@@ -3297,7 +3297,7 @@ def geo_strf_isopycnal_pc(SA: Any, CT: Any, delta_p: Any, gamma_n: Any, layer_in
     A : str, optional
         'gn' (the default) for surfaces of Neutral Density, 's2' for sigma2.
     axis : int, optional
-        The axis of the levels (for `distance`, of the positions).
+        The axis along which the function works.
     eos : EquationOfState, optional
         POLY75 (the default), RATIONAL48, EXACT or your own.
     dim : hashable, optional
@@ -3325,7 +3325,7 @@ def geo_strf_steric_height(SA: Any, CT: Any, p: Any, p_ref: Any = 0, axis: int =
     p_ref : array, dbar
         Reference sea pressure.
     axis : int, optional
-        The axis of the levels (for `distance`, of the positions).
+        The axis along which the function works.
     max_dp : array, dbar
         Spacing of gsw's grid.
     interp_method : str, optional
@@ -3358,7 +3358,7 @@ def geostrophic_velocity(geo_strf: Any, lon: Any, lat: Any, p: Any = 0, axis: in
     p : array, dbar
         Sea pressure.
     axis : int, optional
-        The axis of the levels (for `distance`, of the positions).
+        The axis along which the function works.
     eos : EquationOfState, optional
         POLY75 (the default), RATIONAL48, EXACT or your own.
     dim : hashable, optional
@@ -3871,7 +3871,7 @@ def isopycnal_vs_ntp_CT_ratio(SA: Any, CT: Any, p: Any, p_ref: Any = 0, axis: in
     p_ref : array, dbar
         Reference sea pressure.
     axis : int, optional
-        The axis of the levels (for `distance`, of the positions).
+        The axis along which the function works.
     eos : EquationOfState, optional
         POLY75 (the default), RATIONAL48, EXACT or your own.
     dim : hashable, optional
@@ -4337,7 +4337,7 @@ def mlp(SA: Any, CT: Any, p: Any, axis: int = 0, *, interpolate: bool = False, e
     p : array, dbar
         Sea pressure.
     axis : int, optional
-        The axis of the levels (for `distance`, of the positions).
+        The axis along which the function works.
     interpolate : bool, optional
         Interpolate between levels, which gives a gradient.
     eos : EquationOfState, optional
@@ -4456,7 +4456,9 @@ def p_from_Abs_Pressure(Absolute_Pressure: Any, *, out: Any | None = None, where
     """
 
 def p_from_z(z: Any, lat: Any, geo_strf_dyn_height: Any = 0, sea_surface_geopotential: Any = 0, *, eos: EquationOfState = POLY75, out: Any | None = None, where: Any = True) -> Any:
-    """Sea pressure, the inverse of `z_from_p`. Height is negative in the ocean: z > 5 is NaN.
+    """Sea pressure, the inverse of `z_from_p`.
+
+    Height is negative in the ocean: more than 5 m above the sea surface is NaN.
 
     Parameters
     ----------
@@ -4493,7 +4495,7 @@ def pchip_interp(x: Any, y: Any, xi: Any, axis: int = 0, *, dim: Any | None = No
     xi : array
         Coordinate to interpolate to.
     axis : int, optional
-        The axis of the levels (for `distance`, of the positions).
+        The axis along which the function works.
     dim : hashable, optional
         The dimension of DataArrays to use as `axis`.
 
@@ -5350,7 +5352,7 @@ def sa_ct_interp(SA: Any, CT: Any, p: Any, p_i: Any, axis: int = 0, *, dim: Any 
     p_i : array, dbar
         Sea pressure to interpolate to.
     axis : int, optional
-        The axis of the levels (for `distance`, of the positions).
+        The axis along which the function works.
     dim : hashable, optional
         The dimension of DataArrays to use as `axis`.
 
@@ -6689,7 +6691,7 @@ def t_interp(t: Any, p: Any, p_i: Any, axis: int = 0, *, dim: Any | None = None)
     p_i : array, dbar
         Sea pressure to interpolate to.
     axis : int, optional
-        The axis of the levels (for `distance`, of the positions).
+        The axis along which the function works.
     dim : hashable, optional
         The dimension of DataArrays to use as `axis`.
 
@@ -6783,7 +6785,7 @@ def tracer_ct_interp(tracer: Any, CT: Any, p: Any, p_i: Any, factor: Any = 9.0, 
     factor : array
         Kelvins that weigh as one unit of the tracer.
     axis : int, optional
-        The axis of the levels (for `distance`, of the positions).
+        The axis along which the function works.
     dim : hashable, optional
         The dimension of DataArrays to use as `axis`.
 
@@ -6812,7 +6814,7 @@ def tracer_interp(tracer: Any, p: Any, p_i: Any, scale_factor: Any = 0.33, axis:
     scale_factor : array, dimensionless
         Weight of a step in level against the tracer's largest.
     axis : int, optional
-        The axis of the levels (for `distance`, of the positions).
+        The axis along which the function works.
     dim : hashable, optional
         The dimension of DataArrays to use as `axis`.
 
@@ -6838,7 +6840,7 @@ def travel_time(SA: Any, CT: Any, p: Any, lat: Any, axis: int = 0, *, eos: Equat
     lat : array, degrees_north
         Latitude.
     axis : int, optional
-        The axis of the levels (for `distance`, of the positions).
+        The axis along which the function works.
     eos : EquationOfState, optional
         POLY75 (the default), RATIONAL48, EXACT or your own.
     dim : hashable, optional

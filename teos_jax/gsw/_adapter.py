@@ -9,15 +9,12 @@ import numpy as np
 
 from teos_jax._boundary import checks, pointwise
 from teos_jax._boundary.definition import Definition
-from teos_jax._potentials.poly75 import POLY75
 from teos_jax.gsw._arrays import Call, as_array, is_lazy, on_cells, on_columns, result_dtype
 from teos_jax.gsw._errors import check_values, checks_values
 from teos_jax.gsw._few_cells import are_few, map_few_cells
 from teos_jax.gsw._pandas import from_pandas
 from teos_jax.gsw._unlabelled import Unlabelled, instances
 from teos_jax.gsw._xarray import from_xarray
-
-_ORDERS = ("ns", "nt", "np")
 
 
 def adapt(function: Any) -> Callable[..., Any]:
@@ -27,7 +24,8 @@ def adapt(function: Any) -> Callable[..., Any]:
     extras = {"dim": None} if definition.along_axis else {"out": None, "where": True}
 
     direct, count = _is_direct(definition), len(definition.arrays)
-    eos = POLY75 if "eos" in definition.signature.parameters else definition.fixed_eos
+    default = definition.family and (definition.fixed_eos or definition.family.default)
+    eos = default and checks.potential(definition, {"eos": default})
 
     def wrapper(*args: Any, **kwargs: Any) -> Any:
         shape = _plain_shape(args) if direct and not kwargs and len(args) == count else None
@@ -39,7 +37,7 @@ def adapt(function: Any) -> Callable[..., Any]:
         if keywords.get("dim") is not None and "axis" in kwargs:
             raise TypeError("give either dim or axis, not both")
         arguments = definition.bind(args, kwargs)
-        if any(np.ndim(arguments[name]) for name in _ORDERS if name in arguments):
+        if any(np.ndim(arguments[name]) for name in definition.orders):
             results = _for_each_order(function, arguments, **keywords)
         else:
             results = _evaluate(function, arguments, **keywords)
@@ -54,8 +52,9 @@ def adapt(function: Any) -> Callable[..., Any]:
 
 def _is_direct(definition: Definition) -> bool:
     """Whether a call with plain arrays alone leaves nothing to check or convert."""
-    has_orders = any(name in definition.signature.parameters for name in _ORDERS)
-    return not (has_orders or checks_values(definition) or result_dtype(definition) != np.float64)
+    return not (
+        definition.options or checks_values(definition) or result_dtype(definition) != np.float64
+    )
 
 
 def _plain_shape(args: tuple[Any, ...]) -> tuple[int, ...] | None:
@@ -80,7 +79,7 @@ def _evaluate(
 ) -> list[Any]:
     definition = function._definition
     options = checks.static_options(definition, arguments)
-    call = Call(function, options, checks.equation_of_state(definition, arguments))
+    call = Call(function, options, checks.potential(definition, arguments))
     given = {name: arguments[name] for name in definition.arrays}
     if where is not True:
         given["where"] = where
@@ -156,7 +155,7 @@ def _as_ufunc(call: Call, arrays: dict[str, Any], out: Any) -> list[Any]:
 
 def _for_each_order(function: Any, arguments: dict[str, Any], out: Any, where: Any) -> list[Any]:
     """gsw lets the orders of a derivative be arrays too. Each order is its own compilation."""
-    names = [name for name in _ORDERS if name in arguments]
+    names = function._definition.orders
     orders = np.broadcast_arrays(*(arguments[name] for name in names))
     result = out
     for order in sorted(set(zip(*(x.ravel().tolist() for x in orders), strict=True))):

@@ -11,9 +11,8 @@ import numpy as np
 from teos_jax._boundary import columnwise, pointwise
 from teos_jax._boundary.checks import Options
 from teos_jax._boundary.definition import Definition
-from teos_jax._boundary.layout import Layout, layout, stations
+from teos_jax._boundary.layout import Layout, layout, rows_of
 from teos_jax._numerics.arguments import common_shape, require_real
-from teos_jax._potentials.equation_of_state import EquationOfState
 from teos_jax.gsw._blocks import map_cells
 from teos_jax.gsw._column_blocks import map_columns, result_rows
 from teos_jax.gsw._few_cells import are_few, map_few_cells
@@ -25,7 +24,7 @@ class Call:
 
     function: Any
     options: Options
-    eos: EquationOfState | None
+    eos: Any
 
     @property
     def definition(self) -> Definition:
@@ -50,7 +49,7 @@ class Call:
 
 def result_dtype(definition: Definition) -> Any:
     """The dtype of a function's results, which is gsw's."""
-    return np.int32 if definition.name == "infunnel" else np.float64
+    return np.dtype(definition.declared.drop_in_dtype)
 
 
 def is_lazy(x: Any) -> bool:
@@ -100,7 +99,8 @@ def on_columns(call: Call, arrays: dict[str, Any]) -> list[Any]:
     if definition.rows == "section":
         plan = _along_stations(plan, given)
     values = [
-        x if name in stations(definition) else _move(x, plan.axis, -1) for name, x in given.items()
+        x if name in definition.having("station") else _move(x, plan.axis, -1)
+        for name, x in given.items()
     ]
     compute = partial(_columns, call, tuple(given), plan.levels, plan.targets)
     if any(map(is_lazy, values)):
@@ -133,7 +133,8 @@ def _columns(
     as_list: bool = False,
 ) -> Any:
     definition = call.definition
-    plan = Layout(0, {}, np.broadcast_shapes(*(x.shape[:-1] for x in values)), levels, targets)
+    columns = np.broadcast_shapes(*(x.shape[:-1] for x in values))
+    plan = Layout(0, {}, columns, levels, targets, rows_of(definition, levels, targets))
     arrays = dict.fromkeys(definition.arrays) | dict(zip(names, values, strict=True))
     kernel = call.along(0).kernel()
     if definition.rows == "section":

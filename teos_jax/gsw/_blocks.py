@@ -11,7 +11,7 @@ from typing import Any
 import jax
 import numpy as np
 
-from teos_jax._numerics.compiling import is_tracing
+from teos_jax._xla.internals import is_tracing, untraced
 
 _MEDIUM, _LARGE = 2**14, 2**18
 _ALIGNMENT = 64  # bytes; JAX reads an array this well aligned without copying it again
@@ -65,7 +65,7 @@ def in_float64(kernel: Callable[..., Any], *args: Any) -> Any:
     with jax.enable_x64(True):
         if not is_tracing():
             return kernel(*args)
-        with jax.core.eval_context():
+        with untraced():
             return kernel(*args)
 
 

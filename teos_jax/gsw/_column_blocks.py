@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from teos_jax._boundary.definition import Definition
-from teos_jax._boundary.layout import PER_COLUMN, TARGETS, Layout
+from teos_jax._boundary.layout import Layout, rows_of
 from teos_jax.gsw._blocks import aligned_empty, broadcast, copy_range, pipeline
 
 _CELLS = 2**16  # in a full block
@@ -26,15 +26,15 @@ def map_columns(
     levels, targets = (_padded(rows, count) for rows in (plan.levels, plan.targets))
     width = 1 if count < _FEW_COLUMNS else max(1, _CELLS // max(levels, targets))
     width = _FEW_COLUMNS if count <= 4 * _FEW_COLUMNS < width else width
+    padded = rows_of(definition, levels, targets)
 
     def block_of(name: str, start: int, stop: int) -> Any:
         if arrays[name] is None:
             return None
-        rows = targets if name in TARGETS else 1 if name in PER_COLUMN else levels
-        block = aligned_empty((rows, width))
+        block = aligned_empty((padded[name], width))
         block.fill(np.nan)
-        source = broadcast(arrays[name], (*plan.columns, plan.rows(name)))
-        copy_range(block.T[: stop - start, : plan.rows(name)], source, len(plan.columns), start)
+        source = broadcast(arrays[name], (*plan.columns, plan.rows[name]))
+        copy_range(block.T[: stop - start, : plan.rows[name]], source, len(plan.columns), start)
         return block
 
     def blocks() -> Iterator[Any]:
@@ -53,6 +53,7 @@ def map_columns(
 def result_rows(definition: Definition, plan: Layout) -> int:
     """The length of the results along the axis; 1 if they have no such axis."""
     lengths = {"levels": plan.levels, "targets": plan.targets, "none": 1}
+    lengths["classes"] = max(plan.targets - 1, 0)
     return lengths.get(str(definition.rows), max(plan.levels - 1, 0))
 
 

@@ -6,13 +6,13 @@ import numpy as np
 
 from teos_jax._boundary.definition import Definition
 from teos_jax._boundary.layout import layout
-from teos_jax._properties.earth import HIGHEST
+from teos_jax._numerics.arguments import common_shape
 from teos_jax.gsw._arrays import Call, is_lazy
 
 
 def checks_values(definition: Definition) -> bool:
     """Whether `check_values` has anything to look at."""
-    return definition.along_axis or definition.name == "p_from_z"
+    return definition.along_axis or definition.declared.refuses is not None
 
 
 def check_values(call: Call, arrays: dict[str, Any]) -> None:
@@ -21,17 +21,15 @@ def check_values(call: Call, arrays: dict[str, Any]) -> None:
     if not checks_values(definition):
         return
     known = {name: x for name, x in arrays.items() if x is not None and not is_lazy(x)}
-    if "z" in known and _any(known["z"] > HIGHEST):
-        raise ValueError(f"z is height, negative in the ocean, but it exceeds {HIGHEST:g} m")
-    if not definition.along_axis:
-        return
-    if call.name.startswith("Nsquared") and "lat" in known and _any(abs(known["lat"]) > 90):
-        raise ValueError("lat is out of range: it must lie between -90 and 90")
-    if definition.rows in ("between", "section"):
-        return
     shapes = {name: x.shape for name, x in arrays.items() if x is not None}
+    if (refusal := definition.declared.refuses) and known.keys() >= set(refusal.arguments):
+        common_shape({name: shapes[name] for name in refusal.arguments})
+        if _any(refusal.is_wrong(*(known[name] for name in refusal.arguments))):
+            raise ValueError(refusal.message)
+    if definition.rows in (None, "between", "section"):
+        return
     plan = layout(definition, shapes, dict(call.options)["axis"])
-    for name in sorted(known.keys() & {"p", "p_i", "x"}):
+    for name in sorted(name for name in known if definition.quantity(name).increases):
         values = known[name].reshape(plan.shapes[name]).swapaxes(0, plan.axis)
         if _any(values[1:] <= values[:-1]):
             raise ValueError(f"{name} must be increasing along the specified axis")

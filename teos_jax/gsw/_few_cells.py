@@ -14,8 +14,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from teos_jax._numerics.compiling import outermost_jit
-from teos_jax._potentials.equation_of_state import BuiltIn
+from teos_jax._xla.compiling import jit, runs_on_cpu
 from teos_jax.gsw._blocks import aligned_empty, in_float64
 
 _MOST_CELLS = 2048  # more than most casts have
@@ -24,7 +23,7 @@ _MOST_ARGUMENTS = 8
 
 def are_few(shape: tuple[int, ...]) -> bool:
     """Whether `map_few_cells` suits results of this shape."""
-    return prod(shape) <= _MOST_CELLS and _on_cpu()
+    return prod(shape) <= _MOST_CELLS and runs_on_cpu()
 
 
 def map_few_cells(
@@ -39,7 +38,7 @@ def map_few_cells(
             rows[i][:count] = x
         else:
             rows[i][:count].reshape(shape)[...] = x
-    if eos is None or isinstance(eos, BuiltIn):  # compiled in, to spare another
+    if eos is None or type(eos).__hash__ is object.__hash__:  # compiled in, to spare another
         values = np.asarray(in_float64(_one_at_a_time(kernel, eos), block))
     else:
         values = np.asarray(in_float64(_one_at_a_time(kernel), eos, block))
@@ -57,12 +56,7 @@ def _one_at_a_time(kernel: Callable[..., Any], *fixed: Any) -> Callable[..., Any
         count = block[0, 0].astype(int)
         return jax.lax.fori_loop(0, count, lambda i, done: done.at[:, i].set(cell(i)), empty)
 
-    return outermost_jit(partial(loop, *fixed))
-
-
-@cache
-def _on_cpu() -> bool:
-    return jax.default_backend() == "cpu"
+    return jit(partial(loop, *fixed))
 
 
 class _Scratch(threading.local):

@@ -5,14 +5,15 @@ from typing import Any
 import numpy as np
 
 from teos_jax._boundary.definition import Definition
-from teos_jax._boundary.layout import TARGETS, stations
 from teos_jax.gsw._unlabelled import Unlabelled, instances
 
 
 def from_pandas(definition: Definition, arguments: dict[str, Any]) -> Unlabelled:
     """Align Series and DataFrames on the union of their labels, as NumPy's ufuncs do."""
     objects = instances(arguments, "pandas", "Series", "DataFrame")
-    joined = {name: x for name, x in objects.items() if name not in TARGETS | stations(definition)}
+    joined = {
+        name: x for name, x in objects.items() if name not in definition.having("target", "station")
+    }
     if len({x.ndim for x in joined.values()}) > 1 and not definition.along_axis:
         raise TypeError(f"cannot align Series with DataFrames among {', '.join(joined)}")
     for _ in range(2):  # the first pass gathers the union, and the second spreads it

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 
 from teos_jax._boundary.definition import Definition
-from teos_jax._boundary.layout import TARGETS, stations
-from teos_jax._quantities import quantity
+from teos_jax._quantities import Quantity
 from teos_jax.gsw._unlabelled import Unlabelled, instances
 
 _Dims = list[Hashable]
@@ -21,22 +20,27 @@ def from_xarray(
 
     found = instances(arguments, "xarray", "DataArray", "Variable")
     objects = {n: x if hasattr(x, "coords") else xarray.DataArray(x) for n, x in found.items()}
-    fields = sorted((x for n, x in objects.items() if n not in TARGETS), key=lambda x: -x.ndim)
+    fields = sorted(
+        (x for n, x in objects.items() if n not in definition.having("target")),
+        key=lambda x: -x.ndim,
+    )
     dims = list(dict.fromkeys(d for x in fields for d in x.dims))
     if axis is None or dim is not None:
         if dim is not None and dim not in dims:
             raise ValueError(f"dim={dim!r} is not among the dimensions of the DataArrays, {dims}")
         return _by_name(definition, arguments, objects, dims, dim)
-    widest = max(np.ndim(x) for name, x in arguments.items() if name not in TARGETS)
+    widest = max(
+        np.ndim(x) for name, x in arguments.items() if name not in definition.having("target")
+    )
     if widest > len(dims) or not -len(dims) <= axis < len(dims):
         return Unlabelled(arguments | {n: x.data for n, x in objects.items()}, axis, lambda _, y: y)
     plain, axis, label = _by_name(definition, arguments, objects, dims, dims[axis])
     return Unlabelled(plain, axis, lambda name, y: label(name, y).data)
 
 
-def attributes(name: str) -> dict[str, str]:
+def attributes(quantity: Quantity) -> dict[str, str]:
     """The CF attributes of a quantity."""
-    units, long_name, _, standard_name = quantity(name)
+    units, long_name, _, standard_name, *_ = quantity
     found = {"units": units, "long_name": long_name, "standard_name": standard_name}
     return {key: value for key, value in found.items() if value}
 
@@ -50,13 +54,14 @@ def _by_name(
 ) -> Unlabelled:
     import xarray
 
-    fields, targets = _aligned(objects, dim)
+    fields, targets = _aligned(objects, dim, definition.having("target"))
     order, changed = _working_order(definition, fields, dims, dim)
     own = list({d for x in targets.values() for d in x.dims if d == dim or d not in dims})
     if len(own) > 1:
         raise ValueError(f"{', '.join(targets)} may have one dimension of its own, not {own}")
     plain = {
-        n: x.data if n in stations(definition) else _spread(x, order) for n, x in fields.items()
+        n: x.data if n in definition.having("station") else _spread(x, order)
+        for n, x in fields.items()
     }
     plain |= {n: _spread(x, _renamed(order, dim, own or [dim])) for n, x in targets.items()}
 
@@ -73,24 +78,28 @@ def _by_name(
         whole = values.ndim == len(_renamed(order, changed, new))
         on, final = (_renamed(d, changed, new) if whole else new for d in (order, dims))
         kept = {name: c for name, c in coords.items() if set(c.dims) <= set(on)}
-        return xarray.DataArray(values, kept, on, output, attributes(output)).transpose(*final)
+        return xarray.DataArray(
+            values, kept, on, output, attributes(definition.quantity(output))
+        ).transpose(*final)
 
     return Unlabelled(arguments | plain, None if dim is None else order.index(dim), label)
 
 
-def _aligned(objects: dict[str, Any], dim: Hashable) -> tuple[dict[str, Any], dict[str, Any]]:
+def _aligned(
+    objects: dict[str, Any], dim: Hashable, targets: frozenset[str]
+) -> tuple[dict[str, Any], dict[str, Any]]:
     """The fields and the targets, joined as in arithmetic. Targets keep their own `dim`."""
     import xarray
 
     join = xarray.get_options()["arithmetic_join"]
-    fields = [name for name in objects if name not in TARGETS]
+    fields = [name for name in objects if name not in targets]
     objects = dict(objects)
     for names, exclude in ((fields, []), (list(objects), [dim])):
         aligned = xarray.align(
             *map(objects.__getitem__, names), join=join, copy=False, exclude=exclude
         )
         objects.update(zip(names, aligned, strict=True))
-    return {n: objects[n] for n in fields}, {n: x for n, x in objects.items() if n in TARGETS}
+    return {n: objects[n] for n in fields}, {n: x for n, x in objects.items() if n in targets}
 
 
 def _working_order(
@@ -115,14 +124,18 @@ def _new_axis(
     if definition.rows == "none":
         return [], {}
     if definition.rows == "targets":
-        names = [name for name in definition.arrays if name in TARGETS]
+        names = [name for name in definition.arrays if name in definition.having("target")]
         if own:
             found = (getattr(arguments[name], "coords", {}) for name in names)
             return own, {k: c for coords in found for k, c in coords.items() if own[0] in c.dims}
         name, values = names[0], arguments[names[0]]
         if np.ndim(values) > 1 or hasattr(values, "dims"):
             return [name], {}
-        return [name], {name: xarray.Variable(name, np.atleast_1d(values), attributes(name))}
+        return [name], {
+            name: xarray.Variable(
+                name, np.atleast_1d(values), attributes(definition.quantity(name))
+            )
+        }
     name = f"{old}_mid"
     if old not in coords or coords[old].dtype.kind not in "fiuM":
         return [name], {}

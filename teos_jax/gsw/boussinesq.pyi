@@ -5,7 +5,7 @@ from typing import Any
 from jax import Array
 from jax.typing import ArrayLike
 
-from teos_jax._potentials.equation_of_state import EquationOfState as EquationOfState
+from teos_jax._boundary.equation_of_state import EquationOfState as EquationOfState
 
 _In = ArrayLike | Sequence[Any]
 __version__: str

@@ -11,7 +11,7 @@ from operator import getitem, mul
 import mpmath
 from mpmath import mpf
 
-from teos_jax._potentials.tables import freezing_fits, gibbs_ice, gibbs_seawater, rho_48, specvol_75
+from teos_jax._tables import freezing_fits, gibbs_ice, gibbs_seawater, rho_48, specvol_75
 
 mpmath.mp.dps = 50
 

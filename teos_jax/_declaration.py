@@ -1,0 +1,60 @@
+"""What a definition may say about itself beyond its signature, for the boundary to act on.
+
+Most need to say nothing. An argument is an array of the quantity that has its name, unless it is
+annotated as an `int`, a `bool`, a `Literal` or an `Order`: then it is an option, static under jit.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, NewType, TypeVar
+
+from teos_jax._quantities import Quantity
+
+_F = TypeVar("_F", bound=Callable[..., Any])
+
+Order = NewType("Order", int)  # of a derivative
+
+
+class Refusal(NamedTuple):
+    """Values for which the drop-in raises a ValueError, as gsw does, where others give NaN."""
+
+    arguments: tuple[str, ...]
+    is_wrong: Callable[..., Any]  # of those arguments, as NumPy arrays
+    message: str
+
+
+@dataclass(frozen=True)
+class Declaration:
+    """See `declare`."""
+
+    quantities: Mapping[str, Quantity] = field(default_factory=dict)
+    options: Mapping[str, str] = field(default_factory=dict)
+    refuses: Refusal | None = None
+    drop_in_dtype: str = "float64"
+    axis: int = 0
+    after_axis: tuple[str, ...] = ()
+    unbroadcast: tuple[str, ...] = ()
+
+
+def declare(**facts: Any) -> Callable[[_F], _F]:
+    """Decorate a definition with any of these.
+
+    quantities
+        Arguments and results that are new, or that differ here from the common table.
+    options
+        A sentence on each option, for the docstring.
+    refuses
+        A `Refusal`.
+    drop_in_dtype
+        The dtype of the results in `teos_jax.gsw`.
+    axis, after_axis
+        For a column function: the default axis, and the positional arguments that follow `axis`.
+    unbroadcast
+        For a column function: arguments that arrive as one row if they were given as one.
+    """
+
+    def decorate(function: _F) -> _F:
+        vars(function)["declaration"] = Declaration(**facts)
+        return function
+
+    return decorate

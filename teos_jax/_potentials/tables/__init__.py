@@ -1,1 +1,0 @@
-"""Published coefficients, keyed by their exponents."""

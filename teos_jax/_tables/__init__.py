@@ -1,0 +1,1 @@
+"""Published numbers: constants, coefficients and reference data, each with its source."""

@@ -1,0 +1,96 @@
+"""The package as a whole: importing it, its layers, its data and its generated files."""
+
+import ast
+import sys
+from importlib.resources import files
+
+import gsw
+import pytest
+
+from tests.support.processes import ROOT, run_python
+from tools.generate_stubs import MODULES, module_stub
+
+# Each may import only itself and those before it.
+LAYERS = ["_xla", "_numerics", "_tables", "_potentials", "_atlas", "_quantities", "_declaration"]
+LAYERS += ["_properties", "_columns", "_boundary"]
+LAYERS += ["__init__", "boussinesq", "gsw"]
+OPTIONAL = {"dask", "xarray"}
+
+
+def imported_modules(path):
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level == 0
+            yield node.module
+
+
+def test_imports_point_downward_and_only_to_jax_and_numpy():
+    paths = sorted((ROOT / "teos_jax").rglob("*.py"))
+    assert len(paths) > 50
+    for path in paths:
+        layer = path.relative_to(ROOT / "teos_jax").parts[0].removesuffix(".py")
+        for module in imported_modules(path):
+            package, target, *_ = f"{module}.__init__".split(".")
+            if package == "teos_jax":
+                assert LAYERS.index(target) <= LAYERS.index(layer), f"{path} imports {module}"
+            else:
+                allowed = {
+                    "jax",
+                    "numpy",
+                    *sys.stdlib_module_names,
+                    *(OPTIONAL if layer == "gsw" else ()),
+                }
+                assert package in allowed, f"{path} imports {module}"
+
+
+def test_importing_changes_nothing_and_loads_nothing():
+    program = """
+import sys, jax, numpy
+from jax._src import xla_bridge
+opened = []
+sys.addaudithook(lambda event, args: event == "open" and opened.append(str(args[0])))
+before = dict(jax.config.values)
+import teos_jax, teos_jax.gsw, teos_jax.boussinesq
+assert jax.config.values == before
+assert not xla_bridge.backends_are_initialized()
+assert opened and not any(name.endswith(".npz") for name in opened)
+print(teos_jax.gsw.rho(35, 10, 0).dtype, teos_jax.rho(35, 10, 0).dtype)
+assert not {"gsw", "xarray", "pandas", "dask"} & set(sys.modules)
+"""
+    assert run_python("-c", program).split() == ["float64", "float32"]
+
+
+def test_the_atlas_may_first_be_used_inside_a_float32_gradient():
+    program = """
+import gsw, jax, teos_jax
+with jax.checking_leaks():
+    slope = jax.jit(jax.grad(teos_jax.SA_from_SP))(35.0, 1000.0, 200.0, 30.0)
+jax.config.update("jax_enable_x64", True)
+value, expected = (m.SA_from_SP(35, 1000, 200, 30) for m in (teos_jax, gsw))
+print(slope.dtype, abs(slope - expected / 35) < 1e-6, abs(value - expected) < 1e-13)
+"""
+    assert run_python("-c", program).split() == ["float32", "True", "True"]
+
+
+def test_the_atlas_ships_with_its_notice():
+    notice = (files("teos_jax") / "data" / "NOTICE.txt").read_text(encoding="utf-8")
+    assert "McDougall" in notice
+    assert "SCOR/IAPSO WG127" in notice
+
+
+@pytest.mark.parametrize("path", MODULES)
+def test_stubs_are_current(path):
+    assert (ROOT / path).read_text() == module_stub(MODULES[path]), "run `make stubs`"
+
+
+def test_the_largest_kernels_compile_with_the_default_optimiser():
+    program = """
+import jax, numpy, teos_jax, teos_jax.gsw
+print(jax.jit(teos_jax.thermobaric_CT_exact)(*numpy.full((3, 999), [[35.0], [9], [0]]))[0])
+print(teos_jax.gsw.internal_energy_second_derivatives_CT_exact(35, 9, 0).u_CT_CT)
+"""
+    thermobaric, u_CT_CT = map(float, run_python("-c", program, timeout=90).split())
+    assert thermobaric == pytest.approx(gsw.thermobaric(35, 9, 0), rel=0.01)
+    assert u_CT_CT == pytest.approx(-101325 * gsw.specvol_second_derivatives(35, 9, 0)[2], rel=0.01)

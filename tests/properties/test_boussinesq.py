@@ -1,0 +1,37 @@
+import gsw
+import numpy as np
+from numpy.testing import assert_allclose
+
+from teos_jax import boussinesq
+from teos_jax._tables.boussinesq_55 import ANOMALY
+from tests.support import oracle
+from tests.support.samples import ocean
+
+POINT = 30, 10, -1000
+
+
+def test_the_check_point_of_the_paper():
+    assert_allclose(boussinesq.rho_profile(-1000), 4.59763035, atol=5e-9, rtol=0)
+    assert_allclose(boussinesq.rho_anomaly(*POINT) + 1026, 1022.85377, atol=5e-6, rtol=0)
+    assert_allclose(boussinesq.rho(*POINT), 1022.85377 + 4.59763035, atol=5e-6, rtol=0)
+    assert_allclose(boussinesq.alpha(*POINT, 1020) * 1020, 0.179646281, atol=5e-10, rtol=0)
+    # The printed coefficients have 11 digits and reach 2e3, which leaves this one 3e-9 out.
+    assert_allclose(boussinesq.beta(*POINT) * 1026, 0.765555368, atol=3e-9, rtol=0)
+
+
+def test_beta_is_the_true_derivative_of_the_printed_table():
+    def anomaly(SA):
+        s = oracle.mpmath.sqrt((SA + 32) / oracle.S_u)
+        return oracle.series(ANOMALY, s, oracle.mpf(10) / 40, oracle.mpf(1000) / 10000)
+
+    assert_allclose(boussinesq.beta(*POINT) * 1026, float(oracle.slope(anomaly, 30)), rtol=1e-12)
+
+
+def test_buoyancy_takes_the_constants_of_the_model():
+    assert_allclose(boussinesq.buoyancy(*POINT, rho0=1020, g=10), -10 * 2.85377 / 1020, rtol=2e-6)
+
+
+def test_it_is_the_gibbs_density_with_a_metre_for_a_decibar():
+    SA, CT, p = ocean(500, (33, 37), (0, 10), (0, 5000))
+    exact = gsw.rho_t_exact(SA, gsw.t_from_CT(SA, CT, p), p)
+    assert np.abs(boussinesq.rho(SA, CT, -p) - exact).max() < 2e-3

@@ -1,0 +1,66 @@
+"""The official check values, each within its own tolerance."""
+
+import gsw
+import numpy as np
+import pytest
+
+import teos_jax as teos
+from samples.official import arguments, check_values, result_keys
+from tests.support.compare import assert_matches, assert_within
+from tests.support.differences import WRONG_IN_GSW
+from tests.support.exports import POINTWISE, each, evaluate
+
+STORED = check_values()
+CAST = STORED["SA_chck_cast"], STORED["CT_chck_cast"], STORED["p_chck_cast"]
+
+# Helpers of the toolbox, compared with gsw instead, and one function that nothing else has.
+WITHOUT_CHECK_VALUES = {
+    *("Hill_ratio_at_SP2", "SAAR", "SA_from_SP_Baltic", "SP_from_SA_Baltic", "infunnel"),
+    *("enthalpy_SSO_0", "specvol_SSO_0", "entropy_part", "entropy_part_zerop", "gibbs"),
+    *("gibbs_pt0_pt0", "gibbs_ice", "gibbs_ice_part_t", "gibbs_ice_pt0", "gibbs_ice_pt0_pt0"),
+    "t_from_pt0",
+    "melting_seaice_into_seawater",  # stored, but all NaN
+}
+
+# Matlab's own limits put NaN in some cells of these, where a result exists.
+SPURIOUS_NAN = {
+    *("t_maxdensity_exact", "CT_maxdensity_exact", "t_from_rho_exact", "CT_from_rho_exact"),
+    *("R_from_SP", "frazil_properties_potential_poly"),
+}
+
+
+def corrected(key):
+    """The stored value, with the errors of the Matlab-only functions taken out."""
+    if key in ("u_P", "u_P_CT_exact"):  # stored as v - P v_P, although h_P = v cancels the v
+        return STORED[key] - STORED[key.replace("u_P", "specvol")]
+    if key == "u_SA_SA":
+        right = evaluate(teos.enthalpy_second_derivatives, CAST)[0]
+        return STORED[key] - gsw.enthalpy_second_derivatives(*CAST)[0] + right
+    return STORED[key]
+
+
+@each(f for name, f in POINTWISE.items() if name not in WITHOUT_CHECK_VALUES)
+def test_check_values(function):
+    name, keys = function.__name__, result_keys(function)
+    assert keys[0] is not None
+    results = evaluate(function, list(arguments(function).values()))
+    for output, key, ours in zip(function._definition.outputs, keys, results, strict=False):
+        if key is None:
+            continue
+        expected = corrected(key)
+        if name in SPURIOUS_NAN:
+            ours = np.where(np.isnan(expected), np.nan, ours)
+        if (name, output) in WRONG_IN_GSW:
+            assert_matches(ours, expected, WRONG_IN_GSW[name, output])
+        elif name == "enthalpy_diff":  # stored as a difference, with the round-off of its terms
+            assert_within(ours, expected, 8 * np.spacing(np.nanmax(STORED["dynamic_enthalpy"])))
+        else:
+            # One tolerance is larger than its values; its twin's is used.
+            assert_within(ours, expected, STORED[key.replace("Krsol_SP_pt", "Krsol") + "_ca"])
+
+
+@pytest.mark.parametrize(
+    "name", ["C3515", "P0", "SSO", "SonCl", "T0", "cp0", "uPS", "atomic_weight", "valence_factor"]
+)
+def test_constants(name):
+    assert getattr(teos, name) == STORED[name]

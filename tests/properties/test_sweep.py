@@ -1,0 +1,174 @@
+"""The contract, for every pointwise function on the export list."""
+
+import inspect
+import re
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+import pytest
+from jax.test_util import check_grads
+from numpy.testing import assert_allclose, assert_array_equal
+
+from samples.waters import inputs
+from tests.support.compare import outputs
+from tests.support.exports import BOUSSINESQ, POINTWISE, each, evaluate, label
+from tests.support.portability import assert_lowers_for_accelerators
+from tests.support.stepwise import stepwise
+
+N = 64
+BATCHES = 12
+BAD = [np.nan, np.inf, -np.inf, 1e20, 9.97e36, 99999, -999]
+# Quantities so wide that the small fill values are real values.
+HOLDS_SMALL_FILLS = {"h", "h_bulk", "h_pot_bulk", "pot_enthalpy_ice", "Absolute_Pressure"}
+HOLDS_SMALL_FILLS |= {"z", "depth", "sea_surface_geopotential"}
+# check_grads compiles a dozen programs for a function; `--thorough` runs it on them all.
+CHECK_GRADS = {
+    *("alpha_on_beta", "dynamic_enthalpy", "enthalpy_first_derivatives", "CT_second_derivatives"),
+    *("enthalpy_second_derivatives_CT_exact", "rho", "t_from_CT", "t_freezing", "SA_from_SP"),
+}
+# So do these for their second derivatives, which take up to half a minute each to trace.
+SLOW = re.compile(
+    "derivatives.*_CT_exact|(cabbeling|thermobaric)_CT_exact|second_derivatives_wrt_enthalpy"
+    "|^frazil|^melting|fraction_to_freeze|freezing_first_derivatives$"
+)
+DIFFERENTIABLE = [f for name, f in POINTWISE.items() if name != "infunnel"] + BOUSSINESQ
+
+
+def samples(function):
+    """The function of its arrays alone, and N good cells as rows: half ocean, half brackish."""
+    ocean, brackish = (inputs(function, N // 2, region) for region in ("ocean", "brackish"))
+    orders = ocean[: len(ocean) - len(function._definition.arrays)]
+    cells = np.hstack([ocean[len(orders) :], brackish[len(orders) :]])
+    return orders, (lambda *x: jnp.stack(outputs(function(*orders, *x)))), cells
+
+
+def derivative_program(f, weights, second_order):
+    """Values, and the reverse-mode gradient of their weighted sum, each with its change along dx.
+
+    Takes a list of batches of cells, and gives (y, gradient, dy, dgradient) for each.
+    """
+
+    def value_and_gradient(x):
+        def loss(x):
+            y = f(*x)
+            return jnp.nansum(weights * y), y
+
+        gradient, y = jax.grad(loss, has_aux=True)(x)
+        return y, gradient
+
+    def changes(x, dx):
+        if second_order:
+            return jax.jvp(value_and_gradient, (x,), (dx,))
+        return value_and_gradient(x), jax.jvp(lambda x: f(*x), (x,), (dx,))[1], jnp.zeros_like(x)
+
+    def run(batches, dx):
+        # One shape for all functions, so that they share their compiled tables and solvers.
+        padded = (batches + batches[:1] * BATCHES)[:BATCHES]
+        results = stepwise(changes)(np.hstack(padded), np.tile(dx, BATCHES))
+        return list(zip(*(np.split(np.asarray(a), BATCHES, 1) for a in results), strict=True))
+
+    return run
+
+
+def assert_is_slope(derivative, above, below, value):
+    """Against a central difference, allowing for its truncation and its round-off."""
+    size = np.abs(value).max(axis=1, keepdims=True)
+    typical = np.abs(derivative).max(axis=1, keepdims=True)
+    allowed = 1e-4 * typical + np.abs(above - 2 * value + below) + 1e-12 * size
+    assert (np.abs(derivative - (above - below) / 2) <= allowed).all()
+    assert (np.median(allowed, axis=1) <= 1e-3 * typical[:, 0] + 2e-12 * size[:, 0]).all()
+
+
+@each(DIFFERENTIABLE)
+def test_derivatives_and_bad_cells(function, request):
+    second_order = request.config.getoption("--thorough") or not SLOW.search(function.__name__)
+    orders, f, x = samples(function)
+    names, rng = function._definition.arrays, np.random.default_rng(0)
+    direct = np.array(evaluate(function, [*orders, *x]))
+    assert np.isfinite(direct[0]).mean() > 0.8
+    assert np.isfinite(direct).any(axis=1).all()
+    dx = 1e-6 * x.std(axis=1, keepdims=True) * rng.uniform(0.5, 1, x.shape)
+    weights = 1 / np.nanmax(np.abs(direct), axis=1, keepdims=True)
+    spoilt, bad_cells = with_bad_cells(x, names)
+    awkward = list(awkward_cells(x, function._definition, rng))
+    batches = [x, x + dx, x - dx, spoilt, *awkward]
+    good, up, down, after, *rest = derivative_program(f, weights, second_order)(batches, dx)
+
+    y, gradient, dy, dgradient = good
+    assert_allclose(y * weights, direct * weights, atol=1e-11)
+    assert_is_slope(dy, *np.nan_to_num([up[0], down[0], y]))
+    if second_order:
+        assert_is_slope(dgradient, up[1], down[1], gradient)
+    assert_allclose((gradient * dx).sum(0), (weights * dy).sum(0), rtol=1e-7, atol=1e-15)
+
+    assert np.isnan(np.array(evaluate(function, [*orders, *spoilt]))[:, bad_cells]).all()
+    for clean, dirty, inside in zip(good, after, (np.nan, 0, 0, 0), strict=True):
+        assert_array_equal(dirty[:, bad_cells], inside)
+        assert_array_equal(dirty[:, ~bad_cells], clean[:, ~bad_cells])
+
+    for y, *derivatives in rest:
+        assert not np.isinf(y).any()
+        for derivative in derivatives:
+            assert np.isfinite(derivative).all()
+            assert_array_equal(derivative[:, np.isnan(y).all(axis=0)], 0)
+
+
+def with_bad_cells(x, names):
+    """Each bad value in each argument, a cell apiece."""
+    spoilt, cell = x.copy(), 0
+    for row, name in enumerate(names):
+        for value in BAD[:5] if name in HOLDS_SMALL_FILLS else BAD:
+            spoilt[row, cell], cell = value, cell + 1
+    return spoilt, np.arange(N) < cell
+
+
+def awkward_cells(x, definition, rng):
+    """Dry cells, negative salinity, and states with no root, from anywhere in the envelope."""
+    yield np.zeros_like(x)
+    low, high = np.array([definition.envelope(name)[:2] for name in definition.arrays], float).T[
+        ..., None
+    ]
+    for replacement in (0.0, -0.01, low, high, *(rng.uniform(low, high, x.shape) for _ in "abc")):
+        yield np.where(rng.random(x.shape) < 0.5, replacement, x)
+
+
+@each([*POINTWISE.values(), *BOUSSINESQ])
+def test_shapes_dtypes_and_accelerators(function):
+    orders = samples(function)[0]
+    count = len(function._definition.arrays)
+
+    def f(*x):
+        return function(*orders, *x)
+
+    shapes = [(3, 1), (2,), (), (1, 2), (), ()][:count]
+    args = [jax.ShapeDtypeStruct((5, *shape), np.float32) for shape in shapes]
+    exported = assert_lowers_for_accelerators(jax.vmap(f), *args)
+    dtype = bool if function.__name__ == "infunnel" else np.float32
+    assert {(y.shape, y.dtype) for y in exported.out_avals} == {
+        ((5, *np.broadcast_shapes(*shapes)), np.dtype(dtype))
+    }
+    empty = f(np.zeros((0, 2)), *[1.0] * (count - 1))
+    assert {y.shape for y in outputs(empty)} == {(0, 2)}
+
+
+@each(DIFFERENTIABLE)
+def test_check_grads(function, request):
+    if label(function) not in CHECK_GRADS and not request.config.getoption("--thorough"):
+        pytest.skip("needs --thorough")
+    _, f, x = samples(function)
+    spread, x = x.std(axis=1, keepdims=True), x[:, :4]
+    # Scaled so that inputs and outputs vary by about 1, and the tolerances mean something.
+    variation = np.nan_to_num(np.ptp(np.asarray(f(*x)), axis=1, keepdims=True), nan=1)
+
+    def scaled(u):
+        return jnp.nan_to_num(f(*(x + spread * u))) / np.where(variation > 0, variation, 1)
+
+    check_grads(scaled, (np.zeros_like(x),), order=2, modes=["rev"], eps=1e-5, atol=1e-4, rtol=1e-4)
+
+
+@pytest.mark.parametrize("function", POINTWISE.values(), ids=list(POINTWISE))
+def test_docstring_gives_every_argument(function):
+    summary, _, rest = function.__doc__.partition("Parameters")
+    assert summary.strip()
+    assert all(f"\n{name} : " in rest for name in inspect.signature(function).parameters)

@@ -8,6 +8,7 @@ This file is the export list. The signatures that editors see are in `__init__.p
 """
 
 from teos_jax._boundary.built_in import EXACT, POLY75
+from teos_jax._boundary.built_in import FUNNEL as _FUNNEL
 from teos_jax._boundary.columnwise import columnwise as _columnwise
 from teos_jax._boundary.equation_of_state import BuiltIn as _BuiltIn
 from teos_jax._boundary.equation_of_state import EquationOfState
@@ -55,7 +56,7 @@ from teos_jax._xla.compiling import jit
 __version__ = "0.1.0"
 
 # Equations of state, besides POLY75 and EXACT
-RATIONAL48 = _BuiltIn("teos_jax.RATIONAL48", _rational48.RATIONAL48)
+RATIONAL48 = _BuiltIn("teos_jax.RATIONAL48", _rational48.RATIONAL48, _FUNNEL)
 
 # Practical Salinity
 SP_salinometer = _pointwise(_conductivity.SP_salinometer, "SP")
@@ -428,4 +429,4 @@ CT_from_enthalpy_exact = _exact(_inverses.CT_from_enthalpy, name="CT_from_enthal
 
 __all__ = [name for name in dir() if not name.startswith("_")]
 
-from teos_jax import boussinesq  # noqa: E402  (reachable as an attribute, but not by `import *`)
+from teos_jax import boussinesq, models  # noqa: E402  (attributes, but not for `import *`)

@@ -4,9 +4,9 @@ from typing import Any
 
 from jax import Array
 from jax.typing import ArrayLike
-
-from teos_jax._boundary.equation_of_state import EquationOfState as EquationOfState
 from teos_jax import boussinesq as boussinesq
+from teos_jax import models as models
+from teos_jax._boundary.equation_of_state import EquationOfState as EquationOfState
 from teos_jax._columns.interpolation import InterpolatedSAAndCT as _InterpolatedSAAndCT
 from teos_jax._columns.interpolation import InterpolatedTracerAndCT as _InterpolatedTracerAndCT
 from teos_jax._columns.isopycnal import LayerDynamicHeight as _LayerDynamicHeight
@@ -1406,7 +1406,8 @@ def SP_from_Sstar(Sstar: _In, p: _In, lon: _In, lat: _In) -> Array:
 def SP_salinometer(Rt: _In, t: _In) -> Array:
     """Practical Salinity from a salinometer's conductivity ratio and bath temperature.
 
-    The formula dips just below zero in the purest water; the result there is 0.
+    The formula dips just below zero in the purest water; the result there is 0. One beyond the
+    envelope of salinity, as from a conductivity in the wrong unit, is NaN.
 
     Parameters
     ----------

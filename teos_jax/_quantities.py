@@ -28,6 +28,12 @@ class Quantity(NamedTuple):
     standard_name: str | None = None
     role: Role = "level"
     increases: bool = False  # along the axis, in the functions that interpolate
+    follows: str = ""  # the unit, if it depends on those of other arguments or on an order
+    is_scale: bool = False  # a number like Practical Salinity, which no unit rescales
+
+    def named(self, long_name: str) -> Self:
+        """Another quantity of the same kind."""
+        return self._replace(long_name=long_name, standard_name=None)
 
     def per(self, role: Role, increases: bool = False) -> Self:
         """The same quantity in another role."""
@@ -72,7 +78,13 @@ QUANTITIES: dict[str, Quantity] = {
     "SA": _salinity("Absolute Salinity", cf="sea_water_absolute_salinity"),
     "SR": _salinity("Reference Salinity", cf="sea_water_reference_salinity"),
     "Sstar": _salinity("Preformed Salinity", cf="sea_water_preformed_salinity"),
-    "SP": _Q("1", "Practical Salinity", Envelope(-24, 500, 35), "sea_water_practical_salinity"),
+    "SP": _Q(
+        "1",
+        "Practical Salinity",
+        Envelope(-24, 500, 35),
+        "sea_water_practical_salinity",
+        is_scale=True,
+    ),
     "SK": _salinity("Knudsen Salinity", cf="sea_water_knudsen_salinity"),
     "SA_ref": _salinity("reference Absolute Salinity"),
     "SA_bulk": _salinity("bulk Absolute Salinity of seawater and ice"),
@@ -166,7 +178,11 @@ QUANTITIES: dict[str, Quantity] = {
     "internal_energy": _Q("J kg-1", "specific internal energy"),
     "Gibbs_energy": _Q("J kg-1", "specific Gibbs energy"),
     "Helmholtz_energy": _Q("J kg-1", "specific Helmholtz energy"),
-    "gibbs": _Q("", "Gibbs energy in J/kg, or its derivative per g/kg, K and Pa"),
+    "gibbs": _Q(
+        "",
+        "Gibbs energy in J/kg, or its derivative per g/kg, K and Pa",
+        follows="J/kg / (g/kg)**{ns} / K**{nt} / Pa**{np}",
+    ),
     "entropy": _Q("J kg-1 K-1", "specific entropy", Envelope(-900, 2500, 140)),
     "entropy_part": _Q("J kg-1 K-1", "specific entropy without its terms in SA alone"),
     "gibbs_pt0_pt0": _Q("J kg-1 K-2", "second temperature derivative of g at 0 dbar"),
@@ -206,7 +222,11 @@ QUANTITIES: dict[str, Quantity] = {
     "pressure_coefficient_ice": _Q("Pa K-1", "pressure coefficient of ice"),
     "sound_speed_ice": _Q("m s-1", "speed of compression waves in ice"),
     "adiabatic_lapse_rate_ice": _Q("K Pa-1", "adiabatic lapse rate of ice"),
-    "gibbs_ice": _Q("", "Gibbs energy of ice in J/kg, or its derivative per K and Pa"),
+    "gibbs_ice": _Q(
+        "",
+        "Gibbs energy of ice in J/kg, or its derivative per K and Pa",
+        follows="J/kg / K**{nt} / Pa**{np}",
+    ),
     "gibbs_ice_part_t": _Q("J kg-1 K-1", "temperature derivative of g_ice, less its constant"),
     "gibbs_ice_pt0_pt0": _Q("J kg-1 K-2", "second temperature derivative of g_ice at 0 dbar"),
     "SA_CT_ratio": _Q("g kg-1 K-1", "ratio of the changes in SA and CT on melting"),
@@ -262,15 +282,26 @@ QUANTITIES: dict[str, Quantity] = {
     "CT_i": _temperature("interpolated Conservative Temperature", cf=_CONSERVATIVE_TEMPERATURE),
     "t_i": _temperature("interpolated in-situ temperature", cf="sea_water_temperature"),
     "tracer": _Q("", "tracer, in any unit", _ANY),
-    "tracer_i": _Q("", "interpolated tracer"),
-    "factor": _Q("", "kelvins that weigh as one unit of the tracer", _POSITIVE).per("column"),
+    "tracer_i": _Q("", "interpolated tracer", follows="{tracer}"),
+    "factor": _Q(
+        "", "kelvins that weigh as one unit of the tracer", _POSITIVE, follows="K / ({tracer})"
+    ).per("column"),
     "scale_factor": _Q(
         "1", "weight of a step in level against the tracer's largest", _POSITIVE
     ).per("column"),
     "x": _Q("", "increasing coordinate", _ANY).per("coordinate", increases=True),
     "y": _Q("", "values at x", _ANY),
-    "xi": _Q("", "coordinate to interpolate to", _ANY).per("target"),
-    "yi": _Q("", "values at xi"),
+    "xi": _Q("", "coordinate to interpolate to", _ANY, follows="{x}").per("target"),
+    "yi": _Q("", "values at xi", follows="{y}"),
+    # Model output
+    "S": _Q("1", "salinity in the equation's variable", Envelope(-24, 500, 35), is_scale=True),
+    "T": _temperature("temperature in the equation's variable"),
+    "S_ref": _Q("1", "S of the reference state", Envelope(-24, 500, 35), is_scale=True),
+    "T_ref": _temperature("T of the reference state"),
+    "dz": _Q("m", "thickness of each layer", Envelope(0, 25000, 10), "cell_thickness").per(
+        "coordinate"
+    ),
+    "c": _Q("m s-1", "speed of the first baroclinic gravity wave", Envelope(0, 900, 2)),
     # Dissolved gases
     **{
         f"{gas}sol": _Q("umol kg-1", f"solubility of {gas} from moist air at one atmosphere")
@@ -282,7 +313,9 @@ QUANTITIES: dict[str, Quantity] = {
 
 # The stems and suffixes of derivative names such as h_SA_CT and v_SA_wrt_h.
 _SYMBOLS = {
-    **{name: name for name in ("SA", "CT", "pt", "t", "rho", "h", "pot_enthalpy_ice_freezing")},
+    **{
+        name: name for name in ("SA", "CT", "S", "pt", "t", "rho", "h", "pot_enthalpy_ice_freezing")
+    },
     "v": "specvol",
     "u": "internal_energy",
     "eta": "entropy",
@@ -315,6 +348,10 @@ def quantity(name: str) -> Quantity:
     )
 
 
+# Of a layer. A negative one is almost always a height.
+DEPTH = QUANTITIES["depth"]._replace(envelope=Envelope(-20, 25000, 1000), role="coordinate")
+
+
 def envelope(name: str) -> Envelope:
     """The envelope of a quantity that can be an argument."""
     found = QUANTITIES[name].envelope
@@ -325,7 +362,7 @@ def envelope(name: str) -> Envelope:
 
 def _powers(units: str) -> Counter[str]:
     powers: Counter[str] = Counter()
-    for factor in units.replace("degC", "K").split():
+    for factor in units.replace("degC", "K").split() if units != "1" else ():
         unit = factor.rstrip("-0123456789")
         powers[unit] += int(factor.removeprefix(unit) or 1)
     return powers

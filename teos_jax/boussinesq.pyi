@@ -4,14 +4,25 @@ from typing import Any
 
 from jax import Array
 from jax.typing import ArrayLike
-
+from teos_jax._boundary.boussinesq_equations import Equation as Equation
 from teos_jax._boundary.equation_of_state import EquationOfState as EquationOfState
 
 _In = ArrayLike | Sequence[Any]
 __version__: str
-__all__ = ['alpha', 'beta', 'buoyancy', 'rho', 'rho_anomaly', 'rho_profile']
+CABBELING: Equation
+CABBELING_THERMOBARICITY: Equation
+FREEZING: Equation
+LINEAR: Equation
+POLY_EOS80: Equation
+POLY_TEOS10: Equation
+SECOND_ORDER: Equation
+SEOS: Equation
+SIMPLEST_REALISTIC: Equation
+__all__ = ['CABBELING', 'CABBELING_THERMOBARICITY', 'Equation', 'FREEZING', 'LINEAR', 'POLY_EOS80',
+    'POLY_TEOS10', 'SECOND_ORDER', 'SEOS', 'SIMPLEST_REALISTIC', 'alpha', 'beta', 'buoyancy', 'rho',
+    'rho_anomaly', 'rho_profile']
 
-def alpha(SA: _In, CT: _In, z: _In, rho0: _In = 1026.0) -> Array:
+def alpha(SA: _In, CT: _In, z: _In, rho0: _In = 1026.0, *, eos: Equation = POLY_TEOS10) -> Array:
     """Thermal expansion coefficient, -(d rho / d CT) / rho0 at constant SA and z.
 
     Parameters
@@ -24,6 +35,8 @@ def alpha(SA: _In, CT: _In, z: _In, rho0: _In = 1026.0) -> Array:
         Height, negative in the ocean.
     rho0 : array, kg m-3
         The model's constant density.
+    eos : Equation, optional
+        POLY_TEOS10 (the default), or another. SA and CT are then that equation's own variables.
 
     Returns
     -------
@@ -31,7 +44,7 @@ def alpha(SA: _In, CT: _In, z: _In, rho0: _In = 1026.0) -> Array:
         Thermal expansion coefficient with respect to CT.
     """
 
-def beta(SA: _In, CT: _In, z: _In, rho0: _In = 1026.0) -> Array:
+def beta(SA: _In, CT: _In, z: _In, rho0: _In = 1026.0, *, eos: Equation = POLY_TEOS10) -> Array:
     """Saline contraction coefficient, (d rho / d SA) / rho0 at constant CT and z.
 
     Parameters
@@ -44,6 +57,8 @@ def beta(SA: _In, CT: _In, z: _In, rho0: _In = 1026.0) -> Array:
         Height, negative in the ocean.
     rho0 : array, kg m-3
         The model's constant density.
+    eos : Equation, optional
+        POLY_TEOS10 (the default), or another. SA and CT are then that equation's own variables.
 
     Returns
     -------
@@ -51,7 +66,7 @@ def beta(SA: _In, CT: _In, z: _In, rho0: _In = 1026.0) -> Array:
         Saline contraction coefficient at constant CT.
     """
 
-def buoyancy(SA: _In, CT: _In, z: _In, rho0: _In = 1026.0, g: _In = 9.80665) -> Array:
+def buoyancy(SA: _In, CT: _In, z: _In, rho0: _In = 1026.0, g: _In = 9.80665, *, eos: Equation = POLY_TEOS10) -> Array:
     """Buoyancy, -g rho_anomaly / rho0.
 
     Parameters
@@ -66,6 +81,8 @@ def buoyancy(SA: _In, CT: _In, z: _In, rho0: _In = 1026.0, g: _In = 9.80665) -> 
         The model's constant density.
     g : array, m s-2
         The model's gravitational acceleration.
+    eos : Equation, optional
+        POLY_TEOS10 (the default), or another. SA and CT are then that equation's own variables.
 
     Returns
     -------
@@ -73,7 +90,7 @@ def buoyancy(SA: _In, CT: _In, z: _In, rho0: _In = 1026.0, g: _In = 9.80665) -> 
         Buoyancy.
     """
 
-def rho(SA: _In, CT: _In, z: _In) -> Array:
+def rho(SA: _In, CT: _In, z: _In, *, eos: Equation = POLY_TEOS10) -> Array:
     """In-situ density, r0(z) + r(SA, CT, z).
 
     Parameters
@@ -84,6 +101,8 @@ def rho(SA: _In, CT: _In, z: _In) -> Array:
         Conservative Temperature.
     z : array, m
         Height, negative in the ocean.
+    eos : Equation, optional
+        POLY_TEOS10 (the default), or another. SA and CT are then that equation's own variables.
 
     Returns
     -------
@@ -91,7 +110,7 @@ def rho(SA: _In, CT: _In, z: _In) -> Array:
         In-situ density.
     """
 
-def rho_anomaly(SA: _In, CT: _In, z: _In, rho0: _In = 1026.0) -> Array:
+def rho_anomaly(SA: _In, CT: _In, z: _In, rho0: _In = 1026.0, *, eos: Equation = POLY_TEOS10) -> Array:
     """Density anomaly, r(SA, CT, z) - rho0: density less r0(z) and the model's constant.
 
     Parameters
@@ -104,6 +123,8 @@ def rho_anomaly(SA: _In, CT: _In, z: _In, rho0: _In = 1026.0) -> Array:
         Height, negative in the ocean.
     rho0 : array, kg m-3
         The model's constant density.
+    eos : Equation, optional
+        POLY_TEOS10 (the default), or another. SA and CT are then that equation's own variables.
 
     Returns
     -------
@@ -111,13 +132,15 @@ def rho_anomaly(SA: _In, CT: _In, z: _In, rho0: _In = 1026.0) -> Array:
         Density anomaly.
     """
 
-def rho_profile(z: _In) -> Array:
+def rho_profile(z: _In, *, eos: Equation = POLY_TEOS10) -> Array:
     """r0(z), the part of density that depends on height alone and so drives no flow.
 
     Parameters
     ----------
     z : array, m
         Height, negative in the ocean.
+    eos : Equation, optional
+        POLY_TEOS10 (the default), or another. SA and CT are then that equation's own variables.
 
     Returns
     -------

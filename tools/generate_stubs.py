@@ -5,17 +5,19 @@ signatures. Run this with `make stubs` after changing the export list or a docst
 """
 
 import inspect
+import re
 import textwrap
 from pathlib import Path
 
 import teos_jax
-import teos_jax.boussinesq
 import teos_jax.gsw
 
 ROOT = Path(__file__).parents[1]
 MODULES = {
     "teos_jax/__init__.pyi": teos_jax,
     "teos_jax/boussinesq.pyi": teos_jax.boussinesq,
+    "teos_jax/models.pyi": teos_jax.models,
+    "teos_jax/gsw/models.pyi": teos_jax.gsw.models,
     "teos_jax/gsw/__init__.pyi": teos_jax.gsw,
     "teos_jax/gsw/boussinesq.pyi": teos_jax.gsw.boussinesq,
 }
@@ -27,8 +29,11 @@ from typing import Any
 from jax import Array
 from jax.typing import ArrayLike
 
-from teos_jax._boundary.equation_of_state import EquationOfState as EquationOfState
 """
+
+
+def _spelt(match):
+    return "..." if match[0] == "inf" else ""
 
 
 def parameter(p, definition, array_type):
@@ -36,7 +41,9 @@ def parameter(p, definition, array_type):
         annotation = definition.describe(p.name)[0]
     else:
         annotation = array_type + (" | None" if p.default is None else "")
-    default = "" if p.default is p.empty else f" = {p.default!r}".replace("teos_jax.", "")
+    default = (
+        "" if p.default is p.empty else re.sub(r"teos_jax[.a-z]*|inf$", _spelt, f" = {p.default!r}")
+    )
     return f"{p.name}: {annotation}{default}"
 
 
@@ -52,9 +59,17 @@ def function_stub(function, drop_in):
     return f"def {function.__name__}({', '.join(parts)}) -> {returns}:\n{docstring}\n"
 
 
+def defining_module(value):
+    """A public class gives its public module as its own."""
+    return (value.__init__ if inspect.isclass(value) else value).__module__
+
+
 def module_stub(module):
-    drop_in, imports, values, functions = ".gsw" in module.__name__, set(), [], []
-    for name in module.__all__ + ["boussinesq"] * (module is teos_jax):
+    drop_in, values, functions = ".gsw" in module.__name__, [], []
+    imports = {
+        "from teos_jax._boundary.equation_of_state import EquationOfState as EquationOfState"
+    }
+    for name in module.__all__ + ["boussinesq", "models"] * (module is teos_jax):
         value = getattr(module, name)
         if hasattr(value, "_definition"):
             functions.append(function_stub(value, drop_in))
@@ -64,10 +79,14 @@ def module_stub(module):
                 )
         elif inspect.ismodule(value):
             imports.add(f"from {module.__name__} import {name} as {name}")
-        elif inspect.isfunction(value):
-            imports.add(f"from {value.__module__} import {name} as {name}")
-        elif not inspect.isclass(value):
-            values.append(f"{name}: {'float' if isinstance(value, float) else 'EquationOfState'}")
+        elif inspect.isfunction(value) or inspect.isclass(value):
+            imports.add(f"from {defining_module(value)} import {name} as {name}")
+        elif isinstance(value, float):
+            values.append(f"{name}: float")
+        else:
+            values.append(
+                f"{name}: Equation{'OfState' * isinstance(value, teos_jax.EquationOfState)}"
+            )
     names = textwrap.fill(f"__all__ = {module.__all__}", 100, subsequent_indent="    ")
     declarations = ["", "_In = ArrayLike | Sequence[Any]", "__version__: str", *values, names, ""]
     return "\n".join([HEADER.rstrip(), *sorted(imports), *declarations, *functions])

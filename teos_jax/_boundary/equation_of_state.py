@@ -7,7 +7,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, reduce
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import jax
 import jax.numpy as jnp
@@ -28,13 +28,21 @@ class Family(NamedTuple):
     text: str
 
 
+class Range(NamedTuple):
+    """The least and greatest S, T and p of the data that an equation was fitted to."""
+
+    S: tuple[float, float]
+    T: tuple[float, float]
+    p: tuple[float, float]
+
+
 class UsersEquation:
     """A pytree of its attributes, one of which is a function. So is every subclass."""
 
-    _function: ClassVar[str]
+    range: Range | None = None
 
     def __new__(cls, *args: Any, **kwargs: Any) -> Self:
-        _register(cls)  # only now, so that a subclass may have registered itself
+        register(cls)  # only now, so that a subclass may have registered itself
         return super().__new__(cls)
 
     def __repr__(self) -> str:
@@ -66,16 +74,16 @@ class UsersEquation:
             vars(new)[name] = child if name == "params" else _unwrapped(child)
         return new
 
-    def _bound(self) -> Bound:
-        function = getattr(self, self._function, None)
+    def _bound(self, name: str, arguments: int = 3) -> Bound:
+        function = getattr(self, name, None)
         if not callable(function):
             raise TypeError(
-                f"this {type(self).__name__} has no `{self._function}`: pass one to "
+                f"this {type(self).__name__} has no `{name}`: pass one to "
                 "`super().__init__`, or define it as a method"
             )
         if isinstance(function, types.MethodType):  # so that the owner's arrays are traced
             function = jax.tree_util.Partial(function.__func__, function.__self__)
-        return Bound.of(function, getattr(self, "params", None))
+        return Bound.of(function, getattr(self, "params", None), arguments)
 
 
 class EquationOfState(UsersEquation):
@@ -97,7 +105,7 @@ class EquationOfState(UsersEquation):
     """
 
     __module__ = "teos_jax"
-    _function = "enthalpy"
+    variables: tuple[str, str] = ("SA", "CT")
 
     def __init__(self, enthalpy: Callable[[Array, Array, Array, Any], Array], params: Any = None):
         if not callable(enthalpy):
@@ -109,10 +117,10 @@ class EquationOfState(UsersEquation):
 class Published:
     """A built-in equation: a pytree without leaves, known and pickled by its public name."""
 
-    def __init__(self, name: str, potential: Any):
-        self._name, self._potential = name, potential
+    def __init__(self, name: str, potential: Any, fitted: Range | None = None):
+        self._name, self._potential, self.range = name, potential, fitted
         self.__module__ = name.rpartition(".")[0]
-        _register(type(self))
+        register(type(self))
 
     def __repr__(self) -> str:
         return self._name
@@ -133,14 +141,18 @@ class Published:
 class BuiltIn(Published, EquationOfState):
     """A published enthalpy h(SA, CT, p)."""
 
-    def __init__(self, name: str, potential: Potential):
-        Published.__init__(self, name, potential)
+    def __init__(self, name: str, potential: Potential, fitted: Range):
+        Published.__init__(self, name, potential, fitted)
         EquationOfState.__init__(self, self._as_potential)
 
     def _as_potential(self, SA: Array, CT: Array, p: Array, params: Any = None) -> Array:
         """Pickles of `eos.enthalpy` hold this method's name."""
-        arrays = promote([jnp.asarray(x) for x in (SA, CT, p)])
-        return self._potential.enthalpy(*jnp.broadcast_arrays(*arrays))
+        return self._potential.enthalpy(*alike(SA, CT, p))
+
+
+def alike(*values: Any) -> list[Array]:
+    """Arrays of one shape and floating dtype, as a potential expects."""
+    return jnp.broadcast_arrays(*promote([jnp.asarray(x) for x in values]))
 
 
 def potential_of(eos: Any) -> Potential:
@@ -149,16 +161,16 @@ def potential_of(eos: Any) -> Potential:
         raise TypeError(
             f"eos must be an EquationOfState such as teos_jax.EXACT, got {eos!r}. An equation in "
             "a model's own variables, such as Practical Salinity and potential temperature, goes "
-            "to the functions of teos_jax.models."
+            "to the functions of teos_jax.models, and one in height to teos_jax.boussinesq."
         )
-    return eos._potential if isinstance(eos, BuiltIn) else SuppliedEnthalpy(eos._bound())
+    return eos._potential if isinstance(eos, BuiltIn) else SuppliedEnthalpy(eos._bound("enthalpy"))
 
 
 def check_closures(potential: Any, dtype: Any) -> None:
     """Raise if a user's function closes over a traced value."""
     for part in jax.tree.leaves(potential, is_leaf=lambda x: isinstance(x, Bound)):
         if isinstance(part, Bound):
-            part.check(*[jax.ShapeDtypeStruct((), dtype)] * 3)
+            part.check(dtype)
 
 
 @dataclass(frozen=True)
@@ -184,7 +196,7 @@ def _unwrapped(tree: Any) -> Any:
 
 
 @cache
-def _register(cls: Any) -> None:
+def register(cls: Any) -> None:
     with suppress(ValueError):  # it has registered itself
         jax.tree_util.register_pytree_with_keys_class(cls)
         jax.export.register_pytree_node_serialization(
@@ -200,8 +212,11 @@ def _serialise(layout: Any) -> bytes:
     if isinstance(layout, Published):
         return json.dumps({"published": repr(layout).rsplit(".", 1)}).encode()
     names, fixed = layout
-    paths = {}
+    paths: dict[str, Any] = {}
     for name, value in fixed:
+        if isinstance(value, str):
+            paths[name] = value
+            continue
         paths[name] = [getattr(value, key, "<none>") for key in ("__module__", "__qualname__")]
         if "<" in "".join(paths[name]):
             raise TypeError(
@@ -218,7 +233,8 @@ def _deserialise(stored: bytes) -> Any:
     layout = json.loads(bytes(stored))
     if "published" in layout:
         return find(*layout["published"])
-    return tuple(layout["children"]), tuple((k, find(*v)) for k, v in layout["functions"].items())
+    fixed = ((k, v if isinstance(v, str) else find(*v)) for k, v in layout["functions"].items())
+    return tuple(layout["children"]), tuple(fixed)
 
 
-_register(EquationOfState)
+register(EquationOfState)

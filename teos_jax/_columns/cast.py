@@ -1,8 +1,7 @@
 """Ragged casts as continuous profiles, which can be read and integrated at any pressure."""
 
 from collections.abc import Callable
-from functools import partial, reduce
-from operator import and_
+from functools import partial
 from typing import NamedTuple, Self
 
 import jax
@@ -11,7 +10,7 @@ from jax import Array
 from jax.lax import stop_gradient
 
 from teos_jax._numerics.gaps import Samples, pick, sum_before
-from teos_jax._numerics.guard import nan_unless
+from teos_jax._numerics.guard import known, nan_unless
 from teos_jax._numerics.hermite import Cubic, Lead, ladder_pchip, pchip, rotated_pchip, straight
 from teos_jax._numerics.quadrature import mean_value
 from teos_jax._properties.freezing import CT_freezing_poly
@@ -48,7 +47,7 @@ class Cast(NamedTuple):
     def of(cls, p: Array, *values: Array, fewest: int = 2) -> Self:
         """Find the samples. A variable may have one row for all."""
         separate = tuple(x.shape[:1] == p.shape[:1] for x in values)
-        samples = Samples.where(reduce(and_, (~jnp.isnan(x) for x in (p, *values))))
+        samples = Samples.where(known(p, *values))
         p, *clean = (jnp.where(samples.present, x, 0) for x in (p, *values))
         width = samples.rise(p)
         increasing = jnp.all((width > 0) | ~samples.has_after, axis=0, keepdims=True)

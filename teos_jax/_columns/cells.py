@@ -8,20 +8,25 @@ from jax import Array
 
 from teos_jax._numerics.guard import Envelope, guard
 from teos_jax._potentials.contract import Volume
-from teos_jax._quantities import envelope
+from teos_jax._quantities import QUANTITIES, envelope
 
 GRAVITY = 9.7963  # m/s^2, where no latitude is given (Griffies 2004)
 
 
-def confined(function: Callable[..., Any], eos: Volume | None, **arrays: Array) -> Any:
+def confined(function: Callable[..., Any], eos: Volume | None, **arrays: Any) -> Any:
     """`function(*arrays, eos=eos)`, with its NaN cells kept out of every derivative.
 
-    Each keyword is the name of a quantity; a suffix `_2` marks the second level of a pair.
+    A keyword that names a quantity tells what a harmless value is. A suffix `_2` marks the second
+    level of a pair.
     """
-    typical = (envelope(name.removesuffix("_2")).typical + name.endswith("_2") for name in arrays)
-    envelopes = [Envelope(-jnp.inf, jnp.inf, value) for value in typical]
+    envelopes = [Envelope(-jnp.inf, jnp.inf, _typical(name)) for name in arrays]
     guarded = guard(lambda eos, *x: function(*x, eos=eos), envelopes)
     return guarded(eos, *jnp.broadcast_arrays(*arrays.values()))
+
+
+def _typical(name: str) -> float:
+    stem = name.removesuffix("_2")
+    return (envelope(stem).typical if stem in QUANTITIES else 1) + (stem != name)
 
 
 def pairs(**arrays: Array) -> dict[str, Array]:

@@ -13,8 +13,7 @@ from teos_jax._numerics.polynomial import square_root
 from teos_jax._potentials.contract import Potential
 from teos_jax._properties.earth import f, z_from_p
 from teos_jax._quantities import QUANTITIES
-
-_EARTH_RADIUS = 6371e3  # m
+from teos_jax._tables.constants import EARTH_RADIUS
 
 
 class GeostrophicVelocity(NamedTuple):
@@ -62,7 +61,7 @@ def _distance(*cells: Array, eos: Potential) -> Array:
     haversine = north + jnp.cos(jnp.radians(lat)) * jnp.cos(jnp.radians(lat_2)) * east
     haversine = jnp.where(haversine > 1, 1, haversine)
     angle = 2 * jnp.arctan2(square_root(haversine), square_root(1 - haversine))
-    return (_EARTH_RADIUS + z_from_p((p + p_2) / 2, (lat + lat_2) / 2, eos=eos)) * angle
+    return (EARTH_RADIUS + z_from_p((p + p_2) / 2, (lat + lat_2) / 2, eos=eos)) * angle
 
 
 def _unwrapped(lon: Array) -> Array:

@@ -12,7 +12,7 @@ from jax import Array
 def as_numeric(name: str, value: Any, advice: str = "") -> Any:
     """`value` in a form that `jax.jit` accepts without changing its meaning.
 
-    Masked and labelled arrays are refused, with `advice`: their mask or labels would be lost.
+    Arrays with a mask, labels or units are refused, with `advice`: those would be lost.
     """
     if isinstance(value, float):
         return value
@@ -21,7 +21,7 @@ def as_numeric(name: str, value: Any, advice: str = "") -> Any:
     if isinstance(value, Array):
         require_real(name, value)
         return value
-    if isinstance(value, np.ma.MaskedArray) or hasattr(value, "dims") or hasattr(value, "iloc"):
+    if isinstance(value, np.ma.MaskedArray) or has_units(value) or _is_labelled(value):
         raise TypeError(f"{name} is a {type(value).__name__}. {advice}")
     leaves = jax.tree.leaves(value) if isinstance(value, list | tuple) else []
     for leaf in leaves:
@@ -29,17 +29,36 @@ def as_numeric(name: str, value: Any, advice: str = "") -> Any:
             as_numeric(name, leaf, advice)
     try:
         traced = any(isinstance(leaf, Array) for leaf in leaves)
-        array = jnp.asarray(value) if traced else np.asarray(value)
+        array = jnp.asarray(value) if traced else np.asanyarray(value)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} is not a rectangular array of numbers: {error}") from None
     require_real(name, array, value)
     if traced:
         return array
+    if np.ma.is_masked(array):  # read from a file
+        raise TypeError(f"{name} is a {type(value).__name__} with masked cells. {advice}")
+    array = np.asarray(array)
     if array.dtype.kind in "iu" and jnp.result_type(float) == jnp.float32:
         return array.astype(np.float32)  # JAX would wrap a 64-bit fill value round to a small int
     if array.dtype == np.longdouble:
         return array.astype(np.float64)
     return array if array.dtype.isnative else array.astype(array.dtype.newbyteorder("="))
+
+
+def has_units(value: Any) -> bool:
+    """Whether arithmetic on it keeps track of units, as with pint, astropy and unyt.
+
+    A variable in a file also has `units`, but only as a note.
+    """
+    kind = type(value)
+    computes = hasattr(kind, "__array_ufunc__") and not _is_labelled(value)
+    return computes and any(
+        hasattr(kind, n) or n in getattr(value, "__dict__", ()) for n in ("unit", "units")
+    )
+
+
+def _is_labelled(value: Any) -> bool:
+    return hasattr(value, "dims") or hasattr(value, "iloc")
 
 
 def require_real(name: str, array: Any, original: Any = None) -> None:

@@ -4,8 +4,10 @@ Whatever runs down a column is a scan over whole rows. On the CPU that is severa
 than `cumsum` or a gather, and so is its derivative.
 """
 
-from typing import NamedTuple, Self
+from functools import partial
+from typing import Any, NamedTuple, Self
 
+import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
@@ -20,7 +22,7 @@ def pick(values: Array, index: Array) -> Array:
 def sum_before(values: Array) -> Array:
     """The sum of the rows before each row."""
     start = jnp.zeros_like(values[0])
-    return lax.scan(lambda total, row: (total + row, total), start, values)[1]
+    return lax.scan(lambda so_far, row: (so_far + row, so_far), start, values)[1]
 
 
 class Samples(NamedTuple):
@@ -34,30 +36,30 @@ class Samples(NamedTuple):
     @classmethod
     def where(cls, present: Array) -> Self:
         """Find the ends of each column."""
-        total = jnp.sum(present, axis=0, keepdims=True, dtype=jnp.int32)
-        return cls(present, _first_row(present), _last_row(present), total)
+        count = jnp.sum(present, axis=0, keepdims=True, dtype=jnp.int32)
+        return cls(present, first_row(present), last_row(present), count)
 
     @property
     def has_before(self) -> Array:
         """Whether this is a sample with another before it."""
-        return self.present & (_rows(self.present) > self.first)
+        return self.present & (row_numbers(self.present) > self.first)
 
     @property
     def has_after(self) -> Array:
         """Whether this is a sample with another after it, and so the start of an interval."""
-        return self.present & (_rows(self.present) < self.last)
+        return self.present & (row_numbers(self.present) < self.last)
 
     def inner_ends(self) -> tuple[Array, Array]:
         """The rows of the second sample and of the second last."""
-        return _first_row(self.has_before), _last_row(self.has_after)
+        return first_row(self.has_before), last_row(self.has_after)
 
     def previous(self, values: Array, otherwise: Array | float = 0.0) -> Array:
         """For each row, the value at the nearest sample before it."""
-        return self._carry(values, otherwise, reverse=False)
+        return nearest(self.present, values, otherwise)
 
     def following(self, values: Array) -> Array:
         """For each row, the value at the nearest sample after it, or zero."""
-        return self._carry(values, 0.0, reverse=True)
+        return nearest(self.present, values, 0.0, reverse=True)
 
     def rise(self, values: Array) -> Array:
         """The change over the interval that starts at each row; zero where none does."""
@@ -67,8 +69,8 @@ class Samples(NamedTuple):
         """The row of the last sample with x <= target, or of the first sample if there is none."""
         x, targets = lax.stop_gradient((x, targets))
         if targets.shape[0] == 1:
-            return jnp.maximum(_last_row(self.present & (x <= targets)), self.first)
-        latest = jnp.where(self.present, _rows(x), self.previous(_rows(x), -1))
+            return jnp.maximum(last_row(self.present & (x <= targets)), self.first)
+        latest = jnp.where(self.present, row_numbers(x), self.previous(row_numbers(x), -1))
         levels = x.shape[0]
         rounds = levels.bit_length() if isinstance(levels, int) else 30  # symbolic in an export
 
@@ -82,23 +84,47 @@ class Samples(NamedTuple):
         row = lax.fori_loop(jnp.int32(0), jnp.int32(rounds), bisect, start)
         return jnp.maximum(pick(latest, row), self.first)
 
-    def _carry(self, values: Array, otherwise: Array | float, reverse: bool) -> Array:
-        def step(nearest: Array, row: tuple[Array, Array]) -> tuple[Array, Array]:
-            return jnp.where(*row, nearest), nearest
 
-        start = (jnp.zeros_like(values[:1]) + otherwise)[0]
-        return lax.scan(step, start, (self.present, values), reverse=reverse)[1]
+def nearest(present: Array, values: Any, otherwise: Array | float, reverse: bool = False) -> Any:
+    """For each row, the values (a pytree) at the nearest present row before it, or after it."""
+
+    def step(found: Any, row: tuple[Array, Any]) -> tuple[Any, Any]:
+        return jax.tree.map(partial(jnp.where, row[0]), row[1], found), found
+
+    start = jax.tree.map(lambda x: (jnp.zeros_like(x[:1]) + otherwise)[0], values)
+    return lax.scan(step, start, (present, values), reverse=reverse)[1]
 
 
-def _rows(like: Array) -> Array:
+def unbroken(present: Array, lost: Array) -> Array:
+    """As one row: whether any row is present, with none lost between two that are."""
+
+    def step(stage: Array, row: tuple[Array, Array]) -> tuple[Array, None]:
+        """The stages are: above, within, below, and broken."""
+        return stage + jnp.where(stage == 1, row[1], row[0] & (stage != 3)), None
+
+    stage = lax.scan(step, jnp.zeros_like(present[:1], jnp.int32)[0], (present, lost))[0][None]
+    return (stage == 1) | (stage == 2)
+
+
+def total(values: Array) -> Array:
+    """The sum of the rows, as one row."""
+    return lax.scan(lambda so_far, row: (so_far + row, None), jnp.zeros_like(values[0]), values)[0][
+        None
+    ]
+
+
+def row_numbers(like: Array) -> Array:
+    """The number of its row, in each cell."""
     numbers = jnp.expand_dims(jnp.arange(like.shape[0], dtype=jnp.int32), range(1, like.ndim))
     return jnp.zeros_like(like, jnp.int32) + numbers
 
 
-def _last_row(chosen: Array) -> Array:
-    return jnp.max(jnp.where(chosen, _rows(chosen), -1), axis=0, keepdims=True)
+def last_row(chosen: Array) -> Array:
+    """The last row that is chosen in each column, or -1."""
+    return jnp.max(jnp.where(chosen, row_numbers(chosen), -1), axis=0, keepdims=True)
 
 
-def _first_row(chosen: Array) -> Array:
-    row = jnp.min(jnp.where(chosen, _rows(chosen), _NO_ROW), axis=0, keepdims=True)
+def first_row(chosen: Array) -> Array:
+    """The first row that is chosen in each column, or -1."""
+    row = jnp.min(jnp.where(chosen, row_numbers(chosen), _NO_ROW), axis=0, keepdims=True)
     return jnp.where(row < _NO_ROW, row, -1)

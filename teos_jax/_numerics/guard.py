@@ -116,6 +116,16 @@ def nan_unless(condition: Array, value: Array) -> Array:
     return jnp.where(condition, value, jnp.nan)
 
 
+def known(*arrays: Array | float) -> Array:
+    """Where none of them is NaN."""
+    return reduce(and_, (~jnp.isnan(x) for x in arrays))
+
+
+def or_else(x: Array | float, spare: float) -> Array:
+    """x, with a harmless value for NaN. The caller discards what comes of that."""
+    return jnp.where(jnp.isnan(x), spare, x)
+
+
 def on_found(function: Callable[[Array], Array], x: Array, spare: Array | float) -> Array:
     """`function(x)`, NaN where x is, and with no NaN in the derivatives of its other inputs."""
     found = ~jnp.isnan(x)

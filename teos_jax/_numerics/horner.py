@@ -80,6 +80,16 @@ def evaluate(
     return _like(_horner(terms, nesting, values, reciprocal), x)
 
 
+def nested(terms: Mapping[tuple[int, ...], Array], values: Sequence[Array]) -> Array:
+    """A plain polynomial whose coefficients may be traced, with the last variable outermost."""
+    if not values:
+        return terms[()]
+    groups: dict[int, dict[tuple[int, ...], Array]] = defaultdict(dict)
+    for key, coefficient in terms.items():
+        groups[key[-1]][key[:-1]] = coefficient
+    return _series({n: nested(group, values[:-1]) for n, group in groups.items()}, values[-1])
+
+
 def _horner(
     terms: Terms, nesting: Sequence[int], values: Sequence[Array], reciprocal: Array
 ) -> _Sum:

@@ -31,16 +31,16 @@ class Bound:
         self.layout = layout
 
     @classmethod
-    def of(cls, function: Any, params: Any) -> "Bound":
+    def of(cls, function: Any, params: Any, arguments: int) -> "Bound":
         """Sort the leaves of both into those that are traced and those that are not."""
         leaves, structure = jax.tree.flatten((function, params))
         fixed = tuple(None if _is_traced(x) else freeze(x) for x in leaves)
-        return cls(list(filter(_is_traced, leaves)), (structure, fixed))
+        return cls(list(filter(_is_traced, leaves)), (structure, fixed, arguments))
 
     def __call__(self, *scalars: Array) -> Array:
         """The function's value, in the precision of the arguments."""
         dtype, traced = scalars[0].dtype, iter(self.leaves)
-        structure, fixed = self.layout
+        structure, fixed, _ = self.layout
         leaves = (_in_precision(next(traced), dtype) if x is None else x.thaw() for x in fixed)
         function, params = structure.unflatten(leaves)
         value = jnp.asarray(function(*scalars, params))
@@ -48,8 +48,9 @@ class Bound:
             raise ValueError(f"a potential must give a scalar for scalars, not shape {value.shape}")
         return value.astype(dtype)
 
-    def check(self, *scalars: Any) -> None:
+    def check(self, dtype: Any) -> None:
         """Raise if the function closes over a traced value, whose derivative would be lost."""
+        scalars = [jax.ShapeDtypeStruct((), dtype)] * self.layout[2]
         if any(True for _ in traced_constants(lambda f, *x: f(*x), self, *scalars)):
             raise TypeError("a potential must not close over a traced value: pass it in `params`")
 

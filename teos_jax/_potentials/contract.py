@@ -1,8 +1,9 @@
 """All that a definition may ask of an equation of state.
 
-A model is one function. Give `Volume` a `specvol`, or `Potential` a `dynamic_enthalpy`, and the
-rest follows. Override another method only with a form that is equal, but faster or free of
-cancellation. Instances are pytrees, whose leaves are parameters that gradients should reach.
+A model is one function. Give `Volume` a `specvol`, `Density` a `sigma`, or `Potential` a
+`dynamic_enthalpy`, and the rest follows. Override another method only with a form that is equal,
+but faster or free of cancellation. Instances are pytrees, whose leaves are parameters that
+gradients should reach.
 """
 
 from collections.abc import Callable
@@ -52,6 +53,19 @@ class Volume:
             # Nothing cancels in an integral, and four nodes are exact to float32 at any depth.
             return integrate(partial(function, 0), start, end, nodes=4)
         return function(end) - function(start)
+
+
+class Density(Volume):
+    """A volume that is given by its density."""
+
+    def sigma(self, S: Array, T: Array, p: Array | float) -> Array:
+        raise NotImplementedError
+
+    def density(self, S: Array, T: Array, p: Array) -> Array:
+        return 1000 + self.sigma(S, T, p)
+
+    def specvol(self, S: Array, T: Array, p: Array) -> Array:
+        return inverse(self.density(S, T, p))
 
 
 class Potential(Volume):

@@ -1,5 +1,7 @@
 """The enthalpy h(SA, CT, p) of the full Gibbs function."""
 
+from dataclasses import dataclass
+
 import jax
 import jax.numpy as jnp
 from jax import Array
@@ -29,6 +31,7 @@ def _dynamic_enthalpy(temperatures: tuple[Array, Array], SA: Array, CT: Array, p
 
 
 @jax.tree_util.register_static
+@dataclass(frozen=True)
 class _Exact(Potential):
     singular_in_fresh_water = True
 

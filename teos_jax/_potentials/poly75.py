@@ -1,6 +1,7 @@
 """The 75-term polynomial for specific volume (Roquet et al. 2015)."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import jax
 from jax import Array
@@ -22,6 +23,7 @@ _anomaly = specvol - specvol.at(0, SSO).at(1, 0.0)
 
 
 @jax.tree_util.register_static
+@dataclass(frozen=True)
 class _Poly75(Potential):
     def dynamic_enthalpy(self, SA: Array, CT: Array, p: Array) -> Array:
         return dynamic_enthalpy(SA, CT, p)

@@ -1,6 +1,7 @@
 """The 48-term rational function for density (McDougall et al. 2013)."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 
 import jax
 import jax.numpy as jnp
@@ -35,6 +36,7 @@ _b = _by_power_of_pressure(NUMERATOR)
 
 
 @jax.tree_util.register_static
+@dataclass(frozen=True)
 class _Rational48(Potential):
     singular_in_fresh_water = True
 

@@ -66,4 +66,4 @@ IN_SITU = _InSitu(EXACT)
 
 def search(eos: Potential) -> Search:
     """The search that suits a potential."""
-    return IN_SITU if eos is EXACT else Search(eos)
+    return IN_SITU if eos == EXACT else Search(eos)

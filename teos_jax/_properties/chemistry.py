@@ -52,7 +52,7 @@ def osmotic_coefficient_t_exact(SA: Array, t: Array, p: Array) -> Array:
 
 def osmotic_pressure_t_exact(SA: Array, t: Array, pw: Array) -> Array:
     """Osmotic pressure, the root of mu_W(SA, t, pw + osmotic_pressure) = g(0, t, pw)."""
-    return root(_osmotic_gap, 7 * SA, SA, t, pw, steps=3, scale=1e5)
+    return root(_osmotic_gap, 7 * SA, SA, t, pw, steps=3, scale=1e5, halley=True)
 
 
 def molality_from_SA(SA: Array) -> Array:

@@ -15,6 +15,7 @@ _T68 = Variable(1 / T68_PER_T90)
 _a, _b, _e = (table(coefficients, Variable()) for coefficients in (pss78.A, pss78.B, pss78.E))
 _r_t, _d, _d_R = (table(coefficients, _T68) for coefficients in (pss78.C, pss78.D, pss78.D_R))
 
+_SALTIEST = envelope("SP").high
 _JOIN = 2.0  # the SP below which the extension applies
 
 
@@ -27,7 +28,7 @@ def SP_salinometer(Rt: Array, t: Array) -> Array:
     x, f = square_root(Rt), _temperature_factor(t)
     SP = _scale(x, f)
     SP = jnp.where(SP < _JOIN, Hill_ratio_at_SP2(t) * _extended(x, f), SP)
-    return nan_unless(SP <= envelope("SP").high, jnp.where(SP < 0, 0, SP))
+    return nan_unless(SP <= _SALTIEST, jnp.where(SP < 0, 0, SP))
 
 
 def SP_from_R(R: Array, t: Array, p: Array) -> Array:

@@ -106,7 +106,7 @@ def CT_from_enthalpy(SA: Array, h: Array, p: Array, *, eos: Potential) -> Array:
 def temperature_of_enthalpy(SA: Array, h: Array, p: Array, eos: Potential) -> Array:
     """The native temperature of the equation of state at which enthalpy is h, unchecked."""
     seed = (h - search(eos).enthalpy(SA, jnp.zeros_like(h), p)) / cp0
-    return root(_enthalpy_gap, seed, SA, h, p, eos, steps=3)
+    return root(_enthalpy_gap, seed, SA, h, p, eos, steps=3, halley=True)
 
 
 def is_liquid(SA: Array, CT: Array, h: Array, p: Array, eos: Potential) -> Array:

@@ -18,6 +18,7 @@ from teos_jax._properties.inverses import WARMEST
 from teos_jax._tables.spiciness import SPICINESS0, SPICINESS1, SPICINESS2
 
 _FITS = [table(fit, SALINITY, Variable(40.0)) for fit in (SPICINESS0, SPICINESS1, SPICINESS2)]
+_ROUND_OFF = 1e-8  # K, in a root near the density maximum
 
 
 class SAAndCT(NamedTuple):
@@ -63,7 +64,9 @@ def _invert(n: int, sigma: Array, spiciness: Array, eos: Potential) -> SAAndCT:
     gaps = bind(_gaps, n)
     SA, CT = root_pair(gaps, seed, sigma, spiciness, eos, steps=16, scale=10.0, bounds=bounds)
     p = jnp.full_like(SA, 1000 * n)
-    valid = no_colder(CT, CT_freezing_poly(SA, p, 0.0)) & (partial(eos.specvol, 1)(SA, CT, p) > 0)
+    valid = no_colder(CT + _ROUND_OFF, CT_freezing_poly(SA, p, 0.0)) & (
+        partial(eos.specvol, 1)(SA, CT, p) > 0
+    )
     return SAAndCT(nan_unless(valid, SA), nan_unless(valid, CT))
 
 

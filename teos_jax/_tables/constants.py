@@ -13,6 +13,11 @@ valence_factor = 1.2452898  # mole-weighted mean square valence of the same
 PA_PER_DBAR = 1e4
 SALINITY_UNIT = 40 * uPS  # S_u, g/kg
 T68_PER_T90 = 1.00024
+EARTH_RADIUS = 6371e3  # m
+
+# For an ocean model that does not give its own: those of NEMO.
+MODEL_DENSITY = 1026.0  # kg/m^3
+MODEL_GRAVITY = 9.80665  # m/s^2
 
 # Specific volumes are tabulated as an excess over this one, in m^3/kg, so that float32 keeps
 # its digits for the part that varies.

@@ -7,6 +7,7 @@ from typing import Any
 import jax
 
 from teos_jax._xla.allocator import keep_freed_results
+from teos_jax._xla.forks import require_live_threads
 from teos_jax._xla.internals import is_tracing
 
 # XLA stops at 256-bit vectors unless asked. Above level 1, LLVM reschedules instructions after
@@ -58,6 +59,7 @@ def jit(fun: Callable[..., Any] | None = None, /, **options: Any) -> Any:
 
 def runs_on_cpu(args: Any = ()) -> bool:
     """Whether a call with these arguments, outside every transformation, runs on a CPU."""
+    require_live_threads()
     if _has_only_cpus():
         return True
     for x in jax.tree.leaves(args):

@@ -4,6 +4,7 @@ If a release of JAX changes one, its probe fails and the callers fall back on `j
 `jax.custom_jvp`. That costs speed and not function.
 """
 
+import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from functools import cache
@@ -129,6 +130,11 @@ def traced_constants(function: Callable[..., Any], *args: Any) -> Iterator[Any]:
     for constant in getattr(jax.make_jaxpr(function)(*args), "consts", ()):
         if any(kind.__name__ == "Tracer" for kind in type(constant).__mro__):
             yield constant
+
+
+def has_started() -> bool:
+    """Whether JAX is known to have started a backend. It takes no lock, so is safe after a fork."""
+    return bool(getattr(sys.modules.get("jax._src.xla_bridge"), "_backends", None))
 
 
 def is_tracing() -> bool:

@@ -129,7 +129,7 @@ class _Call(NamedTuple):
 
 def _flatten(operation: Operation, args: tuple[Any, ...]) -> tuple[list[Any], _Call]:
     leaves, tree = jax.tree.flatten(args)
-    return [x if hasattr(x, "dtype") else jnp.asarray(x) for x in leaves], _Call(operation, tree)
+    return [x if hasattr(x, "shape") else jnp.asarray(x) for x in leaves], _Call(operation, tree)
 
 
 @jax.tree_util.register_static
@@ -205,7 +205,7 @@ def _vmap(leaves: list[Any], axes: list[int | None], call: _Call) -> list[Any]:
     if any(axis is not None for axis in shared_axes):
         plain = partial(_with_custom_jvp, call.operation)
         return jax.tree.leaves(jax.vmap(lambda x: plain(*call.tree.unflatten(x)), [axes])(leaves))
-    rank = max(x.ndim - (axis is not None) for x, axis in zip(cells, cell_axes, strict=True))
+    rank = max(jnp.ndim(x) - (axis is not None) for x, axis in zip(cells, cell_axes, strict=True))
     for i, (x, axis) in enumerate(zip(cells, cell_axes, strict=True)):
         if axis is not None:
             cells[i] = jnp.expand_dims(jnp.moveaxis(x, axis, 0), range(1, rank + 2 - x.ndim))

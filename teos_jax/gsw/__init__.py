@@ -7,12 +7,11 @@ The signatures that editors see are in `__init__.pyi`, which `make stubs` genera
 """
 
 import teos_jax as _core
-from teos_jax.gsw._adapter import adapt as _adapt
+from teos_jax.gsw._adapter import adapt_all as _adapt_all
 from teos_jax.gsw._diagnose import diagnose as diagnose
+from teos_jax.gsw._helpers import indexer, masked_array_support, match_args_return
 
-for _name in set(_core.__all__) - {"jit"}:
-    _value = getattr(_core, _name)
-    globals()[_name] = _adapt(_value) if hasattr(_value, "_definition") else _value
+globals().update(_adapt_all(_core))
 
 # These take their functions from this module, so they come last.
 from teos_jax.gsw import (  # noqa: E402
@@ -24,6 +23,7 @@ from teos_jax.gsw import (  # noqa: E402
     geostrophy,
     ice,
     interpolation,
+    models,
     stability,
     utility,
 )

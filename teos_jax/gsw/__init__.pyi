@@ -4,7 +4,6 @@ from typing import Any
 
 from jax import Array
 from jax.typing import ArrayLike
-
 from teos_jax._boundary.equation_of_state import EquationOfState as EquationOfState
 from teos_jax.gsw import boussinesq as boussinesq
 from teos_jax.gsw import conversions as conversions
@@ -14,9 +13,13 @@ from teos_jax.gsw import freezing as freezing
 from teos_jax.gsw import geostrophy as geostrophy
 from teos_jax.gsw import ice as ice
 from teos_jax.gsw import interpolation as interpolation
+from teos_jax.gsw import models as models
 from teos_jax.gsw import stability as stability
 from teos_jax.gsw import utility as utility
 from teos_jax.gsw._diagnose import diagnose as diagnose
+from teos_jax.gsw._helpers import indexer as indexer
+from teos_jax.gsw._helpers import masked_array_support as masked_array_support
+from teos_jax.gsw._helpers import match_args_return as match_args_return
 
 _In = ArrayLike | Sequence[Any]
 __version__: str
@@ -68,19 +71,19 @@ __all__ = ['Abs_Pressure_from_p', 'Arsol', 'Arsol_SP_pt', 'C3515', 'CT_first_der
     'geo_strf_Montgomery', 'geo_strf_PISH', 'geo_strf_dyn_height', 'geo_strf_dyn_height_pc',
     'geo_strf_isopycnal', 'geo_strf_isopycnal_pc', 'geo_strf_steric_height', 'geostrophic_velocity',
     'geostrophy', 'gibbs', 'gibbs_ice', 'gibbs_ice_part_t', 'gibbs_ice_pt0', 'gibbs_ice_pt0_pt0',
-    'gibbs_pt0_pt0', 'grav', 'ice', 'ice_fraction_to_freeze_seawater', 'infunnel',
+    'gibbs_pt0_pt0', 'grav', 'ice', 'ice_fraction_to_freeze_seawater', 'indexer', 'infunnel',
     'internal_energy', 'internal_energy_CT_exact', 'internal_energy_first_derivatives',
     'internal_energy_first_derivatives_CT_exact', 'internal_energy_ice',
     'internal_energy_second_derivatives', 'internal_energy_second_derivatives_CT_exact',
     'internal_energy_t_exact', 'interpolation', 'ionic_strength_from_SA',
     'isochoric_heat_cap_t_exact', 'isopycnal_slope_ratio', 'isopycnal_vs_ntp_CT_ratio', 'kappa',
     'kappa_CT_exact', 'kappa_const_t_exact', 'kappa_const_t_ice', 'kappa_ice', 'kappa_t_exact',
-    'latentheat_evap_CT', 'latentheat_evap_t', 'latentheat_melting', 'melting_ice_SA_CT_ratio',
-    'melting_ice_SA_CT_ratio_poly', 'melting_ice_equilibrium_SA_CT_ratio',
-    'melting_ice_equilibrium_SA_CT_ratio_poly', 'melting_ice_into_seawater',
-    'melting_seaice_SA_CT_ratio', 'melting_seaice_SA_CT_ratio_poly',
+    'latentheat_evap_CT', 'latentheat_evap_t', 'latentheat_melting', 'masked_array_support',
+    'match_args_return', 'melting_ice_SA_CT_ratio', 'melting_ice_SA_CT_ratio_poly',
+    'melting_ice_equilibrium_SA_CT_ratio', 'melting_ice_equilibrium_SA_CT_ratio_poly',
+    'melting_ice_into_seawater', 'melting_seaice_SA_CT_ratio', 'melting_seaice_SA_CT_ratio_poly',
     'melting_seaice_equilibrium_SA_CT_ratio', 'melting_seaice_equilibrium_SA_CT_ratio_poly',
-    'melting_seaice_into_seawater', 'mlp', 'molality_from_SA', 'ntp_pt_vs_CT_ratio',
+    'melting_seaice_into_seawater', 'mlp', 'models', 'molality_from_SA', 'ntp_pt_vs_CT_ratio',
     'osmotic_coefficient_t_exact', 'osmotic_pressure_t_exact', 'p_from_Abs_Pressure', 'p_from_z',
     'pchip_interp', 'pot_enthalpy_from_pt', 'pot_enthalpy_from_pt_ice',
     'pot_enthalpy_from_pt_ice_poly', 'pot_enthalpy_from_specvol_ice',
@@ -1623,7 +1626,8 @@ def SP_from_Sstar(Sstar: Any, p: Any, lon: Any, lat: Any, *, out: Any | None = N
 def SP_salinometer(Rt: Any, t: Any, *, out: Any | None = None, where: Any = True) -> Any:
     """Practical Salinity from a salinometer's conductivity ratio and bath temperature.
 
-    The formula dips just below zero in the purest water; the result there is 0.
+    The formula dips just below zero in the purest water; the result there is 0. One beyond the
+    envelope of salinity, as from a conductivity in the wrong unit, is NaN.
 
     Parameters
     ----------

@@ -9,12 +9,21 @@ import numpy as np
 
 from teos_jax._boundary import checks, pointwise
 from teos_jax._boundary.definition import Definition
-from teos_jax.gsw._arrays import Call, as_array, is_lazy, on_cells, on_columns, result_dtype
-from teos_jax.gsw._errors import check_values, checks_values
-from teos_jax.gsw._few_cells import are_few, map_few_cells
-from teos_jax.gsw._pandas import from_pandas
-from teos_jax.gsw._unlabelled import Unlabelled, instances
-from teos_jax.gsw._xarray import from_xarray
+from teos_jax._numerics.arguments import has_units
+from teos_jax.gsw._calls.arrays import Call, as_array, is_lazy, on_cells, on_columns, result_dtype
+from teos_jax.gsw._calls.errors import check_values, checks_values
+from teos_jax.gsw._calls.few_cells import are_few, map_few_cells
+from teos_jax.gsw._containers.pandas import from_pandas
+from teos_jax.gsw._containers.ufuncs import as_ufunc, foreign
+from teos_jax.gsw._containers.units import from_pint
+from teos_jax.gsw._containers.unlabelled import Unlabelled, instances
+from teos_jax.gsw._containers.xarray import from_xarray
+
+
+def adapt_all(module: Any) -> dict[str, Any]:
+    """What a module exports, with its functions in their drop-in form."""
+    exports = {name: getattr(module, name) for name in module.__all__ if name != "jit"}
+    return {name: adapt(x) if hasattr(x, "_definition") else x for name, x in exports.items()}
 
 
 def adapt(function: Any) -> Callable[..., Any]:
@@ -37,10 +46,7 @@ def adapt(function: Any) -> Callable[..., Any]:
         if keywords.get("dim") is not None and "axis" in kwargs:
             raise TypeError("give either dim or axis, not both")
         arguments = definition.bind(args, kwargs)
-        if any(np.ndim(arguments[name]) for name in definition.orders):
-            results = _for_each_order(function, arguments, **keywords)
-        else:
-            results = _evaluate(function, arguments, **keywords)
+        results = _in_containers(wrapper, function, arguments, keywords)
         return definition.result_type(*results) if definition.result_type else results[0]
 
     added = (
@@ -50,8 +56,27 @@ def adapt(function: Any) -> Callable[..., Any]:
     return replace(definition, signature=signature).publish(wrapper, module)
 
 
+def _in_containers(
+    wrapper: Any, function: Any, arguments: dict[str, Any], keywords: dict[str, Any]
+) -> list[Any]:
+    """Let other containers unwrap themselves, and see to units."""
+    definition = function._definition
+    usual = not definition.along_axis and keywords["out"] is None and keywords["where"] is True
+    arrays = {name: arguments[name] for name in definition.arrays if not has_units(arguments[name])}
+    if usual and (names := foreign(arrays)):
+        return as_ufunc(wrapper, definition, arguments, names)
+    arguments, with_units = from_pint(definition, arguments)
+    by_order = any(np.ndim(arguments[name]) for name in definition.orders)
+    if with_units and (by_order or keywords.get("out") is not None):
+        raise TypeError("Quantities can be given neither with `out` nor with an array of orders")
+    results = (_for_each_order if by_order else _evaluate)(function, arguments, **keywords)
+    return list(map(with_units, definition.outputs, results)) if with_units else results
+
+
 def _is_direct(definition: Definition) -> bool:
     """Whether a call with plain arrays alone leaves nothing to check or convert."""
+    if definition.family and not definition.family.default:
+        return False
     return not (
         definition.options or checks_values(definition) or result_dtype(definition) != np.float64
     )
@@ -113,7 +138,7 @@ def _is_plain(x: Any) -> bool:
 def _unlabel(definition: Definition, given: dict[str, Any], dim: Any, axis: Any) -> Unlabelled:
     if dim is not None or not all(map(_is_plain, given.values())):
         if datasets := instances(given, "xarray", "Dataset"):
-            raise TypeError(f"{next(iter(datasets))} is a Dataset: pass one of its variables")
+            raise TypeError(f"{next(iter(datasets))} is a Dataset: here, pass one of its variables")
         if instances(given, "xarray", "DataArray", "Variable"):
             return from_xarray(definition, given, dim, axis)
         if dim is not None:

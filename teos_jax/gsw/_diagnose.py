@@ -12,12 +12,13 @@ import teos_jax
 from teos_jax._properties.earth import HIGHEST
 from teos_jax._quantities import QUANTITIES, envelope
 from teos_jax.gsw._adapter import adapt
-from teos_jax.gsw._arrays import as_array, is_lazy
-from teos_jax.gsw._unlabelled import instances
+from teos_jax.gsw._calls.arrays import as_array, is_lazy
+from teos_jax.gsw._containers.units import without_units
+from teos_jax.gsw._containers.unlabelled import instances
 
 _FILL_VALUES = (-999, -999.9, -9999, 9999, -99999, 99999, 999999, -32767, -32768, 32767)
-_SALINITIES = ("SA", "SP", "SR", "Sstar")
-_TEMPERATURES = ("CT", "t", "pt", "pt0")
+_SALINITIES = ("SA", "SP", "SR", "Sstar", "S")
+_TEMPERATURES = ("CT", "t", "pt", "pt0", "T")
 
 
 @dataclass(frozen=True)
@@ -59,9 +60,9 @@ def diagnose(**quantities: Any) -> Diagnosis:
     """Count the missing and unphysical cells of each argument, and say what probably went wrong.
 
     Give arguments by name, as to any function: `diagnose(SA=SA, CT=CT, p=p)`. It recognises
-    kelvin, pascals, fill values, the wrong sign of depth and swapped arguments. With a salinity,
-    a temperature and p it also counts the cells outside the oceanographic funnel. dask arrays
-    are computed, in one pass.
+    kelvin, pascals, fill values, the wrong sign of depth or unit of conductivity, and swapped
+    arguments. With a salinity, a temperature and p it also counts the cells outside the
+    oceanographic funnel. dask arrays are computed, in one pass.
 
     Returns
     -------
@@ -72,6 +73,7 @@ def diagnose(**quantities: Any) -> Diagnosis:
     known = [name for name, quantity in QUANTITIES.items() if quantity.envelope]
     if unknown := [name for name in quantities if name not in known]:
         raise TypeError(f"diagnose does not know {', '.join(unknown)}. It knows {', '.join(known)}")
+    quantities = without_units(quantities)
     arrays = {name: _plain(name, x) for name, x in quantities.items()}
     counts = {name: {k: v.sum() for k, v in _tests(name, x).items()} for name, x in arrays.items()}
     outside = _outside_funnel(quantities)
@@ -116,6 +118,8 @@ def _tests(name: str, x: Any) -> dict[str, Any]:
         "deep_negative": ~fill & (x < -20),
         "high": ~fill & (x > HIGHEST),
         "zero": x == 0,
+        "salty": ~fill & (x > 100),
+        "like_siemens": (x > 2) & (x < 7.5),
         "tiny": (x > 0) & (x < 0.05),
         "like_salinity": (x >= 32) & (x <= 42),
         "like_temperature": (x > -3) & (x < 32),
@@ -136,6 +140,12 @@ def _causes(name: str, n: dict[str, Any]) -> Iterator[str]:
         ),
         (name == "z", "high", "are positive: check the sign of depth, z is negative in the ocean"),
         (name == "depth", "deep_negative", "are negative: check the sign of depth"),
+        (name == "C", "salty", "are too high for seawater: mS/cm is wanted, not uS/cm or mS/m"),
+        (
+            name == "C" and 2 * n["like_siemens"] > given,
+            "like_siemens",
+            "are suspect: brackish water in mS/cm, or seawater in S/m (multiply by 10)",
+        ),
         (salinity, "negative", "are negative: functions that need sqrt(SA) give NaN"),
         (salinity, "zero", "are exactly 0: if that marks land, they count as fresh water"),
         (salinity and n["tiny"] + n["zero"] == given, "tiny", "may be in kg/kg; g/kg is wanted"),

@@ -1,7 +1,7 @@
 """`teos_jax.boussinesq` for NumPy, pandas, xarray and dask."""
 
 from teos_jax import boussinesq as _core
-from teos_jax.gsw._adapter import adapt as _adapt
+from teos_jax.gsw._adapter import adapt_all as _adapt_all
 
 __all__ = list(_core.__all__)
-globals().update({name: _adapt(getattr(_core, name)) for name in __all__})
+globals().update(_adapt_all(_core))

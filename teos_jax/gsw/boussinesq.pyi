@@ -4,14 +4,25 @@ from typing import Any
 
 from jax import Array
 from jax.typing import ArrayLike
-
+from teos_jax._boundary.boussinesq_equations import Equation as Equation
 from teos_jax._boundary.equation_of_state import EquationOfState as EquationOfState
 
 _In = ArrayLike | Sequence[Any]
 __version__: str
-__all__ = ['alpha', 'beta', 'buoyancy', 'rho', 'rho_anomaly', 'rho_profile']
+CABBELING: Equation
+CABBELING_THERMOBARICITY: Equation
+FREEZING: Equation
+LINEAR: Equation
+POLY_EOS80: Equation
+POLY_TEOS10: Equation
+SECOND_ORDER: Equation
+SEOS: Equation
+SIMPLEST_REALISTIC: Equation
+__all__ = ['CABBELING', 'CABBELING_THERMOBARICITY', 'Equation', 'FREEZING', 'LINEAR', 'POLY_EOS80',
+    'POLY_TEOS10', 'SECOND_ORDER', 'SEOS', 'SIMPLEST_REALISTIC', 'alpha', 'beta', 'buoyancy', 'rho',
+    'rho_anomaly', 'rho_profile']
 
-def alpha(SA: Any, CT: Any, z: Any, rho0: Any = 1026.0, *, out: Any | None = None, where: Any = True) -> Any:
+def alpha(SA: Any, CT: Any, z: Any, rho0: Any = 1026.0, *, eos: Equation = POLY_TEOS10, out: Any | None = None, where: Any = True) -> Any:
     """Thermal expansion coefficient, -(d rho / d CT) / rho0 at constant SA and z.
 
     Parameters
@@ -24,6 +35,8 @@ def alpha(SA: Any, CT: Any, z: Any, rho0: Any = 1026.0, *, out: Any | None = Non
         Height, negative in the ocean.
     rho0 : array, kg m-3
         The model's constant density.
+    eos : Equation, optional
+        POLY_TEOS10 (the default), or another. SA and CT are then that equation's own variables.
     out : ndarray or tuple of ndarray, optional
         Where to write the results, as for a ufunc.
     where : array of bool, optional
@@ -35,7 +48,7 @@ def alpha(SA: Any, CT: Any, z: Any, rho0: Any = 1026.0, *, out: Any | None = Non
         Thermal expansion coefficient with respect to CT.
     """
 
-def beta(SA: Any, CT: Any, z: Any, rho0: Any = 1026.0, *, out: Any | None = None, where: Any = True) -> Any:
+def beta(SA: Any, CT: Any, z: Any, rho0: Any = 1026.0, *, eos: Equation = POLY_TEOS10, out: Any | None = None, where: Any = True) -> Any:
     """Saline contraction coefficient, (d rho / d SA) / rho0 at constant CT and z.
 
     Parameters
@@ -48,6 +61,8 @@ def beta(SA: Any, CT: Any, z: Any, rho0: Any = 1026.0, *, out: Any | None = None
         Height, negative in the ocean.
     rho0 : array, kg m-3
         The model's constant density.
+    eos : Equation, optional
+        POLY_TEOS10 (the default), or another. SA and CT are then that equation's own variables.
     out : ndarray or tuple of ndarray, optional
         Where to write the results, as for a ufunc.
     where : array of bool, optional
@@ -59,7 +74,7 @@ def beta(SA: Any, CT: Any, z: Any, rho0: Any = 1026.0, *, out: Any | None = None
         Saline contraction coefficient at constant CT.
     """
 
-def buoyancy(SA: Any, CT: Any, z: Any, rho0: Any = 1026.0, g: Any = 9.80665, *, out: Any | None = None, where: Any = True) -> Any:
+def buoyancy(SA: Any, CT: Any, z: Any, rho0: Any = 1026.0, g: Any = 9.80665, *, eos: Equation = POLY_TEOS10, out: Any | None = None, where: Any = True) -> Any:
     """Buoyancy, -g rho_anomaly / rho0.
 
     Parameters
@@ -74,6 +89,8 @@ def buoyancy(SA: Any, CT: Any, z: Any, rho0: Any = 1026.0, g: Any = 9.80665, *, 
         The model's constant density.
     g : array, m s-2
         The model's gravitational acceleration.
+    eos : Equation, optional
+        POLY_TEOS10 (the default), or another. SA and CT are then that equation's own variables.
     out : ndarray or tuple of ndarray, optional
         Where to write the results, as for a ufunc.
     where : array of bool, optional
@@ -85,7 +102,7 @@ def buoyancy(SA: Any, CT: Any, z: Any, rho0: Any = 1026.0, g: Any = 9.80665, *, 
         Buoyancy.
     """
 
-def rho(SA: Any, CT: Any, z: Any, *, out: Any | None = None, where: Any = True) -> Any:
+def rho(SA: Any, CT: Any, z: Any, *, eos: Equation = POLY_TEOS10, out: Any | None = None, where: Any = True) -> Any:
     """In-situ density, r0(z) + r(SA, CT, z).
 
     Parameters
@@ -96,6 +113,8 @@ def rho(SA: Any, CT: Any, z: Any, *, out: Any | None = None, where: Any = True) 
         Conservative Temperature.
     z : array, m
         Height, negative in the ocean.
+    eos : Equation, optional
+        POLY_TEOS10 (the default), or another. SA and CT are then that equation's own variables.
     out : ndarray or tuple of ndarray, optional
         Where to write the results, as for a ufunc.
     where : array of bool, optional
@@ -107,7 +126,7 @@ def rho(SA: Any, CT: Any, z: Any, *, out: Any | None = None, where: Any = True) 
         In-situ density.
     """
 
-def rho_anomaly(SA: Any, CT: Any, z: Any, rho0: Any = 1026.0, *, out: Any | None = None, where: Any = True) -> Any:
+def rho_anomaly(SA: Any, CT: Any, z: Any, rho0: Any = 1026.0, *, eos: Equation = POLY_TEOS10, out: Any | None = None, where: Any = True) -> Any:
     """Density anomaly, r(SA, CT, z) - rho0: density less r0(z) and the model's constant.
 
     Parameters
@@ -120,6 +139,8 @@ def rho_anomaly(SA: Any, CT: Any, z: Any, rho0: Any = 1026.0, *, out: Any | None
         Height, negative in the ocean.
     rho0 : array, kg m-3
         The model's constant density.
+    eos : Equation, optional
+        POLY_TEOS10 (the default), or another. SA and CT are then that equation's own variables.
     out : ndarray or tuple of ndarray, optional
         Where to write the results, as for a ufunc.
     where : array of bool, optional
@@ -131,13 +152,15 @@ def rho_anomaly(SA: Any, CT: Any, z: Any, rho0: Any = 1026.0, *, out: Any | None
         Density anomaly.
     """
 
-def rho_profile(z: Any, *, out: Any | None = None, where: Any = True) -> Any:
+def rho_profile(z: Any, *, eos: Equation = POLY_TEOS10, out: Any | None = None, where: Any = True) -> Any:
     """r0(z), the part of density that depends on height alone and so drives no flow.
 
     Parameters
     ----------
     z : array, m
         Height, negative in the ocean.
+    eos : Equation, optional
+        POLY_TEOS10 (the default), or another. SA and CT are then that equation's own variables.
     out : ndarray or tuple of ndarray, optional
         Where to write the results, as for a ufunc.
     where : array of bool, optional

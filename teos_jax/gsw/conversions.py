@@ -31,6 +31,7 @@ from teos_jax.gsw import (
     t_from_CT,
     z_from_p,
 )
+from teos_jax.gsw._helpers import match_args_return
 
 __all__ = [
     "CT_from_enthalpy",
@@ -54,6 +55,7 @@ __all__ = [
     "deltaSA_from_SP",
     "entropy_from_pt",
     "entropy_from_t",
+    "match_args_return",
     "p_from_z",
     "pt0_from_t",
     "pt_from_CT",

@@ -8,6 +8,7 @@ from teos_jax.gsw import (
     geostrophic_velocity,
     z_from_p,
 )
+from teos_jax.gsw._helpers import indexer, match_args_return, unwrap
 
 __all__ = [
     "distance",
@@ -15,5 +16,8 @@ __all__ = [
     "geo_strf_dyn_height",
     "geo_strf_steric_height",
     "geostrophic_velocity",
+    "indexer",
+    "match_args_return",
+    "unwrap",
     "z_from_p",
 ]

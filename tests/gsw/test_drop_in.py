@@ -18,7 +18,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import teos_jax
 import teos_jax.gsw as gsw
 from samples.casts import smooth
-from teos_jax.gsw._blocks import copy_range
+from teos_jax.gsw._calls.blocks import copy_range
 from tests.support.compare import assert_matches
 from tests.support.samples import ocean
 

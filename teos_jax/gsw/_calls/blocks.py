@@ -11,6 +11,7 @@ from typing import Any
 import jax
 import numpy as np
 
+from teos_jax._xla.forks import require_live_threads
 from teos_jax._xla.internals import is_tracing, untraced
 
 _MEDIUM, _LARGE = 2**14, 2**18
@@ -61,11 +62,16 @@ def pipeline(kernel: Callable[..., Any], blocks: Iterable[Any]) -> Iterator[tupl
 
 
 def in_float64(kernel: Callable[..., Any], *args: Any) -> Any:
-    """Call at once, even if the caller is being traced. Both settings are local to the thread."""
+    """Call at once, whatever mode the caller has put JAX in. Modes are local to the thread."""
+    require_live_threads()
+    config = jax.config
     with jax.enable_x64(True):
-        if not is_tracing():
+        if not (
+            is_tracing() or config.jax_disable_jit or config.jax_debug_nans or config.jax_debug_infs
+        ):
             return kernel(*args)
-        with untraced():
+        # NaN pads every block, and is how the drop-in reports a bad cell.
+        with untraced(), jax.disable_jit(False), jax.debug_nans(False), jax.debug_infs(False):
             return kernel(*args)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from teos_jax._boundary.definition import Definition
 from teos_jax._quantities import Quantity
-from teos_jax.gsw._unlabelled import Unlabelled, instances
+from teos_jax.gsw._containers.unlabelled import Unlabelled, instances
 
 _Dims = list[Hashable]
 
@@ -20,6 +20,7 @@ def from_xarray(
 
     found = instances(arguments, "xarray", "DataArray", "Variable")
     objects = {n: x if hasattr(x, "coords") else xarray.DataArray(x) for n, x in found.items()}
+    objects |= _on_layers(definition, objects, dim)
     fields = sorted(
         (x for n, x in objects.items() if n not in definition.having("target")),
         key=lambda x: -x.ndim,
@@ -34,8 +35,27 @@ def from_xarray(
     )
     if widest > len(dims) or not -len(dims) <= axis < len(dims):
         return Unlabelled(arguments | {n: x.data for n, x in objects.items()}, axis, lambda _, y: y)
+    if all(len({x.sizes[d] for x in fields if d in x.dims}) == 1 for d in dims):
+        # The results will have no labels, so no row may move: go by position, as gsw does.
+        objects = {n: xarray.DataArray(x.variable) for n, x in objects.items()}
     plain, axis, label = _by_name(definition, arguments, objects, dims, dims[axis])
     return Unlabelled(plain, axis, lambda name, y: label(name, y).data)
+
+
+def _on_layers(definition: Definition, objects: dict[str, Any], dim: Any) -> dict[str, Any]:
+    """Arguments on interfaces take the name of the layers' dimension, though they are shorter."""
+    between = definition.having("interface") & objects.keys()
+    others = {d for name, x in objects.items() if name not in between for d in x.dims}
+    renamed = {}
+    for name in between:
+        x = objects[name]
+        old = next((d for d in (f"{dim}_mid", dim) if d in x.dims), None)
+        if dim is None or old is None or (dim not in others and others - set(x.dims)):
+            raise ValueError(
+                f"give dim, the dimension of the layers; {name} must have that, or that + '_mid'"
+            )
+        renamed[name] = x.drop_vars([c for c in x.coords if old in x[c].dims]).rename({old: dim})
+    return renamed
 
 
 def attributes(quantity: Quantity) -> dict[str, str]:
@@ -54,7 +74,7 @@ def _by_name(
 ) -> Unlabelled:
     import xarray
 
-    fields, targets = _aligned(objects, dim, definition.having("target"))
+    fields, targets = _aligned(objects, dim, definition)
     order, changed = _working_order(definition, fields, dims, dim)
     own = list({d for x in targets.values() for d in x.dims if d == dim or d not in dims})
     if len(own) > 1:
@@ -86,15 +106,17 @@ def _by_name(
 
 
 def _aligned(
-    objects: dict[str, Any], dim: Hashable, targets: frozenset[str]
+    objects: dict[str, Any], dim: Hashable, definition: Definition
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     """The fields and the targets, joined as in arithmetic. Targets keep their own `dim`."""
     import xarray
 
     join = xarray.get_options()["arithmetic_join"]
+    targets = definition.having("target")
     fields = [name for name in objects if name not in targets]
+    layers = [name for name in fields if name not in definition.having("interface")]
     objects = dict(objects)
-    for names, exclude in ((fields, []), (list(objects), [dim])):
+    for names, exclude in ((layers, []), (list(objects), [dim])):
         aligned = xarray.align(
             *map(objects.__getitem__, names), join=join, copy=False, exclude=exclude
         )
@@ -123,8 +145,13 @@ def _new_axis(
 
     if definition.rows == "none":
         return [], {}
+    names = [name for name in definition.arrays if name in definition.having("target")]
+    if definition.rows == "classes":
+        edges = np.atleast_1d(arguments[names[0]]) if np.ndim(arguments[names[0]]) < 2 else None
+        return ["density"], {} if edges is None else {
+            "density": xarray.Variable("density", edges[:-1] + np.diff(edges) / 2)
+        }
     if definition.rows == "targets":
-        names = [name for name in definition.arrays if name in definition.having("target")]
         if own:
             found = (getattr(arguments[name], "coords", {}) for name in names)
             return own, {k: c for coords in found for k, c in coords.items() if own[0] in c.dims}

@@ -7,7 +7,7 @@ import numpy as np
 from teos_jax._boundary.definition import Definition
 from teos_jax._boundary.layout import layout
 from teos_jax._numerics.arguments import common_shape
-from teos_jax.gsw._arrays import Call, is_lazy
+from teos_jax.gsw._calls.arrays import Call, is_lazy
 
 
 def checks_values(definition: Definition) -> bool:

@@ -1,21 +1,23 @@
 """One call on unlabelled arrays: NumPy, masked or dask."""
 
 import dataclasses
+import pickle
 import sys
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
+import jax
 import numpy as np
 
 from teos_jax._boundary import columnwise, pointwise
 from teos_jax._boundary.checks import Options
 from teos_jax._boundary.definition import Definition
 from teos_jax._boundary.layout import Layout, layout, rows_of
-from teos_jax._numerics.arguments import common_shape, require_real
-from teos_jax.gsw._blocks import map_cells
-from teos_jax.gsw._column_blocks import map_columns, result_rows
-from teos_jax.gsw._few_cells import are_few, map_few_cells
+from teos_jax._numerics.arguments import common_shape, has_units, require_real
+from teos_jax.gsw._calls.blocks import map_cells
+from teos_jax.gsw._calls.column_blocks import map_columns, result_rows
+from teos_jax.gsw._calls.few_cells import are_few, map_few_cells
 
 
 @dataclasses.dataclass(frozen=True)
@@ -42,9 +44,23 @@ class Call:
             self, options=tuple((dict(self.options) | {"axis": axis}).items())
         )
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A potential from `__main__` travels by value, and must be the same object every time."""
+        import cloudpickle  # which dask needs too
+
+        leaves, structure = jax.tree.flatten(self.eos)
+        return _revived, (self.function, self.options, cloudpickle.dumps(structure), leaves)
+
     def kernel(self) -> Callable[..., Any]:
         """The compiled column function of the arrays."""
         return partial(columnwise.compiled(self.definition, self.options), self.eos)
+
+
+def _revived(function: Any, options: Options, structure: bytes, leaves: list[Any]) -> Call:
+    return Call(function, options, _loaded_once(structure).unflatten(leaves))
+
+
+_loaded_once = lru_cache(maxsize=256)(pickle.loads)
 
 
 def result_dtype(definition: Definition) -> Any:
@@ -59,15 +75,25 @@ def is_lazy(x: Any) -> bool:
 
 def as_array(name: str, value: Any) -> Any:
     """A NumPy, masked or dask array of real numbers, not copied if it is one already."""
+    if type(value) is not np.ndarray and has_units(value):
+        raise TypeError(
+            f"{name} is a {type(value).__name__} with units, but only those of pint are converted"
+        )
     if not isinstance(value, np.ma.MaskedArray) and not is_lazy(value):
-        if isinstance(value, list | tuple) and any(np.ma.isMaskedArray(x) for x in value):
-            return np.ma.stack([as_array(name, x) for x in value])
         try:
-            value = np.asarray(float(value) if isinstance(value, int) else value)
+            if isinstance(value, list | tuple) and not _is_plain_list(value):
+                items = [as_array(name, x) for x in value]
+                value = (np.ma.stack if any(map(np.ma.isMaskedArray, items)) else np.asarray)(items)
+            value = np.asanyarray(float(value) if isinstance(value, int) else value)
         except ValueError as error:
             raise ValueError(f"{name} is not a rectangular array of numbers: {error}") from None
+        value = value if np.ma.isMaskedArray(value) else np.asarray(value)  # a file gives a mask
     require_real(name, value)
     return value
+
+
+def _is_plain_list(items: Sequence[Any]) -> bool:
+    return set(map(type, items)) <= {float, int, np.float64}
 
 
 def on_cells(call: Call, values: list[Any], into: Sequence[Any] | None = None) -> list[Any]:
@@ -194,10 +220,12 @@ def _unmasked(x: Any) -> Any:
 
 
 def _masked_like(inputs: list[Any], results: Sequence[Any]) -> list[Any]:
-    if not any(isinstance(x, np.ma.MaskedArray) for x in inputs):
+    masked = [x for x in inputs if isinstance(x, np.ma.MaskedArray)]
+    if not masked:
         return list(results)
     if results[0].dtype.kind == "f":
-        return [np.ma.array(y, mask=np.isnan(y)) for y in results]
+        fill = next((x.fill_value for x in masked if x is not np.ma.masked), None)
+        return [np.ma.array(y, mask=np.isnan(y), fill_value=fill) for y in results]
     mask = np.zeros(results[0].shape, bool)
     for x in inputs:
         mask |= np.ma.getmask(x)

@@ -4,7 +4,7 @@ XLA runs a loop over single cells on the calling thread. It hands whole arrays t
 waking those takes longer than the arithmetic of a thousand cells.
 """
 
-import threading
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import cache, partial
 from math import prod
@@ -15,10 +15,12 @@ import jax.numpy as jnp
 import numpy as np
 
 from teos_jax._xla.compiling import jit, runs_on_cpu
-from teos_jax.gsw._blocks import aligned_empty, in_float64
+from teos_jax.gsw._calls.blocks import aligned_empty, in_float64
 
 _MOST_CELLS = 2048  # more than most casts have
-_MOST_ARGUMENTS = 8
+
+# By the number of arguments. Each has a row for the number of cells, and one for each argument.
+_spare_blocks: dict[int, list[Any]] = defaultdict(list)
 
 
 def are_few(shape: tuple[int, ...]) -> bool:
@@ -31,18 +33,25 @@ def map_few_cells(
 ) -> list[Any]:
     """The float64 results of an elementwise `kernel(eos, *arrays)`. No array may be masked."""
     count = prod(shape)
-    block, rows = _scratch.blocks[len(arrays)], _scratch.rows
+    # A block belongs to one call at a time: this one may be inside another, or in another thread.
+    spare = _spare_blocks[len(arrays)]
+    try:
+        block, rows = spare.pop()
+    except IndexError:
+        block = aligned_empty((1 + len(arrays), _MOST_CELLS))
+        rows = list(block)
     rows[0][0] = count  # travelling with the cells spares JAX an argument
     for i, x in enumerate(arrays, 1):
         if len(shape) == 1:
             rows[i][:count] = x
         else:
             rows[i][:count].reshape(shape)[...] = x
-    if eos is None or type(eos).__hash__ is object.__hash__:  # compiled in, to spare another
+    if jax.tree.structure(eos).num_nodes == 1:  # a constant, compiled in to spare another
         values = np.asarray(in_float64(_one_at_a_time(kernel, eos), block))
     else:
         values = np.asarray(in_float64(_one_at_a_time(kernel), eos, block))
     results = [values[i, :count].copy() for i in range(len(values))]
+    spare.append((block, rows))
     return results if len(shape) == 1 else [y.reshape(shape) for y in results]
 
 
@@ -57,15 +66,3 @@ def _one_at_a_time(kernel: Callable[..., Any], *fixed: Any) -> Callable[..., Any
         return jax.lax.fori_loop(0, count, lambda i, done: done.at[:, i].set(cell(i)), empty)
 
     return jit(partial(loop, *fixed))
-
-
-class _Scratch(threading.local):
-    """Each thread's block: a row for the number of cells, and then one for each argument."""
-
-    def __init__(self) -> None:
-        whole = aligned_empty((1 + _MOST_ARGUMENTS, _MOST_CELLS))
-        self.rows = list(whole)
-        self.blocks = [whole[: 1 + n] for n in range(1 + _MOST_ARGUMENTS)]
-
-
-_scratch = _Scratch()

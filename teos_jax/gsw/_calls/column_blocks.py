@@ -11,7 +11,7 @@ import numpy as np
 
 from teos_jax._boundary.definition import Definition
 from teos_jax._boundary.layout import Layout, rows_of
-from teos_jax.gsw._blocks import aligned_empty, broadcast, copy_range, pipeline
+from teos_jax.gsw._calls.blocks import aligned_empty, broadcast, copy_range, pipeline
 
 _CELLS = 2**16  # in a full block
 _FEW_COLUMNS = 16

@@ -1,0 +1,1 @@
+"""What `Dataset.teos` is made of: finding inputs, converting their units, and chaining."""

@@ -1,0 +1,1 @@
+"""Take labels, units and wrappers off the arguments, and put them on the results."""

@@ -6,8 +6,7 @@ import numpy as np
 import teos_jax as teos
 from samples.casts import column_arguments
 from samples.fits import PROPERTIES, error, fit_errors, funnel
-from samples.waters import inputs
-from teos_jax import boussinesq
+from samples.waters import call, inputs
 
 
 def float32():
@@ -15,7 +14,8 @@ def float32():
     and the number of cells in which only one of the two is NaN."""
     table = {}
     functions = {name: getattr(teos, name) for name in teos.__all__}
-    functions |= {f"boussinesq.{name}": getattr(boussinesq, name) for name in boussinesq.__all__}
+    for module in ("boussinesq", "models"):
+        functions |= {f"{module}.{name}": f for name, f in vars(getattr(teos, module)).items()}
     for name, function in functions.items():
         if not hasattr(function, "_definition"):
             continue
@@ -32,7 +32,7 @@ def float32():
 def _call(function, dtype):
     if function._definition.along_axis:
         return function(**{k: _cast(x, dtype) for k, x in column_arguments(function).items()})
-    return function(*(_cast(x, dtype) for x in inputs(function, 20_000)))
+    return call(function, *(_cast(x, dtype) for x in inputs(function, 20_000)))
 
 
 def _cast(x, dtype):

@@ -33,7 +33,10 @@ def cells(n):
 def times(n):
     w = cells(n)
     return {
-        name: side_by_side({key: partial(work, module, w) for key, module in LIBRARIES.items()})
+        name: side_by_side(
+            {key: partial(work, module, w) for key, module in LIBRARIES.items()},
+            1 if n > 1e6 else 3,
+        )
         for name, work in WORK.items()
     }
 

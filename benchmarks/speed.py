@@ -9,26 +9,26 @@ from functools import partial
 
 import gsw
 import jax
+import jax.numpy as jnp
 import numpy as np
 
 import teos_jax as teos
 from benchmarks.timing import (
     across_processes,
     in_fresh_process,
-    median,
     once,
     peak_megabytes,
     side_by_side,
+    steady,
 )
+from benchmarks.vectorised_c import compiled_rho
 from samples.casts import smooth
 from samples.waters import call_gsw, inputs
+from teos_jax._numerics.horner import nested
+from teos_jax._tables.constants import SALINITY_UNIT
+from teos_jax._tables.specvol_75 import SPECVOL
 
 N = 1_000_000
-KEEP_HEAP = {
-    "MALLOC_ARENA_MAX": "1",
-    "MALLOC_TRIM_THRESHOLD_": "4000000000",
-    "MALLOC_MMAP_THRESHOLD_": "1000000000",
-}
 HEADLINE = [
     *("rho", "alpha_on_beta", "dynamic_enthalpy", "enthalpy_first_derivatives"),
     *("enthalpy_second_derivatives", "CT_second_derivatives", "pt_from_CT", "t_from_CT"),
@@ -45,6 +45,12 @@ def first_call(name):
     return once(partial(function, *on_device(inputs(function, N))))
 
 
+def bare_rho(SA, CT, p):
+    """The same polynomial with no guard and no rules."""
+    variables = p * 1e-4, CT * 0.025, jnp.sqrt((SA + 24) * (1 / SALINITY_UNIT))
+    return 1 / nested({key[::-1]: c for key, c in SPECVOL.items()}, variables)
+
+
 def headline_times(variants):
     calls = {}
     for name in HEADLINE:
@@ -55,10 +61,12 @@ def headline_times(variants):
         if variants:
             calls[name, "float32"] = partial(function, *on_device(args, np.float32))
             calls[name, "in jit"] = partial(jax.jit(function), *on_device(args))
+            calls[name, "in teos.jit"] = partial(teos.jit(function), *on_device(args))
     add = jax.jit(lambda a, b, c: a + b + c)
     calls["a + b + c", "float64"] = partial(add, *on_device(inputs(teos.rho, N)))
+    calls["bare Horner", "in jit"] = partial(jax.jit(bare_rho), *on_device(inputs(teos.rho, N)))
     table = {}
-    for (name, variant), seconds in side_by_side(calls).items():
+    for (name, variant), seconds in side_by_side(calls, 1).items():
         table.setdefault(name, {})[variant] = seconds
     return table
 
@@ -67,8 +75,7 @@ def headline():
     """Nine functions on all cores and on one, and their first calls in a new process."""
     result = {"all cores": across_processes(headline_times, True)}
     if sys.platform == "linux":
-        result["one core"] = across_processes(headline_times, False, one_core=True)
-        result["heap kept"] = across_processes(headline_times, False, env=KEEP_HEAP)
+        result["one core"] = in_fresh_process(headline_times, False, one_core=True)
     result["first call"] = {name: in_fresh_process(first_call, name) for name in HEADLINE}
     with tempfile.TemporaryDirectory() as folder:
         cache = {
@@ -90,33 +97,35 @@ def every_function():
         args = inputs(function, N)
         ours = partial(function, *on_device(args))
         jax.clear_caches()
-        table[name] = {"first call": once(ours), "float64": median(ours, 0.1)}
+        table[name] = {"first call": once(ours), "float64": steady(ours, 9)}
         if hasattr(gsw, name):
             tenth = partial(call_gsw, name, *(x[: N // 10] if np.ndim(x) else x for x in args))
-            seconds = 10 * once(tenth)
-            table[name]["gsw"] = (
-                seconds if seconds > 0.5 else median(partial(call_gsw, name, *args), 0.1)
-            )
+            seconds = 10 * min(once(tenth), once(tenth))
+            whole = partial(call_gsw, name, *args)
+            table[name]["gsw"] = seconds if seconds > 0.1 else steady(whole, 3)
     return table
 
 
 def gradient_times():
-    """The forward pass, and the value and gradient of its sum in every input."""
+    """A misfit over the cells, alone and with its gradient in SA and CT, called again and again."""
     table = {}
     for function in (teos.rho, teos.t_from_CT):
         args = on_device(inputs(function, N))
-        both = jax.jit(jax.value_and_grad(lambda *x, f=function: f(*x).sum(), (0, 1, 2)))
-        calls = {"forward": jax.jit(function), "gradient": both}
-        table[function.__name__] = side_by_side(
-            {k: partial(f, *args) for k, f in calls.items()}, 15
-        )
+        args.append(function(*args) + 0.1)
+
+        def loss(SA, CT, p, observed, function=function):
+            return jnp.mean((function(SA, CT, p) - observed) ** 2)
+
+        for name, jit in (("jax.jit", jax.jit), ("teos.jit", teos.jit)):
+            calls = {"forward": jit(loss), "gradient": jit(jax.value_and_grad(loss, (0, 1)))}
+            times = side_by_side({k: partial(f, *args) for k, f in calls.items()})
+            table[f"`{function.__name__}` in `{name}`"] = times
     return table
 
 
 def gradients():
-    """With the allocator as it comes, and with it keeping freed memory."""
-    environments = {"default": {}, "heap kept": KEEP_HEAP}
-    return {key: across_processes(gradient_times, env=env) for key, env in environments.items()}
+    """Over three processes."""
+    return across_processes(gradient_times)
 
 
 def one_size(n, library):
@@ -126,8 +135,7 @@ def one_size(n, library):
         args = [jax.block_until_ready(jax.device_put(args.pop(0))) for _ in range(3)]
     module = {"teos_jax": teos, "gsw": gsw}.get(library) or importlib.import_module(library)
     call = partial(module.rho, *args)
-    once(call)
-    return {"seconds": median(call), "peak MB": peak_megabytes()}
+    return {"seconds": steady(call), "peak MB": peak_megabytes()}
 
 
 def sizes():
@@ -150,7 +158,7 @@ def column_times(name, columns):
     )
     if columns <= 10_000:
         calls["gsw"] = partial(getattr(gsw, name), SA, CT, p[:, None] + 0 * SA)
-    return side_by_side(calls) | {"first call": first, "MB": memory * 1e-6}
+    return side_by_side(calls, 1) | {"first call": first, "MB": memory * 1e-6}
 
 
 def columns():
@@ -183,6 +191,8 @@ def rivals():
     """rho in the other libraries, where they are installed."""
     args = inputs(teos.rho, N)
     calls = {"gsw": partial(gsw.rho, *args), "teos_jax": partial(teos.rho, *on_device(args))}
+    if in_c := compiled_rho():
+        calls["vectorised C on every core"] = partial(in_c, *args)
     if importlib.util.find_spec("gsw_torch"):
         import gsw_torch
         import torch
@@ -197,4 +207,4 @@ def rivals():
             calls[f"neutralocean, Numba target {target}"] = partial(kernel, *args)
     for call in calls.values():
         np.testing.assert_allclose(np.asarray(call()), calls["gsw"](), rtol=1e-9)
-    return side_by_side(calls, rounds=9)
+    return side_by_side(calls)

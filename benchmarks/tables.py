@@ -27,11 +27,10 @@ def headline(r):
     cores = r["all cores"]
     columns = {
         key: [cores[n]["gsw"] / cores[n][key] for n in HEADLINE]
-        for key in ("float64", "in jit", "float32")
+        for key in ("float64", "in jit", "in teos.jit", "float32")
     }
-    for key in ("one core", "heap kept"):
-        if times := r.get(key):
-            columns[key] = [times[n]["gsw"] / times[n]["float64"] for n in HEADLINE]
+    if times := r.get("one core"):
+        columns["one core"] = [times[n]["gsw"] / times[n]["float64"] for n in HEADLINE]
     rows = [
         [
             f"`{n}`",
@@ -57,11 +56,16 @@ def headline(r):
             *[""] * len(columns),
         ]
     )
-    return table(["Function", "gsw", "teos_jax", "speed-up", *list(columns)[1:]], rows)
+    bare, ours = cores["bare Horner"]["in jit"], cores["rho"]["in jit"]
+    return table(["Function", "gsw", "teos_jax", "speed-up", *list(columns)[1:]], rows) + (
+        f"\n\nInside `jax.jit`, `rho` takes {duration(ours)} and a bare Horner form of it "
+        f"{duration(bare)}."
+    )
 
 
 def first_calls(r):
-    rows = [[f"`{n}`", duration(r["first call"][n]), duration(r["cached"][n])] for n in HEADLINE]
+    shown = "rho", "t_from_CT", HEADLINE[-1]
+    rows = [[f"`{n}`", duration(r["first call"][n]), duration(r["cached"][n])] for n in shown]
     return table(["Function", "First call", "With the persistent cache"], rows)
 
 
@@ -79,32 +83,49 @@ def every_function(r):
     )
 
 
-def all_speeds(r):
-    rows = [
-        [
-            f"`{name}`",
-            duration(t["float64"]),
-            ratio(t["gsw"] / t["float64"]) if "gsw" in t else "",
-            duration(t["first call"]),
-        ]
-        for name, t in sorted(r.items(), key=lambda item: item[0].lower())
-    ]
-    return table(["Function", "Time", "Speed-up on gsw", "First call"], rows)
-
-
 def gradients(r):
     rows = [
-        [
-            f"`{name}`",
-            heap,
-            duration(t["forward"]),
-            duration(t["gradient"]),
-            ratio(t["gradient"] / t["forward"]),
-        ]
-        for heap, times in r.items()
-        for name, t in times.items()
+        [name, duration(t["forward"]), duration(t["gradient"]), ratio(t["gradient"] / t["forward"])]
+        for name, t in r.items()
     ]
-    return table(["Function", "Allocator", "Forward", "`value_and_grad`", "Ratio"], rows)
+    return table(["Loss on", "Forward", "`value_and_grad`", "Ratio"], rows)
+
+
+def jobs(r):
+    gsw = r["field"]["gsw"]
+    rows = [["gsw", duration(gsw), "", ""]] + [
+        [name, duration(t), ratio(gsw / t), duration(r[job]["first"][name])]
+        for job in ("field", "training")
+        for name, t in r[job]["steady"].items()
+    ]
+    return table(["Job", "Time", "Speed-up on gsw's forward pass", "First call"], rows)
+
+
+def one_cast(r):
+    times = (duration(r["one cast"][key]) for key in ("teos_jax.gsw", "floor", "gsw"))
+    return (
+        "A new process that takes one 1000-level cast from conductivity to σ<sub>0</sub>, N² and "  # noqa: RUF001
+        "dynamic height takes {} with the drop-in. Starting JAX and compiling one addition takes "
+        "{}, and the whole with gsw {}.".format(*times)
+    )
+
+
+def pause(r):
+    cold, steady = (duration(r["pause"][key]) for key in ("cold", "steady"))
+    return f"After a pause of 1 s `rho` takes {cold} (the median of 7), against {steady} in a row."
+
+
+def model_output(r):
+    def row(name, t):
+        best = min((key for key in t["others"] if key != "parallel"), key=t.get, default=None)
+        gain = f"{ratio(t[best] / t['ours'])} {best}" if best else ""
+        gain += f"; {ratio(t['parallel'] / t['ours'])} Numba on all" if "parallel" in t else ""
+        scaling = f"{ratio(t['tenfold'])}, {ratio(t['tenfold memory'])}"
+        gradient = ratio(t["gradient"] / t["ours"])
+        return [f"`{name}`", duration(t["ours"]), gain, gradient, duration(t["first"]), scaling]
+
+    header = ["", "Time", "Speed-up", "Gradient", "First call", "Tenfold: time, memory"]
+    return table(header, [row(*item) for item in r.items()])
 
 
 def columns(r):
@@ -183,28 +204,20 @@ def fits(r):
 
 
 def float32(r):
-    rows = [
-        [
-            f"`{name}`" + (f" {output}" if len(outputs) > 1 else ""),
-            f"{error:.1e}",
-            f"{error / span:.0e}" if span else "",
-            lost or "",
-        ]
-        for name, outputs in sorted(r.items(), key=lambda item: item[0].lower())
-        for output, (error, span, lost) in outputs.items()
-        if error is not None
-    ]
-    return table(
-        ["Function", "Largest error", "As a fraction of the range", "NaN in one only"], rows
-    )
+    shown = "rho", "sigma0", "alpha", "t_from_CT", "SA_from_SP", "geo_strf_dyn_height"
+    shown += "models.rho", "models.mixed_layer_depth", "models.wave_speed"
+    errors = {name: next(iter(r[name].values())) for name in shown}
+    rows = [[f"`{name}`", f"{e:.1e}", f"{e / span:.0e}"] for name, (e, span, _) in errors.items()]
+    return table(["Function", "Largest error", "As a fraction of the range"], rows)
 
 
 # Each writer, and the part of the results that it shows.
 WRITERS = {
     **{f: f.__name__ for f in (headline, every_function, gradients, columns, sizes, drop_in)},
-    **{f: f.__name__ for f in (importing, rivals, fits, float32)},
+    **{f: f.__name__ for f in (importing, rivals, fits, float32, jobs, model_output)},
     first_calls: "headline",
-    all_speeds: "every_function",
+    one_cast: "jobs",
+    pause: "jobs",
 }
 
 
@@ -223,9 +236,5 @@ def write(results, measured):
             ),
             encoding="utf-8",
         )
-    shown = (
-        f.__name__
-        for f, part in WRITERS.items()
-        if part in measured and f not in (all_speeds, float32)
-    )
+    shown = (f.__name__ for f, part in WRITERS.items() if part in measured)
     return "\n\n".join(texts[name] for name in shown)

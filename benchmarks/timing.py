@@ -20,21 +20,20 @@ def once(call):
     return time.perf_counter() - start
 
 
-def median(call, seconds=0.3, fewest=3):
-    """The median of as many calls as fit in `seconds`. Warm up first."""
-    times = []
-    while len(times) < fewest or sum(times) < seconds:
-        times.append(once(call))
-    return float(np.median(times))
+def steady(call, count=15):
+    """The median of calls in a row, after some that wake every core.
+
+    A call of over 0.2 s is timed only twice, and one of under a millisecond many more times.
+    """
+    seconds = min(once(call), once(call))
+    count = 2 if seconds > 0.2 else count * 20 if seconds < 1e-3 else count
+    times = [once(call) for _ in range(count + count // 3)]
+    return float(np.median(times[-count:]))
 
 
-def side_by_side(calls, rounds=5, seconds=0.1):
-    """The median of each call. They take turns, so a slow spell of the machine falls on all."""
-    for call in calls.values():
-        once(call)
-    samples = [
-        {key: median(call, seconds, 1) for key, call in calls.items()} for _ in range(rounds)
-    ]
+def side_by_side(calls, rounds=3):
+    """The steady time of each call. They take turns, so a slow spell falls on all."""
+    samples = [{key: steady(call) for key, call in calls.items()} for _ in range(rounds)]
     return {key: float(np.median([sample[key] for sample in samples])) for key in calls}
 
 

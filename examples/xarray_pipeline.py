@@ -1,55 +1,45 @@
-"""From SP and t in a chunked Zarr store to SA, CT, sigma0, N2 and steric height, lazily.
+"""From a model's so and thetao in a chunked Zarr store to TEOS-10 and to diagnostics, lazily.
 
-The store is synthetic. Open your own with `xr.open_zarr` or `xr.open_dataset(..., chunks={})`.
+The field is the 1980-1999 mean of NOAA-GFDL's CM4 (CMIP6; Held et al. 2019), read from the
+installed momlevel. Open your own with `xr.open_zarr` or `xr.open_dataset(..., chunks={})`.
 """
 
 import tempfile
+from importlib.resources import files
 
 import matplotlib.pyplot as plt
-import numpy as np
 import xarray as xr
 from dask.diagnostics import ProgressBar
+from matplotlib.colors import LogNorm
 
-import teos_jax.gsw as gsw
-
-
-def write_synthetic_pacific(store):
-    axes = {
-        "depth": 4000 * np.linspace(0, 1, 40) ** 2,
-        "lat": np.arange(-60.0, 60),
-        "lon": np.arange(150.0, 260),
-    }
-    depth, lat, lon = xr.broadcast(*(xr.DataArray(x, {name: x}) for name, x in axes.items()))
-    upper = np.exp(-depth / (300 + 400 * np.sin(np.radians(2.5 * lat)) ** 2 + (260 - lon)))
-    t = 1.5 + 27 * np.cos(np.radians(1.3 * lat)) ** 2 * upper
-    SP = 34.7 + 0.6 * upper * np.cos(np.radians(2 * lat + 30))
-    ocean = xr.Dataset({"SP": SP, "t": t}).where(depth < 3300 + 600 * np.sin(lat / 9 + lon / 7))
-    ocean.chunk(lat=30, lon=55).to_zarr(store, consolidated=False)
-
+import teos_jax.xarray  # noqa: F401  (adds ds.teos)
+from teos_jax import models
 
 with tempfile.TemporaryDirectory() as store:
-    write_synthetic_pacific(store)
+    cm4 = xr.load_dataset(files("momlevel") / "resources" / "CM4_historical.nc")
+    cm4.chunk(lat=45).to_zarr(store, consolidated=False)
     ocean = xr.open_zarr(store, consolidated=False)
 
-    p = gsw.p_from_z(-ocean.depth, ocean.lat)
-    SA = gsw.SA_from_SP(ocean.SP, p, ocean.lon, ocean.lat)
-    CT = gsw.CT_from_t(SA, ocean.t, p)
-    N2, _ = gsw.Nsquared(SA, CT, p, ocean.lat, dim="depth")
-    height = gsw.geo_strf_steric_height(SA, CT, p, p_ref=2000, dim="depth")
-    result = xr.Dataset({x.name: x for x in (SA, CT, gsw.sigma0(SA, CT), N2, height)})
+    model = ocean.teos(eos=models.WRIGHT_REDUCED, rule="boussinesq", rho0=1035, g=9.8)
+    print(ocean.teos.explain("sigma0"), model.explain("rossby_radius"), sep="\n\n")
+    result = ocean.teos[["sigma0"]].assign(model[["N2", "mixed_layer_depth", "rossby_radius"]])
     assert all(x.chunks for x in result.values())  # nothing has been computed yet
 
     with ProgressBar(dt=1):
         result = result.compute()
 
 print(result)
-surface = result.steric_height.isel(depth=0)
-assert 0.5 < surface.min() < surface.max() < 4
-assert (result.N2.fillna(1) > 0).all()
+assert result.mixed_layer_depth.count() == cm4.so[0].count()
+assert (result.N2 > 0).sum() > 0.98 * result.N2.count()
 
-figure, axes = plt.subplots(1, 3, figsize=(13, 3.8), layout="constrained")
-result.sigma0.sel(lon=200).plot(ax=axes[0], yincrease=False)
-result.N2.sel(lon=200, depth_mid=slice(1500)).plot(ax=axes[1], yincrease=False)
-surface.plot(ax=axes[2])
-figure.suptitle("A synthetic Pacific: the labels come with the results")
-figure.savefig("xarray_pipeline.png", dpi=100)
+figure, axes = plt.subplots(1, 2, figsize=(12, 4), layout="constrained", subplot_kw={"fc": "0.8"})
+atlantic = result.sel(lon=330.5, method="nearest")
+atlantic.sigma0.plot(ax=axes[0], yincrease=False, ylim=(2000, 0), vmin=24, vmax=28)
+atlantic.N2.plot(ax=axes[1], yincrease=False, ylim=(2000, 0), norm=LogNorm(1e-7, 1e-3))
+figure.suptitle("NOAA-GFDL CM4 (CMIP6) along 29.5° W: the labels come with the results")
+figure.savefig("xarray_pipeline.png", dpi=90)
+
+figure, axis = plt.subplots(figsize=(9, 4), layout="constrained", subplot_kw={"fc": "0.8"})
+result.mixed_layer_depth.plot(ax=axis, norm=LogNorm(10, 500))
+axis.set_title("NOAA-GFDL CM4 (CMIP6), mean of 1980 to 1999")
+figure.savefig("mixed_layer_depth.png", dpi=90)

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from samples.waters import required_options
+
 
 def smooth(levels, columns, deepest=5000.0):
     """SA, CT and a 1-D p: a thermocline and a halocline of random strength, with some noise."""
@@ -32,8 +34,49 @@ def ragged(levels=24, columns=40):
     return SA, CT, p
 
 
+def layered(levels=24, columns=40):
+    """S, T, depth and dz as a model writes them, with every awkward kind of column."""
+    rng = np.random.default_rng(2)
+    S, T, p = smooth(levels + 1, columns, 4000.0)
+    S, T = (x[1:] + 0.005 * rng.normal(size=(levels, columns)) for x in (S, T))
+    dz = np.diff(p)[:, None] * rng.uniform(0.5, 1.2, S.shape)  # partial layers
+    floor = np.arange(levels)[:, None] > rng.integers(10, levels + 8, columns)
+    dz[6:8, 5], dz[0, 6], dz[4, 7] = 0, 0, 0  # vanished, and in one column masked too
+    S[4, 7] = np.nan
+    T[[5, 6], 8] = T[[6, 5], 8] + [-1, 1]  # an inversion
+    depth = np.cumsum(dz, 0) - dz / 2
+    S[floor], dz[floor & (np.arange(columns) % 2 == 0)] = np.nan, np.nan
+    S[:, 0] = np.nan  # land
+    S[1:, 1] = np.nan  # one layer
+    S[:4, 2] = np.nan  # under an ice shelf
+    S[:5, 3], T[:5, 3] = S[0, 3], T[0, 3]  # a fully mixed layer
+    return S, np.where(np.isnan(S), np.nan, T), depth, dz
+
+
+def _on_layers(function, columns):
+    S, T, depth, dz = layered(columns=columns)
+    rng = np.random.default_rng(3)
+    density = np.sort(rng.uniform(1024, 1028, (7, columns)), axis=0)
+    values = {
+        **{"S": S, "T": T, "tracer": T**2, "depth": depth, "p": depth, "dz": dz},
+        **{"S_ref": (S + 34.7) / 2, "T_ref": 0.9 * T, "density": density, "edges": density},
+        **{"S_x": 1e-6 * rng.normal(size=S.shape), "T_x": 1e-5 * rng.normal(size=S.shape)},
+        **{"N2": 1e-4 * (T[:-1] - T[1:]), "top": rng.uniform(1, 50, columns)},
+        **dict.fromkeys(["reference_depth", "draft"], rng.uniform(5, 15, columns)),
+        "max_slope": rng.uniform(0.005, 0.01, columns),
+    }
+    spread = rng.uniform(0.95, 1.05, columns)
+    definition = function._definition
+    return {
+        n: values.get(n, spread * (definition.envelope(n).typical or 10)).copy()
+        for n in definition.arrays
+    }
+
+
 def column_arguments(function, columns=40):
     """Keywords with the levels along axis 0 of ragged casts."""
+    if function.__module__.endswith("models"):
+        return _on_layers(function, columns) | required_options(function) | {"axis": 0}
     SA, CT, p = ragged(columns=columns)
     rng, name = np.random.default_rng(3), function.__name__
     targets = np.round(np.sort(rng.uniform(0, 1, (7, columns)) ** 2 * 4000, axis=0) + 0.5, 3)

@@ -2,9 +2,12 @@
 
 import warnings
 from functools import lru_cache
+from inspect import Parameter
 
 import gsw
 import numpy as np
+
+from teos_jax import models
 
 # Ranges of SA, of CT above its freezing point, and of p.
 REGIONS = {
@@ -33,10 +36,10 @@ def waters(n, region="ocean"):
     w, C, z = between(0.001, 0.02), gsw.C_from_SP(SP, t, p), -p
     h_pot_bulk = 3992 * CT_freezing + between(-1e5, 2e4)
     named = {
-        "SA Sstar SR SA_bulk": SA,
+        "SA Sstar SR SA_bulk S": SA,
         "SP": SP,
         "SK": SP + 0.05,
-        "CT": CT,
+        "CT T": CT,
         "t t48 t68": t,
         "pt pt0": pt,
         "p pw p_deep depth": p,
@@ -78,7 +81,10 @@ def waters(n, region="ocean"):
 
 
 def inputs(function, n, region="ocean"):
-    """Positional arguments for a pointwise function of teos_jax, or its namesake in gsw."""
+    """Positional arguments for a pointwise function of teos_jax, or its namesake in gsw.
+
+    An argument that `waters` does not know gets values near its typical one.
+    """
     name, renamed = function.__name__, {}
     if "_ice" in name:
         renamed = {"t": "pt0_ice", "pt0": "pt0_ice"}
@@ -88,7 +94,30 @@ def inputs(function, n, region="ocean"):
         renamed = {"lon": "baltic_lon", "lat": "baltic_lat"}
     orders = {"gibbs": [0, 1, 1], "gibbs_ice": [1, 1]}.get(name, [])
     cells = waters(n, region)
-    return orders + [cells[renamed.get(x, x)] for x in function._definition.arrays]
+    definition = function._definition
+    known = {x: cells.get(renamed.get(x, x)) for x in definition.arrays}
+    spread = np.random.default_rng(1).uniform(0.9, 1.1, n)
+    return orders + [
+        spread * definition.envelope(x).typical if y is None else y for x, y in known.items()
+    ]
+
+
+def required_options(function):
+    """A value for each keyword that has no default."""
+    parameters = function._definition.signature.parameters
+    samples = {"eos": models.JMD95, "rule": "pop"}
+    return {
+        n: x
+        for n, x in samples.items()
+        if n in parameters and parameters[n].default is Parameter.empty
+    }
+
+
+def call(function, *args):
+    """A pointwise function of what `inputs` gives."""
+    definition = function._definition
+    named = dict(zip([*definition.orders, *definition.arrays], args, strict=True))
+    return function(**named, **required_options(function))
 
 
 def call_gsw(name, *args, **kwargs):

@@ -34,6 +34,7 @@ class Declaration:
     axis: int = 0
     after_axis: tuple[str, ...] = ()
     unbroadcast: tuple[str, ...] = ()
+    scans: bool = False
 
 
 def declare(**facts: Any) -> Callable[[_F], _F]:
@@ -51,6 +52,8 @@ def declare(**facts: Any) -> Callable[[_F], _F]:
         For a column function: the default axis, and the positional arguments that follow `axis`.
     unbroadcast
         For a column function: arguments that arrive as one row if they were given as one.
+    scans
+        For results between levels: whether they need more than those two levels.
     """
 
     def decorate(function: _F) -> _F:

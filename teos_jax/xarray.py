@@ -48,11 +48,12 @@ class Accessor:
     def __getitem__(self, names: list[str]) -> xarray.Dataset: ...
     def __getitem__(self, names: str | list[str]) -> Any:
         """A DataArray for one name. A Dataset for a list, or for a function of several results."""
-        chain, results = _Chain(self._dataset, self._assigned), {}
+        chain = _Chain(self._dataset, self._assigned)
+        results: dict[Any, xarray.DataArray] = {}
         for name in _listed(names):
-            value = chain.result(name).value
-            if isinstance(value, tuple):
-                results |= {y.name: y for y in map(_labelled, value, value._fields)}  # type: ignore[attr-defined]
+            value: Any = chain.result(name).value
+            if hasattr(value, "_fields"):
+                results |= {y.name: y for y in map(_labelled, value, value._fields)}
                 continue
             results[name] = _labelled(value, name)
             if isinstance(names, str):

@@ -26,10 +26,6 @@ hypothesis.settings.register_profile(
 hypothesis.settings.load_profile("seeded")
 
 
-def pytest_addoption(parser):
-    parser.addoption("--thorough", action="store_true", help="run check_grads on every function")
-
-
 def pytest_collection_modifyitems(items):
     """The longest single test starts first, so that no worker is left with it at the end."""
     items.sort(key=lambda item: item.path.name != "test_gsw_suite.py")
@@ -40,5 +36,5 @@ def _bounded_memory(request, finished=itertools.count(1)):  # noqa: B008
     """Each compiled kernel holds memory maps, of which Linux allows a process only 65530."""
     yield
     # check_grads on every function would otherwise pile up over 10 GB in each worker.
-    if next(finished) % (5 if request.config.getoption("--thorough") else 400) == 0:
+    if next(finished) % (8 if request.node.get_closest_marker("thorough") else 400) == 0:
         jax.clear_caches()

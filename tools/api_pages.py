@@ -2,44 +2,69 @@
 
 import html
 import inspect
+import json
 import sys
 from collections import defaultdict
+from pathlib import Path
 
 from mkdocs.structure.files import File
 
 import teos_jax
 import teos_jax.gsw
-from teos_jax import boussinesq
-from teos_jax._boundary.definition import OPTIONS
-from teos_jax._quantities import QUANTITIES, quantity
+import teos_jax.xarray
 
-TITLES = {
-    "conductivity": "Practical Salinity",
-    "salinity": "Absolute Salinity",
-    "density_derivatives": "Derivatives of density",
-    "in_situ": "From in-situ temperature",
-    "earth": "Gravity and height",
-    "neutral": "Neutral planes",
-    "isopycnal": "Layers and neutral surfaces",
+# Each page of the sidebar, and the modules whose definitions it holds.
+PAGES = {
+    "Salinity": ("conductivity", "salinity"),
+    "Temperature and entropy": ("temperature", "entropy"),
+    "Density": ("density", "density_derivatives", "inverses", "spiciness", "funnel"),
+    "Energy and chemistry": ("energy", "in_situ", "chemistry", "gases"),
+    "Depth and gravity": ("earth",),
+    "Ice and freezing": ("freezing", "ice", "melting", "frazil"),
+    "Stability": ("stability", "neutral", "mixed_layer"),
+    "Geostrophy": ("streamfunctions", "isopycnal", "sections"),
+    "Interpolation": ("interpolation",),
+    "Model equations": ("model_properties",),
+    "Model diagnostics": (
+        *("layers.mixed_layer", "layers.integrals"),
+        *("layers.stratification", "layers.density_space"),
+    ),
+    "Boussinesq equations": ("boussinesq",),
+}
+HELPERS = {
+    "EquationOfState": teos_jax.EquationOfState,
+    "jit": teos_jax.jit,
+    "models.Equation": teos_jax.models.Equation,
+    "models.linear": teos_jax.models.linear,
+    "boussinesq.Equation": teos_jax.boussinesq.Equation,
+    "gsw.diagnose": teos_jax.gsw.diagnose,
+    "ds.teos": teos_jax.xarray.Accessor,
+    "ds.teos(...)": teos_jax.xarray.Accessor.__call__,
+    "ds.teos.explain": teos_jax.xarray.Accessor.explain,
 }
 CONSTANTS = [name for name in teos_jax.__all__ if isinstance(getattr(teos_jax, name), float)]
+FUNCTIONS = [
+    f
+    for module in (teos_jax, teos_jax.models, teos_jax.boussinesq)
+    for f in vars(module).values()
+    if hasattr(f, "_definition")
+]
+TWINS = {f._definition.function: f for f in FUNCTIONS if f._definition.fixed_eos}
+MEASURED = json.loads((Path(__file__).parents[1] / "benchmarks" / "results.json").read_text())
 
 
 def topics():
-    found = defaultdict(list)
-    for module in (teos_jax, boussinesq):
-        for function in (getattr(module, name) for name in module.__all__):
-            if hasattr(function, "_definition"):
-                found[function._definition.function.__module__].append(function)
-    return {module: found[module] for module in sorted(found, key=title)}
+    """For each page, the functions of each of its modules. Twins go with their parents."""
+    homes = {stem: page for page, stems in PAGES.items() for stem in stems}
+    found = {page: defaultdict(list) for page in PAGES}
+    for function in (f for f in FUNCTIONS if not f._definition.fixed_eos):
+        module = function._definition.function.__module__
+        found[homes[module.split(".", 2)[2]]][module].append(function)
+    return found
 
 
-def stem(module):
-    return module.rpartition(".")[2]
-
-
-def title(module):
-    return TITLES.get(stem(module), stem(module).replace("_", " ").capitalize())
+def path(page):
+    return f"{page.lower().replace(' ', '-')}.md"
 
 
 def label(function):
@@ -53,69 +78,105 @@ def prose(text):
     return "`".join(parts)
 
 
-def row(name, role):
-    if name in OPTIONS:
-        return f"| {role} | `{name}` | | {OPTIONS[name].splitlines()[1].strip()} |"
-    return f"| {role} | `{name}` | {quantity(name).units} | {quantity(name).long_name} |"
+def row(definition, name):
+    if name in definition.arrays:
+        quantity = definition.quantity(name)
+        return f"| `{name}` | {quantity.units} | {quantity.long_name} | {limits(quantity)} |"
+    return f"| `{name}` | | {definition.describe(name)[1]} | |"
+
+
+def limits(quantity):
+    low, high, _, open_below = quantity.envelope
+    return f"{'above ' * open_below}{low:g} to {high:g}"
+
+
+def result_row(function, name):
+    quantity = function._definition.quantity(name)
+    error, _, lost = MEASURED["float32"].get(label(function), {}).get(name, [None] * 3)
+    shown = "" if error is None else f"{error:.1e}" + f"; {lost} NaN in one only" * bool(lost)
+    return f"| `{name}` | {quantity.units} | {quantity.long_name} | {shown} |"
+
+
+def speed(function):
+    times = MEASURED["every_function"].get(label(function))
+    if not times:
+        return ""
+    gain = f", {times['gsw'] / times['float64']:.1f} times as fast as gsw" if "gsw" in times else ""
+    return (
+        f"1e6 cells take {1e3 * times['float64']:.3g} ms{gain}; "
+        f"the first call takes {times['first call']:.2g} s."
+    )
 
 
 def entry(function):
-    rows = [row(name, "in") for name in inspect.signature(function).parameters]
-    rows += [row(name, "**out**") for name in function._definition.outputs]
+    definition, rule = function._definition, "| --- | --- | --- | --- |"
     signature = str(inspect.signature(function)).replace("teos_jax.", "")
-    return (
-        f"## {function.__name__}\n\n```python\n{label(function)}{signature}\n```\n\n"
-        f"{prose(function.__doc__.partition('Parameters')[0])}\n\n"
-        "| | Name | Units | Meaning |\n| --- | --- | --- | --- |\n" + "\n".join(rows)
-    )
+    arguments = (row(definition, name) for name in definition.signature.parameters)
+    results = (result_row(function, name) for name in definition.outputs)
+    parts = [
+        f"### {function.__name__}\n\n```python\n{label(function)}{signature}\n```",
+        prose(function.__doc__.partition("Parameters")[0]),
+        "\n".join(["| Argument | Units | Meaning | Envelope |", rule, *arguments]),
+        "\n".join(["| Result | Units | Meaning | Error in float32 |", rule, *results]),
+        speed(function),
+    ]
+    if twin := TWINS.get(definition.function):
+        parts.append(f"`{twin.__name__}` is this with `eos=EXACT`. {speed(twin)}")
+    return "\n\n".join(parts)
+
+
+def page(title, modules):
+    parts = [f"# {title}"]
+    for module, functions in modules.items():
+        summary, _, rest = inspect.getdoc(sys.modules[module]).partition("\n")
+        heading = module.rpartition(".")[2].replace("_", " ").capitalize()
+        parts += [
+            f"## {heading} {{ #about-{heading.split()[-1].lower()} }}",
+            prose(summary + "\n" + rest),
+        ]
+        parts += map(entry, functions)
+    return "\n\n".join(parts)
 
 
 def overview():
     rows = [
-        f"| [`{label(f)}`]({stem(module)}.md#{f.__name__.lower()}) "
-        f"| {prose(f.__doc__.splitlines()[0])} "
-        f"| {'<br>'.join(quantity(name).units for name in f._definition.outputs)} |"
-        for module, functions in topics().items()
+        f"| [`{label(f)}`]({path(title)}#{f.__name__.lower()}) "
+        f"| {prose(f.__doc__.splitlines()[0]).replace('|', '&#124;')} "
+        f"| {'<br>'.join(f._definition.quantity(name).units for name in f._definition.outputs)} |"
+        for title, modules in topics().items()
+        for functions in modules.values()
         for f in functions
     ]
     constants = ", ".join(f"`{name}` = {getattr(teos_jax, name):.15g}" for name in CONSTANTS)
     return (
-        "# All properties\n\nSubscripts follow an underscore: v_CT is the derivative of v in CT. "
-        f"P is in Pa and p in dbar.\n\nConstants: {constants}.\n\n"
+        "# All functions\n\nSubscripts follow an underscore: v_CT is the derivative of v in CT. "
+        "P is in Pa and p in dbar. A name in `_CT_exact` is listed under its parent. Each "
+        "function's figures are measured as [Accuracy](../accuracy.md#float32) and "
+        f"[Performance](../performance.md) say.\n\nConstants: {constants}.\n\n"
         "| Function | What it is | Units |\n| --- | --- | --- |\n" + "\n".join(rows)
     )
 
 
 def envelopes():
-    used = {name for fs in topics().values() for f in fs for name in f._definition.arrays}
-    rows = [
-        f"| `{name}` | {q.long_name} | {q.units} | {'above ' * q.envelope.open_below}"
-        f"{q.envelope.low:g} to {q.envelope.high:g} |"
-        for name, q in QUANTITIES.items()
-        if name in used
-    ]
+    rows = {row(f._definition, name) for f in FUNCTIONS for name in f._definition.arrays}
     return (
-        "# Arguments and their envelopes\n\nA value outside its envelope gives NaN in its cell.\n\n"
-        "| Argument | Meaning | Units | Envelope |\n| --- | --- | --- | --- |\n" + "\n".join(rows)
+        "# Arguments and their envelopes\n\nA value outside its envelope gives NaN in its cell. "
+        "Where a name has two rows, the function's own page says which applies.\n\n"
+        "| Argument | Units | Meaning | Envelope |\n| --- | --- | --- | --- |\n"
+        + "\n".join(sorted(rows, key=str.lower))
     )
 
 
-def others():
-    return "# Other names\n\n" + "\n\n".join(
-        f"## {name}\n\n```text\n{inspect.getdoc(value)}\n```"
-        for name, value in (
-            ("EquationOfState", teos_jax.EquationOfState),
-            ("gsw.diagnose", teos_jax.gsw.diagnose),
-        )
+def helpers():
+    return "# Classes and helpers\n\n" + "\n\n".join(
+        f"## {name}\n\n```text\n{inspect.getdoc(value)}\n```" for name, value in HELPERS.items()
     )
 
 
 def pages():
-    found = {"api/index.md": overview(), "api/envelopes.md": envelopes()}
-    for module, functions in topics().items():
-        introduction = f"# {title(module)}\n\n{prose(inspect.getdoc(sys.modules[module]))}"
-        found[f"api/{stem(module)}.md"] = "\n\n".join([introduction, *map(entry, functions)])
-    return found | {"api/others.md": others()}
+    found = {"index.md": overview()} | {path(t): page(t, m) for t, m in topics().items()}
+    found |= {"helpers.md": helpers(), "envelopes.md": envelopes()}
+    return {f"api/{name}": content for name, content in found.items()}
 
 
 def on_config(config):
@@ -123,5 +184,5 @@ def on_config(config):
 
 
 def on_files(files, config):
-    for path, content in pages().items():
-        files.append(File.generated(config, path, content=content))
+    for name, content in pages().items():
+        files.append(File.generated(config, name, content=content))

@@ -124,7 +124,7 @@ def _candidates(dataset: xarray.Dataset, quantity: str) -> list[Hashable]:
     return by_standard_name or by_name
 
 
-def _meaning(name: Hashable, variable: xarray.Variable) -> tuple[str | None, bool]:
+def _meaning(name: Hashable, variable: Any) -> tuple[str | None, bool]:
     """The quantity that a variable holds, and whether its standard name says so."""
     attrs = variable.attrs
     standard = _BY_STANDARD_NAME.get(str(attrs.get("standard_name")).strip())

@@ -65,7 +65,7 @@ def compiled(definition: Definition, options: checks.Options) -> Callable[..., A
             return definition.function(**clean, **settings, **({"eos": eos} if eos else {}))
 
         lined_up = {name: _line_up(definition, name, x, plan) for name, x in given.items()}
-        one_pass = definition.rows in ("between", "section")
+        one_pass = definition.rows in ("between", "section") and not definition.declared.scans
         results = on_columns(lined_up) if one_pass else tiled(on_columns, lined_up)
         return jax.tree.map(lambda y: _hand_back(y, plan, definition.rows), results)
 

@@ -3,10 +3,10 @@
 import importlib
 import json
 import types
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache, reduce
+from functools import reduce
 from typing import Any, NamedTuple, Self
 
 import jax
@@ -17,6 +17,8 @@ from teos_jax._numerics.arguments import promote
 from teos_jax._numerics.parameters import Bound
 from teos_jax._potentials.contract import Potential
 from teos_jax._potentials.supplied import SuppliedEnthalpy
+
+_registered: set[type] = set()
 
 
 class Family(NamedTuple):
@@ -150,7 +152,7 @@ class BuiltIn(Published, EquationOfState):
         return self._potential.enthalpy(*alike(SA, CT, p))
 
 
-def alike(*values: Any) -> list[Array]:
+def alike(*values: Any) -> Sequence[Array]:
     """Arrays of one shape and floating dtype, as a potential expects."""
     return jnp.broadcast_arrays(*promote([jnp.asarray(x) for x in values]))
 
@@ -195,8 +197,11 @@ def _unwrapped(tree: Any) -> Any:
     return jax.tree.map(lambda x: x.value if is_wrapped(x) else x, tree, is_leaf=is_wrapped)
 
 
-@cache
 def register(cls: Any) -> None:
+    """Make a class a pytree that `jax.export` can store, once."""
+    if cls in _registered:
+        return
+    _registered.add(cls)
     with suppress(ValueError):  # it has registered itself
         jax.tree_util.register_pytree_with_keys_class(cls)
         jax.export.register_pytree_node_serialization(

@@ -86,7 +86,8 @@ class Cast(NamedTuple):
     def rotated(self, weight: Array | float, lead: Lead | None = None) -> Pieces:
         """Two variables, the first weighted, by rotated PCHIP against the number of the sample."""
         weighted = self._replace(values=(weight * self.values[0], self.values[1]))
-        first, second = rotated_pchip(self.samples, *weighted.values, lead, weighted.drifts)
+        x, y = weighted.values
+        first, second = rotated_pchip(self.samples, x, y, lead, weighted.drifts)
         curves = Cubic(*(x / weight for x in first)), second
         return Pieces(self.p, self.width, self._number(lead), curves)
 

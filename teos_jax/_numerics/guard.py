@@ -100,7 +100,7 @@ class _CellByCell(Operation):
 
             return sparse_jvp(result, [shared], [tangent])[1]
 
-        return structure.unflatten(map(change, range(len(results))))
+        return jax.tree.unflatten(structure, map(change, range(len(results))))
 
 
 def _scale(slope: Array, tangent: Array) -> Array:

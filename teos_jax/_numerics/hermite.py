@@ -16,7 +16,7 @@ import numpy as np
 from jax import Array, lax
 
 from teos_jax._numerics.gaps import Samples, pick
-from teos_jax._xla.kernels import fusible
+from teos_jax._numerics.polynomial import inverse
 
 _Ends = tuple[Array | float, Array | float]
 
@@ -174,7 +174,7 @@ def _harmonic_mean(a: Array, b: Array, weight_a: Array, weight_b: Array) -> Arra
     half = ((a == 0) != (b == 0)) & (jnp.abs(a + b) >= jnp.finfo(a.dtype).tiny * 2**24)
     a, b = jnp.where(agree | half, a, 1), jnp.where(agree | half, b, 1)
     # Scaled to about 1, so that the derivatives of tiny slopes do not overflow.
-    shrink = fusible(1 / lax.stop_gradient(jnp.abs(a * weight_b + b * weight_a)))
+    shrink = inverse(lax.stop_gradient(jnp.abs(a * weight_b + b * weight_a)))
     share = b * shrink / (a * shrink * weight_b + b * shrink * weight_a)
     mean = (weight_a + weight_b) * a * share
     return jnp.where(agree, mean, jnp.where(half, mean / 2, 0))

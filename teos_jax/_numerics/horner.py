@@ -10,18 +10,21 @@ from typing import Any
 import jax.numpy as jnp
 from jax import Array, lax
 
-from teos_jax._numerics import elementary
+from teos_jax._xla import elementary
 
 Terms = Mapping[tuple[int, ...], Fraction]
 _Sum = Any  # an array, or a NumPy scalar for as long as no variable is involved
+
+# A longer chain of multiply-adds leaves the processor waiting for each in turn.
+_LONGEST_CHAIN = 4
 
 
 @dataclass(frozen=True)
 class Variable:
     """How an argument enters a table: as u = (argument + offset) / scale, or as sqrt(u).
 
-    In float32, a first variable with a `centre` is re-expanded about that value of its argument.
-    This takes the cancellation between large coefficients out of the run-time arithmetic.
+    A first variable with a `centre` is re-expanded about that value of its argument. This
+    takes the cancellation between large coefficients out of the run-time arithmetic.
     """
 
     scale: float = 1.0
@@ -61,9 +64,9 @@ def evaluate(
         # A centred table is used far from x = 0, so its poles can be factored out whole.
         poles = max(0, -min((key[0] for key in terms), default=0))
         terms = {(key[0] + poles, *key[1:]): c for key, c in terms.items()}
-        if x.dtype == jnp.float32:
-            x0 = first.exact(first.centre)
-            terms = _recentre(terms, x0)
+        x0 = first.exact(first.centre)
+        terms, values[0] = _recentre(terms, x0), x - float(x0)
+        if x.dtype == jnp.float32:  # even the rounding of x would show
             from_centre = (args[0] - first.centre) * (1 / first.scale)
             values[0] = from_centre / (x + float(x0)) if first.root else from_centre
         total = _horner(terms, nesting, values, reciprocal)
@@ -112,7 +115,12 @@ def _inner_sums(
 
 
 def _series(coefficients: Mapping[int, _Sum], x: Array) -> _Sum:
+    """By Horner's scheme; for a high degree, the even and the odd powers side by side."""
     degree = max(coefficients, default=0)
+    if degree > _LONGEST_CHAIN and {n % 2 for n in coefficients} == {0, 1}:
+        halves = ({n // 2: c for n, c in coefficients.items() if n % 2 == odd} for odd in (0, 1))
+        even, odd = (_series(half, lax.mul(x, x)) for half in halves)
+        return lax.add(lax.mul(odd, x), even)
     total = coefficients.get(degree, x.dtype.type(0))
     for power in reversed(range(degree)):
         total = lax.mul(total, x)  # lax traces several times faster than the operators

@@ -40,7 +40,7 @@ class _Take(Operation):
 
 def polyline(points: Sequence[tuple[float, float]], x: Any) -> Any:
     """The broken line through (x, y) points, its end segments extended. Also for NumPy arrays."""
-    where = np.where if isinstance(x, np.ndarray) else jnp.where
+    where: Any = np.where if isinstance(x, np.ndarray) else jnp.where
     y = None
     for (x0, y0), (x1, y1) in pairwise(points):
         segment = y0 + (x - x0) / (x1 - x0) * (y1 - y0)

@@ -76,9 +76,7 @@ class Frozen:
         """The value, or a copy of it as it was."""
         if self.state is None:
             return self.parts[0]
-        reader = pickle.Unpickler(io.BytesIO(self.state))
-        reader.persistent_load = self.parts.__getitem__  # type: ignore[method-assign, assignment]
-        return reader.load()
+        return _Revival(self.state, self.parts).load()
 
 
 def freeze(value: Any) -> Frozen:
@@ -108,6 +106,15 @@ class _Snapshot(pickle.Pickler):
             return None
         self.parts.append(value)
         return len(self.parts) - 1
+
+
+class _Revival(pickle.Unpickler):
+    def __init__(self, state: bytes, parts: tuple[Any, ...]):
+        super().__init__(io.BytesIO(state))
+        self.parts = parts
+
+    def persistent_load(self, index: int) -> Any:
+        return self.parts[index]
 
 
 def _has_no_state(value: Any) -> bool:

@@ -37,11 +37,12 @@ def root(
 ) -> Array:
     """The x near `seed`, within `bounds`, at which `residual(x, *args)` is zero; else NaN.
 
-    Takes `steps` Newton steps. With `halley` the last is Halley's, which triples the digits and so
-    accepts a worse seed. `scale` is the distance in x over which the slope changes appreciably: a
-    last step that is small enough on that scale leaves an error at round-off, and a larger one
-    gives NaN. So does a flat residual, unless it is zero to within `noise` times eps. Unrolled
-    steps are several times faster for a cheap residual; a loop compiles an expensive one only once.
+    Takes `steps` Newton steps. With `halley` the last is Halley's (in a loop, each is), which
+    triples the digits and so accepts a worse seed. `scale` is the distance in x over which the
+    slope changes appreciably: a last step that is small enough on that scale leaves an error at
+    round-off, and a larger one gives NaN. So does a flat residual, unless it is zero to within
+    `noise` times eps. Unrolled steps are several times faster for a cheap residual; a loop compiles
+    an expensive one only once.
 
     Derivatives of every order are implicit and never see the steps or the seed. `residual`
     must not close over traced values: pass them in `args`.

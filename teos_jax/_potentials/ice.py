@@ -49,7 +49,9 @@ def specvol(t: Array, p: Array) -> Array:
 def temperature_at(t: Array, p: Array, p_end: Array) -> Array:
     """The temperature after an isentropic move from p to p_end."""
     seed = t + 8e-7 * (T0 + t) * (p_end - p)  # the lapse rate is roughly proportional to T0 + t
-    return root(_slope_gap, seed, partial(thermal, 0)(t, p), p_end, steps=4, unroll=False)
+    return root(
+        _slope_gap, seed, partial(thermal, 0)(t, p), p_end, steps=2, unroll=False, halley=True
+    )
 
 
 def _slope_gap(t: Array, slope: Array, p: Array) -> Array:

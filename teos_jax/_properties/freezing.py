@@ -43,7 +43,7 @@ class PotEnthalpyIceFreezingFirstDerivatives(NamedTuple):
 
 def t_freezing(SA: Array, p: Array, saturation_fraction: Array | float) -> Array:
     """In-situ freezing temperature: the root of mu_W(SA, t, p) = g_ice(t, p), lowered by air."""
-    air_free = root(affinity, t_freezing_guess(SA, p), SA, p, steps=3, unroll=False)
+    air_free = root(affinity, t_freezing_guess(SA, p), SA, p, steps=2, unroll=False, halley=True)
     return air_free - _air_depression(SA, saturation_fraction)
 
 
@@ -179,7 +179,8 @@ def _brine(
 
 def _in_range(SA: Array, p: Array) -> Array:
     """Up to 120 g/kg and 10000 dbar, less the corner beyond (50, 10000) to (120, 5000)."""
-    return (SA <= 120) & (p <= 1e4) & (p <= 1e4 - (SA - 50) * (5000 / 70))
+    round_off = 1e7 * float(jnp.finfo(p.dtype).eps)  # in dbar, of a root on the sloping edge
+    return (SA <= 120) & (p <= 1e4) & (p <= 1e4 + round_off - (SA - 50) * (5000 / 70))
 
 
 def _t_gap(SA: Array, t: Array, p: Array, air: Array) -> Array:

@@ -139,7 +139,9 @@ def t_from_pt0_ice(pt0_ice: Array, p: Array) -> Array:
 
 def t_from_rho_ice(rho_ice: Array, p: Array) -> Array:
     """In-situ temperature of ice, the root of g_P(t, p) = 1 / rho. NaN below about -200 degC."""
-    return root(_specvol_gap, jnp.full_like(p, -50), 1 / rho_ice, p, steps=8, unroll=False)
+    return root(
+        _specvol_gap, jnp.full_like(p, -50), 1 / rho_ice, p, steps=5, unroll=False, halley=True
+    )
 
 
 def pot_enthalpy_from_pt_ice(pt0_ice: Array) -> Array:
@@ -149,8 +151,9 @@ def pot_enthalpy_from_pt_ice(pt0_ice: Array) -> Array:
 
 def pt_from_pot_enthalpy_ice(pot_enthalpy_ice: Array) -> Array:
     """Potential temperature of ice, the root of h(pt0, 0) = its potential enthalpy."""
-    seed = jnp.sqrt((pot_enthalpy_ice - G0[0]) / 4) - T0  # cp is near 8 (T0 + t)
-    return root(_pot_enthalpy_gap, seed, pot_enthalpy_ice, steps=6, unroll=False)
+    u = jnp.sqrt(jnp.sqrt((pot_enthalpy_ice - G0[0]) / 3e5))  # cold ice has h ~ T^4
+    seed = -270.1 + u * (67.9 + u * (-6.7 + u * (318.6 - 109.2 * u)))  # to 0.5 K
+    return root(_pot_enthalpy_gap, seed, pot_enthalpy_ice, steps=2, halley=True)
 
 
 def pot_enthalpy_from_specvol_ice(specvol_ice: Array, p: Array) -> Array:

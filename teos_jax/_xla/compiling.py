@@ -34,13 +34,8 @@ def jit(fun: Callable[..., Any] | None = None, /, **options: Any) -> Any:
     """
     if fun is None:
         return partial(jit, **options)
-    plain = jax.jit(fun, **options)
-
-    @cache
-    def tuned() -> Any:
-        keep_freed_results()
-        chosen = _usable_options() | (options.get("compiler_options") or {})
-        return jax.jit(fun, **options | {"compiler_options": chosen})
+    plain: Any = jax.jit(fun, **options)
+    tuned = cache(partial(jit_for_cpu, fun, **options))
 
     def choose(*args: Any) -> Any:
         return tuned() if not is_tracing() and runs_on_cpu(args) else plain
@@ -55,6 +50,13 @@ def jit(fun: Callable[..., Any] | None = None, /, **options: Any) -> Any:
     vars(compiled).update({name: method(name) for name in ("eval_shape", "lower", "trace")})
     vars(compiled)["clear_cache"] = lambda: (plain.clear_cache(), tuned().clear_cache())[0]
     return compiled
+
+
+def jit_for_cpu(fun: Callable[..., Any], /, **options: Any) -> Any:
+    """For a caller that knows it is on a CPU, and outside every transformation."""
+    keep_freed_results()
+    options["compiler_options"] = _usable_options() | (options.get("compiler_options") or {})
+    return jax.jit(fun, **options)
 
 
 def runs_on_cpu(args: Any = ()) -> bool:

@@ -17,9 +17,9 @@ from teos_jax._xla.internals import Equation, Trace
 
 CALL = "teos_jax_cells"  # the primitive that applies an `Operation`
 
-_PLAIN = """abs add atan2 ceil complex conj cos div eq exp expm1 floor ge gt imag is_finite le log
-log1p logistic lt max min mul ne neg pow real rsqrt shift_left shift_right_arithmetic sign sin sqrt
-square stop_gradient sub tanh"""
+_PLAIN = """abs add atan atan2 ceil complex conj cos div eq exp expm1 floor ge gt imag is_finite le
+log log1p logistic lt max min mul ne neg pow real rsqrt shift_left shift_right_arithmetic sign sin
+sqrt square stop_gradient sub tanh"""
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
     **{name: getattr(lax, name) for name in _PLAIN.split()},
     **{name: getattr(lax, f"bitwise_{name}") for name in ("and", "or", "not")},

@@ -23,7 +23,7 @@ _STORING_A_RESULT = 30  # which is written in any case
 _FUSES_WITH_THE_CALLER = 300  # the largest result that may
 _SLOW = {"div": 8, "sqrt": 8, "rsqrt": 8}
 _SLOW |= dict.fromkeys(["atan2", "cos", "exp", "expm1", "log", "log1p", "logistic", "pow"], 25)
-_SLOW |= {"sin": 25, "tanh": 25}
+_SLOW |= {"atan": 25, "sin": 25, "tanh": 25}
 _FREE = {"argument", "constant", "result"}
 
 _BARRIER_ENDS_A_KERNEL = jax.__version_info__ >= (0, 12, 1)
@@ -127,7 +127,7 @@ class _Plan:
 
     def _can_store(self, i: int) -> bool:
         node = self.graph.nodes[i]
-        return node.dtype is not None and node.dtype.kind in "fb" and node.name not in _FREE
+        return node.name not in _FREE and node.name != CALL and node.dtype.kind in "fb"
 
     def _share(self) -> None:
         """Store what several kernels need, where repeating it would cost more."""
@@ -141,7 +141,8 @@ class _Plan:
         for i in reversed(self.live):
             if parents[i] is None and self._can_store(i):
                 written = i in self.written
-                saved = weights[i] * (len(readers[i]) - (not written))
+                alone = self._size(i) if written and readers[i] else weights[i]
+                saved = alone * (len(readers[i]) - (not written))
                 if saved > (_STORING_A_RESULT if written else _STORING):
                     self.stores.add(i)
             own = {i} if i in self.stores or i in self.loops else readers[i] | ({i} & self.written)
@@ -159,7 +160,8 @@ class _Plan:
     def _cut(self, end: int) -> None:
         nodes = self.kernel(end)
         parents = self._gates(nodes, {end})
-        weights, children = {}, defaultdict(list)
+        weights: dict[int, int] = {}
+        children: dict[int, list[int]] = defaultdict(list)
         for i in nodes:
             weights[i] = self.costs[i] + sum(weights[j] for j in children[i])
             for j in sorted(filter(self._can_store, children[i]), key=lambda j: -weights[j]):

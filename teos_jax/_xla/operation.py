@@ -52,7 +52,7 @@ def apply(operation: Operation, shared: Any, *cells: Any) -> Any:
     if bind is None:
         return _with_custom_jvp(operation, shared, *cells)
     leaves, call = _flatten(operation, (shared, *cells))
-    return jax.tree.structure(call.dtypes(leaves)).unflatten(bind(*leaves, call=call))
+    return jax.tree.unflatten(jax.tree.structure(call.dtypes(leaves)), bind(*leaves, call=call))
 
 
 def simplified(operation: Operation, shared: Any, *cells: Any, only: int | None = None) -> Any:
@@ -69,7 +69,7 @@ def simplified(operation: Operation, shared: Any, *cells: Any, only: int | None 
     results = call.spread(
         _step_by_step(graph, wanted, call.broadcast(leaves), _primitive()), leaves
     )
-    return jax.tree.structure(dtypes).unflatten(results) if only is None else results[0]
+    return jax.tree.unflatten(jax.tree.structure(dtypes), results) if only is None else results[0]
 
 
 @contextmanager
@@ -96,7 +96,7 @@ class _Call(NamedTuple):
     def broadcast(self, leaves: Sequence[Any]) -> list[Any]:
         shared, cells = self.split(leaves)
         if len({jnp.shape(x) for x in cells} - {()}) > 1:
-            cells = jnp.broadcast_arrays(*cells)
+            cells = list(jnp.broadcast_arrays(*cells))
         return [*shared, *cells]
 
     def spread(self, results: list[Any], leaves: Sequence[Any]) -> list[Any]:

@@ -154,7 +154,7 @@ def _as_ufunc(call: Call, arrays: dict[str, Any], out: Any) -> list[Any]:
     if where is not None:
         where = where.astype(bool)
         first = next(iter(arrays))
-        hide = np.ma.where if np.ma.isMaskedArray(arrays[first]) else np.where
+        hide: Any = np.ma.where if np.ma.isMaskedArray(arrays[first]) else np.where
         arrays[first] = hide(where, arrays[first], np.nan)
     if out is None:
         return on_cells(call, list(arrays.values()))

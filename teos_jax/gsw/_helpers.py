@@ -26,13 +26,13 @@ def match_args_return(f: Callable[..., Any]) -> Callable[..., Any]:
 
     def prepared(x: Any) -> Any:
         if isinstance(x, np.ma.MaskedArray):
-            return x.astype(float).filled(np.nan)
+            return np.ma.filled(x.astype(float), np.nan)
         labelled = hasattr(x, "__array_ufunc__") and not isinstance(x, np.ndarray)
         return x if labelled or x is None or isinstance(x, str) else np.asarray(x, float)
 
     @wraps(f)
     def wrapper(*args: Any, **kwargs: Any) -> Any:
-        given = [*args, kwargs.get("p")]
+        given: list[Any] = [*args, kwargs.get("p")]
 
         def finished(y: Any) -> Any:
             if any(map(np.ma.isMaskedArray, given)) and isinstance(y, np.ndarray | np.generic):

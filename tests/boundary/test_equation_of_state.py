@@ -1,18 +1,21 @@
 """`eos=`, with the built-in equations of state and a user's own."""
 
 import inspect
+import threading
+from functools import partial
 
+import equinox
 import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
+from flax import nnx
 from numpy.testing import assert_allclose, assert_array_equal
 
 import teos_jax as teos
 from samples.waters import inputs
 from tests.support.compare import assert_matches, outputs
-from tests.support.exports import FUNCTIONS, POINTWISE
-from tests.support.stepwise import stepwise
+from tests.support.exports import FUNCTIONS, POINTWISE, each
 
 WITH_EOS = [f for f in POINTWISE.values() if "eos" in inspect.signature(f).parameters]
 V0 = 9.73e-4
@@ -44,13 +47,13 @@ def test_every_property_follows_from_the_potential():
     assert_allclose(teos.CT_from_rho(1 / v, 35, 1000, eos=SIMPLE), [10, np.nan], rtol=1e-11)
 
 
-@pytest.mark.parametrize("function", WITH_EOS, ids=lambda f: f.__name__)
+@each(WITH_EOS, "rho sound_speed enthalpy_diff CT_from_rho p_from_z")
 def test_gradients_reach_the_parameters_past_bad_cells(function):
     good = np.array(inputs(function, 8))
     land = good.copy()
     land[:, :2], land[0, 2], land[-1, 3] = np.nan, 1e20, -np.inf
 
-    @stepwise
+    @jax.jit
     def slopes(eos, x):
         def loss(eos):
             return sum(jnp.nansum(y) for y in outputs(function(*x, eos=eos)))
@@ -59,7 +62,7 @@ def test_gradients_reach_the_parameters_past_bad_cells(function):
 
     other = good.copy()
     other[:, 4:] = np.nan
-    whole, wet, rest = (np.array(slopes(COMPLETE, x)) for x in (good, land, other))
+    whole, wet, rest = (np.array(jax.tree.leaves(slopes(COMPLETE, x))) for x in (good, land, other))
     assert np.isfinite(whole).all()
     assert whole.any()
     assert_allclose(wet + rest, whole, rtol=1e-9, atol=1e-12 * np.abs(whole).max())
@@ -76,12 +79,16 @@ def test_gradient_in_the_parameters_is_right_to_second_order():
     assert_allclose(mixed, 2000 * 7.6e-4 / (V0 * x**3), rtol=1e-12)
 
 
-@pytest.mark.parametrize("eos", [teos.POLY75, teos.RATIONAL48, teos.EXACT], ids=repr)
+@pytest.mark.parametrize(
+    "eos",
+    [teos.POLY75, teos.RATIONAL48, pytest.param(teos.EXACT, marks=pytest.mark.slow)],
+    ids=repr,
+)
 def test_the_built_in_shortcuts_equal_their_potential(eos):
     generic = teos.EquationOfState(eos.enthalpy, eos.params)
     for f in (teos.sigma2, teos.specvol_anom_standard, teos.specvol_diff, teos.CT_from_enthalpy):
         args = inputs(f, 8)
-        ours, plain = (stepwise(lambda x, f=f, e=e: f(*x, eos=e))(args)[0] for e in (eos, generic))
+        ours, plain = (f(*args, eos=e) for e in (eos, generic))
         assert_matches(ours, plain, 1e-10)
 
 
@@ -124,3 +131,104 @@ def test_a_closure_over_a_traced_value_is_refused():
 
     with pytest.raises(TypeError, match="params"):
         jax.grad(density)(10.0)
+
+
+def test_the_slope_at_zero_of_a_users_power_is_its_limit():
+    def enthalpy(SA, CT, p, _):
+        return teos.cp0 * CT + 1e4 * p / (1000 + 0.82 * SA - 0.005 * SA * jnp.sqrt(SA))
+
+    eos = teos.EquationOfState(enthalpy)
+    assert_allclose(jax.grad(teos.rho)(0.0, 10.0, 0.0, eos=eos), 0.82, rtol=1e-14)
+    assert_allclose(teos.beta(0, 10, 0, eos=eos), 0.82e-3, rtol=1e-14)
+
+
+def clipped_with_slope(k):
+    clipped = jax.custom_jvp(lambda x: jnp.clip(x, 0, 40))
+    clipped.defjvp(lambda x, dx: (clipped(*x), k * dx[0]))
+    return clipped
+
+
+@partial(jax.custom_jvp, nondiff_argnums=(1,))
+def clipped(x, k):
+    return jnp.clip(x, 0, 40)
+
+
+clipped.defjvp(lambda k, x, dx: (clipped(*x, k), k * dx[0]))
+
+
+@partial(jax.custom_vjp, nondiff_argnums=(1,))
+def clipped_in_reverse(x, k):
+    return jnp.clip(x, 0, 40)
+
+
+clipped_in_reverse.defvjp(lambda x, k: (jnp.clip(x, 0, 40), None), lambda k, _, dy: (k * dy,))
+
+
+@pytest.mark.parametrize(
+    "f",
+    [clipped, lambda x, k: clipped_with_slope(k)(x), clipped_in_reverse],
+    ids=["jvp", "factory", "vjp"],
+)
+def test_rules_of_the_users_own_are_kept_apart(f):
+    eos = teos.EquationOfState(lambda SA, CT, p, _: f(CT, 1.0) + f(CT, 3.0) + 10 * p)
+    assert_allclose(jax.grad(teos.enthalpy, 1)(35.0, 10.0, 0.0, eos=eos), 4)
+    assert_allclose(teos.enthalpy_first_derivatives(35, 10, 0, eos=eos).h_CT, 4)
+
+
+class Network(equinox.Module):
+    layers: equinox.nn.MLP
+
+    def __call__(self, SA, CT, p, params):
+        return teos.cp0 * CT + p * (9.7 + 0.01 * self.layers(jnp.stack([SA, CT]) / 40))
+
+
+def test_gradients_reach_a_callable_pytree():
+    network = Network(equinox.nn.MLP(2, "scalar", 3, 1, jnp.tanh, key=jax.random.key(0)))
+    slope = jax.grad(lambda eos: teos.specvol(35, 10, 0, eos=eos))(teos.EquationOfState(network))
+    expected = equinox.filter_grad(lambda n: n(35.0, 10.0, 1.0, None) / 1e4)(network)
+    for ours, theirs in zip(*map(jax.tree.leaves, (slope, expected)), strict=True):
+        assert np.any(theirs)
+        assert_allclose(ours, theirs, rtol=1e-12)
+
+
+class Settings:
+    volume = 9.7
+
+
+def of_settings(SA, CT, p, settings):
+    return settings.volume * p
+
+
+def test_a_mutable_parameter_is_never_stale():
+    eos = teos.EquationOfState(of_settings, Settings())
+    assert_allclose(teos.specvol(35, 10, 0, eos=eos), 9.7e-4)
+    eos.params.volume = 9.8
+    assert_allclose(teos.specvol(35, 10, 0, eos=eos), 9.8e-4)
+    eos.params.lock = threading.Lock()
+    with pytest.raises(TypeError, match="params may hold"):
+        teos.specvol(35, 10, 0, eos=eos)
+
+
+def test_a_model_that_holds_a_random_key():
+    rngs = nnx.Rngs(0)
+    model = nnx.Sequential(
+        nnx.Linear(1, 1, rngs=rngs), nnx.Dropout(0.5, deterministic=True, rngs=rngs)
+    )
+    eos = teos.EquationOfState(lambda SA, CT, p, net: p * (10 + net(CT[None])[0]), model)
+    assert_allclose(
+        teos.specvol(35, 2, 0, eos=eos), 1e-4 * (10 + model(jnp.array([2.0]))[0]), rtol=1e-6
+    )
+
+
+class Subclass(teos.EquationOfState):
+    def __init__(self, volume):
+        self.volume = volume
+
+    def enthalpy(self, SA, CT, p, params):
+        return 1e4 * self.volume * p
+
+
+def test_a_subclass_is_a_pytree_of_its_attributes():
+    slope = jax.grad(lambda eos: teos.rho(35, 10, 0, eos=eos))(Subclass(1e-3))
+    assert type(slope) is Subclass
+    assert_allclose(slope.volume, -1e6)

@@ -1,5 +1,7 @@
 """The contract, for every column function on the export list."""
 
+import importlib
+
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -7,17 +9,22 @@ import pytest
 from jax.sharding import Mesh, NamedSharding, PartitionSpec
 from numpy.testing import assert_allclose, assert_array_equal
 
-import teos_jax as teos
-import teos_jax.gsw
 from samples.casts import column_arguments, split
 from tests.support.compare import assert_matches, outputs
-from tests.support.exports import PROFILE, each
+from tests.support.exports import OF_COLUMNS, each
 from tests.support.portability import assert_lowers_for_accelerators, assert_no_collective
 
-INDEPENDENT = [f for name, f in PROFILE.items() if name != "geostrophic_velocity"]
+INDEPENDENT = [f for f in OF_COLUMNS if f.__name__ != "geostrophic_velocity"]
+KINDS = "Nsquared pchip_interp models.heat_content models.wave_speed"
+LARGER_KINDS = "geo_strf_dyn_height mlp models.mixed_layer_depth models.remap_to_density"
 
 
-@each(PROFILE.values())
+def drop_in_of(function):
+    module = importlib.import_module(function.__module__.replace("teos_jax", "teos_jax.gsw"))
+    return getattr(module, function.__name__)
+
+
+@each(OF_COLUMNS, KINDS, LARGER_KINDS)
 def test_gradients_on_ragged_casts(function):
     arrays, options = split(column_arguments(function))
     rng = np.random.default_rng(0)
@@ -37,9 +44,9 @@ def test_gradients_on_ragged_casts(function):
         assert_array_equal(slopes[name][np.isnan(x)], 0)
         if name == "layer_index":
             continue
-        # Columns 3 and 4 sit on kinks of the interpolant, as does a level at exactly 0 dbar.
+        # Tied levels cannot all move at once without meeting a kink: test_ties.py moves each.
         dx = 1e-8 * np.nanmax(np.abs(x)) * rng.uniform(0.5, 1, x.shape) * (x != 0)
-        dx[..., 3:5] = 0
+        dx[(slice(7),) * (x.ndim - 1) + (slice(3, 5),)] = 0
         change = (loss(arrays | {name: x + dx}) - loss(arrays | {name: x - dx})) / 2
         size = np.nansum(np.abs(slopes[name] * dx))
         assert size > 0
@@ -57,7 +64,7 @@ def test_gradients_on_ragged_casts(function):
             assert_allclose(after[first][:, 13:], slopes[first][:, 13:], rtol=1e-9)
 
 
-@each(INDEPENDENT)
+@each(INDEPENDENT, KINDS, LARGER_KINDS)
 def test_sharded_columns_on_any_axis(function):
     """Levels in the middle of three dimensions, and the first split over four devices."""
     arrays, options = split(column_arguments(function))
@@ -78,7 +85,7 @@ def test_sharded_columns_on_any_axis(function):
         assert_matches(y, fold(np.asarray(flat)), 1e-10)
 
 
-@each(PROFILE.values())
+@each(OF_COLUMNS, KINDS, LARGER_KINDS)
 def test_float32_lowers_for_accelerators(function):
     arrays, options = split(column_arguments(function))
     batch = {name: jax.ShapeDtypeStruct((2, *x.shape), np.float32) for name, x in arrays.items()}
@@ -86,22 +93,56 @@ def test_float32_lowers_for_accelerators(function):
     assert {y.dtype for y in exported.out_avals} == {np.dtype(np.float32)}
 
 
-@each(INDEPENDENT)
+@each(INDEPENDENT, KINDS, LARGER_KINDS)
 def test_no_columns_and_one_level(function):
     arrays, options = split(column_arguments(function))
     empty = function(**{name: x[..., :0] for name, x in arrays.items()}, **options)
     assert {y.shape[-1] for y in outputs(empty)} == {0}
-    one_level = {name: x[:1] if len(x) == 24 else x for name, x in arrays.items()}
+    one_level = {name: x[:1] if len(x) in (23, 24) else x for name, x in arrays.items()}
     shapes = jax.eval_shape(lambda x: function(**x, **options), one_level)
     assert {y.shape[-1] for y in outputs(shapes)} == {40}
 
 
-@each(PROFILE.values())
+@each(OF_COLUMNS, KINDS, LARGER_KINDS)
 def test_drop_in_in_memory_and_lazy(function):
     dask_array = pytest.importorskip("dask.array")
     arrays, options = split(column_arguments(function))
-    expected, drop_in = function(**arrays, **options), getattr(teos.gsw, function.__name__)
+    expected, drop_in = function(**arrays, **options), drop_in_of(function)
     assert_matches(drop_in(**arrays, **options), expected, 1e-10)
     lazy = drop_in(**{n: dask_array.from_array(x, 20) for n, x in arrays.items()}, **options)
     assert all(isinstance(y, dask_array.Array) for y in outputs(lazy))
     assert_matches(tuple(y.compute() for y in outputs(lazy)), expected, 1e-10)
+
+
+@each(INDEPENDENT, "models.Nsquared", LARGER_KINDS)
+def test_any_number_of_levels_can_be_exported(function):
+    arrays, options = split(column_arguments(function))
+    (n,) = jax.export.symbolic_shape("n", constraints=["n >= 3"])
+    rows = {24: n, 23: n - 1}
+    shapes = {
+        k: jax.ShapeDtypeStruct([rows.get(i, i) for i in x.shape], float) for k, x in arrays.items()
+    }
+    exported = jax.export.export(jax.jit(lambda x: function(**x, **options)))(shapes)
+    assert_matches(exported.call(arrays), function(**arrays, **options), 1e-10)
+
+
+@each(
+    [f for f in OF_COLUMNS if f.__module__.endswith("models")],
+    "models.heat_content",
+    "models.wave_speed",
+)
+def test_second_derivatives_on_layers(function):
+    arrays, options = split(column_arguments(function))
+    name = next(name for name in ("T", "N2") if name in arrays)
+    x = arrays[name]
+    dx = 1e-7 * np.nanmax(x) * np.random.default_rng(0).uniform(0.5, 1, x.shape)
+    dx[:, 3] = 0  # the mixed layer
+
+    def loss(x):
+        results = outputs(function(**arrays | {name: x}, **options))
+        return sum(jnp.sum(jnp.nan_to_num(y) ** 2) for y in results)
+
+    both = jax.jit(lambda x: jax.jvp(jax.grad(loss), (x,), (dx,)))
+    change = both(x)[1]
+    assert_array_equal(change[np.isnan(x)], 0)
+    assert_matches(change, (both(x + dx)[0] - both(x - dx)[0]) / 2, 1e-4)

@@ -233,3 +233,23 @@ def test_diagnose_counts():
     assert not any(found.causes for found in healthy.quantities.values())
     with pytest.raises(TypeError, match="salinity"):
         gsw.diagnose(salinity=35)
+
+
+def test_wrong_signs_and_scales_are_nan_and_diagnosed():
+    assert_array_equal(np.isnan(gsw.boussinesq.rho(35, 10, [1000, 21, 20, -1000])), [1, 1, 0, 0])
+    assert "sign of depth" in repr(gsw.diagnose(z=1000))
+    assert np.isnan(gsw.SP_from_C(290, -1, 250))
+    assert "too high" in repr(gsw.diagnose(C=290))
+    assert "S/m" in repr(gsw.diagnose(C=2.9))
+    assert "cells are" not in repr(gsw.diagnose(C=29))
+
+
+@pytest.mark.parametrize("max_dp", [1e5, np.inf])
+def test_any_max_dp(max_dp):
+    cast = [35] * 3, [10, 9, 8], [0, 10, 20]
+    converged = reference.geo_strf_dyn_height(*cast, max_dp=0.01)
+    assert_allclose(gsw.geo_strf_dyn_height(*cast, max_dp=max_dp), converged, atol=1e-8)
+
+
+def test_the_sea_surface_may_stand_above_the_geoid():
+    assert_allclose(gsw.p_from_z(gsw.z_from_p(0, 30, 0, 60), 30, 0, 60), 0, atol=1e-12)

@@ -11,6 +11,7 @@ from tests.support.gsw_suite_plugin import EXPECTED_FAILURES
 from tests.support.processes import run_python
 
 
+@pytest.mark.slow
 @pytest.mark.xdist_group("gsw suite")
 def test_the_suite_of_gsw_passes_but_for_the_documented_differences(tmp_path):
     shutil.copytree(files("gsw") / "tests", tmp_path, dirs_exist_ok=True)

@@ -107,7 +107,7 @@ def test_errors():
     with pytest.raises(ValueError, match="depth"):
         gsw.Nsquared(OCEAN.SA, OCEAN.CT, OCEAN.p, dim="depth")
     with pytest.raises(TypeError, match="SA is a Dataset"):
-        gsw.rho(OCEAN, 10, 0)
+        gsw.Nsquared(OCEAN, 10, 0)
 
 
 def test_lazy_data_gives_nan_where_data_in_memory_raises():
@@ -125,6 +125,7 @@ def test_masked_chunks_and_lazy_diagnosis():
     assert (report.quantities["SA"].missing, report.quantities["CT"].out_of_envelope) == (2, 3)
 
 
+@pytest.mark.slow
 def test_two_workers():
     ocean = OCEAN.chunk({"y": 1})
     rho = gsw.rho(ocean.SA, ocean.CT, ocean.p, eos=gsw.EXACT)

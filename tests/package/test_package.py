@@ -1,6 +1,7 @@
 """The package as a whole: importing it, its layers, its data and its generated files."""
 
 import ast
+import re
 import sys
 from importlib.resources import files
 
@@ -13,8 +14,8 @@ from tools.generate_stubs import MODULES, module_stub
 # Each may import only itself and those before it.
 LAYERS = ["_xla", "_numerics", "_tables", "_potentials", "_atlas", "_quantities", "_declaration"]
 LAYERS += ["_properties", "_columns", "_boundary"]
-LAYERS += ["__init__", "boussinesq", "gsw"]
-OPTIONAL = {"dask", "xarray"}
+LAYERS += ["__init__", "boussinesq", "models", "gsw", "_accessor", "xarray"]
+OPTIONAL = {"cloudpickle", "dask", "pint", "xarray"}
 
 
 def imported_modules(path):
@@ -40,7 +41,7 @@ def test_imports_point_downward_and_only_to_jax_and_numpy():
                     "jax",
                     "numpy",
                     *sys.stdlib_module_names,
-                    *(OPTIONAL if layer == "gsw" else ()),
+                    *(OPTIONAL if layer in LAYERS[-3:] else ()),
                 }
                 assert package in allowed, f"{path} imports {module}"
 
@@ -52,12 +53,12 @@ from jax._src import xla_bridge
 opened = []
 sys.addaudithook(lambda event, args: event == "open" and opened.append(str(args[0])))
 before = dict(jax.config.values)
-import teos_jax, teos_jax.gsw, teos_jax.boussinesq
+import teos_jax, teos_jax.gsw, teos_jax.boussinesq, teos_jax.models
 assert jax.config.values == before
 assert not xla_bridge.backends_are_initialized()
 assert opened and not any(name.endswith(".npz") for name in opened)
 print(teos_jax.gsw.rho(35, 10, 0).dtype, teos_jax.rho(35, 10, 0).dtype)
-assert not {"gsw", "xarray", "pandas", "dask"} & set(sys.modules)
+assert not {"gsw", "xarray", "pandas", "dask", "pint"} & set(sys.modules)
 """
     assert run_python("-c", program).split() == ["float64", "float32"]
 
@@ -85,6 +86,7 @@ def test_stubs_are_current(path):
     assert (ROOT / path).read_text() == module_stub(MODULES[path]), "run `make stubs`"
 
 
+@pytest.mark.slow
 def test_the_largest_kernels_compile_with_the_default_optimiser():
     program = """
 import jax, numpy, teos_jax, teos_jax.gsw
@@ -94,3 +96,14 @@ print(teos_jax.gsw.internal_energy_second_derivatives_CT_exact(35, 9, 0).u_CT_CT
     thermobaric, u_CT_CT = map(float, run_python("-c", program, timeout=90).split())
     assert thermobaric == pytest.approx(gsw.thermobaric(35, 9, 0), rel=0.01)
     assert u_CT_CT == pytest.approx(-101325 * gsw.specvol_second_derivatives(35, 9, 0)[2], rel=0.01)
+
+
+def test_definitions_hold_no_compiler_hint_and_reach_into_no_equation():
+    paths = [
+        p
+        for layer in ("_properties", "_columns")
+        for p in (ROOT / "teos_jax" / layer).rglob("*.py")
+    ]
+    assert len(paths) > 30
+    for path in paths:
+        assert not re.search(r"teos_jax\._xla|eos\._|dtype ==", path.read_text()), path

@@ -1,10 +1,15 @@
 import gsw
+import jax
+import jax.numpy as jnp
 import numpy as np
+import pytest
+import xeos
 from numpy.testing import assert_allclose
 
 from teos_jax import boussinesq
 from teos_jax._tables.boussinesq_55 import ANOMALY
 from tests.support import oracle
+from tests.support.compare import assert_within
 from tests.support.samples import ocean
 
 POINT = 30, 10, -1000
@@ -35,3 +40,40 @@ def test_it_is_the_gibbs_density_with_a_metre_for_a_decibar():
     SA, CT, p = ocean(500, (33, 37), (0, 10), (0, 5000))
     exact = gsw.rho_t_exact(SA, gsw.t_from_CT(SA, CT, p), p)
     assert np.abs(boussinesq.rho(SA, CT, -p) - exact).max() < 2e-3
+
+
+def test_the_other_equations_of_nemo():
+    point = 35.5, 3, -3000
+    assert_within(
+        boussinesq.rho_anomaly(*point, eos=boussinesq.POLY_EOS80) + 1026, 1028.35011066567, 1e-11
+    )
+    assert_within(boussinesq.rho(*point, eos=boussinesq.POLY_EOS80), 1041.83267, 0.008)  # EOS-80
+    assert_within(boussinesq.rho(*point, eos=boussinesq.SEOS), 1027.8159265350, 5e-11)
+    assert_within(
+        1026 * boussinesq.beta(35, 10, -2000, eos=boussinesq.POLY_EOS80), 0.7664599583, 5e-11
+    )
+
+
+@pytest.mark.parametrize(
+    "form",
+    "linear cabbeling cabbeling-thermobaricity freezing second-order simplest-realistic".split(),
+)
+def test_simple_forms(form):
+    SA, CT, d = ocean(100)
+    eos = getattr(boussinesq, form.upper().replace("-", "_"))
+    assert_within(
+        boussinesq.rho_anomaly(SA, CT, -d, eos=eos),
+        xeos.rho(CT, SA, d, f"roquet-{form}") - 1024.6,
+        1e-11,
+    )
+
+
+def test_gradients_reach_the_coefficients_past_land():
+    def total(eos):
+        return jnp.nansum(boussinesq.rho([36, np.nan], 20, -1000, eos=eos))
+
+    assert_allclose(jax.grad(total)(boussinesq.SEOS).params["nu"], -10)
+    assert_allclose(jax.grad(total)(boussinesq.POLY_EOS80).params["R011"], 0.05)
+    assert_allclose(total(boussinesq.SEOS.replace(nu=0)) - total(boussinesq.SEOS), 2.4341e-2)
+    with pytest.raises(TypeError, match="mu3"):
+        boussinesq.SEOS.replace(mu3=0)

@@ -1,7 +1,6 @@
 """The contract, for every pointwise function on the export list."""
 
 import inspect
-import re
 
 import jax
 import jax.numpy as jnp
@@ -10,29 +9,22 @@ import pytest
 from jax.test_util import check_grads
 from numpy.testing import assert_allclose, assert_array_equal
 
-from samples.waters import inputs
+from samples.waters import call, inputs
 from tests.support.compare import outputs
-from tests.support.exports import BOUSSINESQ, POINTWISE, each, evaluate, label
+from tests.support.exports import EVERY, OF_CELLS, each, evaluate, label
 from tests.support.portability import assert_lowers_for_accelerators
-from tests.support.stepwise import stepwise
 
 N = 64
-BATCHES = 12
 BAD = [np.nan, np.inf, -np.inf, 1e20, 9.97e36, 99999, -999]
 # Quantities so wide that the small fill values are real values.
 HOLDS_SMALL_FILLS = {"h", "h_bulk", "h_pot_bulk", "pot_enthalpy_ice", "Absolute_Pressure"}
 HOLDS_SMALL_FILLS |= {"z", "depth", "sea_surface_geopotential"}
-# check_grads compiles a dozen programs for a function; `--thorough` runs it on them all.
-CHECK_GRADS = {
-    *("alpha_on_beta", "dynamic_enthalpy", "enthalpy_first_derivatives", "CT_second_derivatives"),
-    *("enthalpy_second_derivatives_CT_exact", "rho", "t_from_CT", "t_freezing", "SA_from_SP"),
-}
-# So do these for their second derivatives, which take up to half a minute each to trace.
-SLOW = re.compile(
-    "derivatives.*_CT_exact|(cabbeling|thermobaric)_CT_exact|second_derivatives_wrt_enthalpy"
-    "|^frazil|^melting|fraction_to_freeze|freezing_first_derivatives$"
-)
-DIFFERENTIABLE = [f for name, f in POINTWISE.items() if name != "infunnel"] + BOUSSINESQ
+DIFFERENTIABLE = [f for f in OF_CELLS if f.__name__ != "infunnel"]
+# One of each kind: tables, their derivatives, a logarithm, ice, each solver, the atlas, branches.
+KINDS = """rho enthalpy_second_derivatives t_from_CT entropy_from_t rho_ice t_freezing_poly
+SA_from_SP SP_from_C CT_from_rho z_from_p boussinesq.buoyancy models.rho models.rossby_radius"""
+LARGER_KINDS = """enthalpy_first_derivatives_CT_exact t_freezing SA_CT_from_sigma0_spiciness0
+frazil_properties_potential_poly melting_ice_SA_CT_ratio"""
 
 
 def samples(function):
@@ -40,10 +32,10 @@ def samples(function):
     ocean, brackish = (inputs(function, N // 2, region) for region in ("ocean", "brackish"))
     orders = ocean[: len(ocean) - len(function._definition.arrays)]
     cells = np.hstack([ocean[len(orders) :], brackish[len(orders) :]])
-    return orders, (lambda *x: jnp.stack(outputs(function(*orders, *x)))), cells
+    return orders, (lambda *x: jnp.stack(outputs(call(function, *orders, *x)))), cells
 
 
-def derivative_program(f, weights, second_order):
+def derivative_program(f, weights):
     """Values, and the reverse-mode gradient of their weighted sum, each with its change along dx.
 
     Takes a list of batches of cells, and gives (y, gradient, dy, dgradient) for each.
@@ -58,15 +50,11 @@ def derivative_program(f, weights, second_order):
         return y, gradient
 
     def changes(x, dx):
-        if second_order:
-            return jax.jvp(value_and_gradient, (x,), (dx,))
-        return value_and_gradient(x), jax.jvp(lambda x: f(*x), (x,), (dx,))[1], jnp.zeros_like(x)
+        return jax.tree.leaves(jax.jvp(value_and_gradient, (x,), (dx,)))
 
     def run(batches, dx):
-        # One shape for all functions, so that they share their compiled tables and solvers.
-        padded = (batches + batches[:1] * BATCHES)[:BATCHES]
-        results = stepwise(changes)(np.hstack(padded), np.tile(dx, BATCHES))
-        return list(zip(*(np.split(np.asarray(a), BATCHES, 1) for a in results), strict=True))
+        results = jax.jit(changes)(np.hstack(batches), np.tile(dx, len(batches)))
+        return list(zip(*(np.split(np.asarray(a), len(batches), 1) for a in results), strict=True))
 
     return run
 
@@ -81,8 +69,17 @@ def assert_is_slope(derivative, above, below, value):
 
 
 @each(DIFFERENTIABLE)
-def test_derivatives_and_bad_cells(function, request):
-    second_order = request.config.getoption("--thorough") or not SLOW.search(function.__name__)
+def test_bad_cells_are_nan_and_no_others(function):
+    orders, _, x = samples(function)
+    spoilt, bad_cells = with_bad_cells(x, function._definition.arrays)
+    clean, dirty = (np.array(evaluate(function, [*orders, *cells])) for cells in (x, spoilt))
+    assert np.isfinite(clean[0]).mean() > 0.8
+    assert np.isnan(dirty[:, bad_cells]).all()
+    assert_array_equal(dirty[:, ~bad_cells], clean[:, ~bad_cells])
+
+
+@each(DIFFERENTIABLE, KINDS, LARGER_KINDS)
+def test_derivatives_and_bad_cells(function):
     orders, f, x = samples(function)
     names, rng = function._definition.arrays, np.random.default_rng(0)
     direct = np.array(evaluate(function, [*orders, *x]))
@@ -93,16 +90,14 @@ def test_derivatives_and_bad_cells(function, request):
     spoilt, bad_cells = with_bad_cells(x, names)
     awkward = list(awkward_cells(x, function._definition, rng))
     batches = [x, x + dx, x - dx, spoilt, *awkward]
-    good, up, down, after, *rest = derivative_program(f, weights, second_order)(batches, dx)
+    good, up, down, after, *rest = derivative_program(f, weights)(batches, dx)
 
     y, gradient, dy, dgradient = good
     assert_allclose(y * weights, direct * weights, atol=1e-11)
     assert_is_slope(dy, *np.nan_to_num([up[0], down[0], y]))
-    if second_order:
-        assert_is_slope(dgradient, up[1], down[1], gradient)
+    assert_is_slope(dgradient, up[1], down[1], gradient)
     assert_allclose((gradient * dx).sum(0), (weights * dy).sum(0), rtol=1e-7, atol=1e-15)
 
-    assert np.isnan(np.array(evaluate(function, [*orders, *spoilt]))[:, bad_cells]).all()
     for clean, dirty, inside in zip(good, after, (np.nan, 0, 0, 0), strict=True):
         assert_array_equal(dirty[:, bad_cells], inside)
         assert_array_equal(dirty[:, ~bad_cells], clean[:, ~bad_cells])
@@ -133,13 +128,13 @@ def awkward_cells(x, definition, rng):
         yield np.where(rng.random(x.shape) < 0.5, replacement, x)
 
 
-@each([*POINTWISE.values(), *BOUSSINESQ])
+@each(OF_CELLS, f"{KINDS} infunnel", LARGER_KINDS)
 def test_shapes_dtypes_and_accelerators(function):
     orders = samples(function)[0]
     count = len(function._definition.arrays)
 
     def f(*x):
-        return function(*orders, *x)
+        return call(function, *orders, *x)
 
     shapes = [(3, 1), (2,), (), (1, 2), (), ()][:count]
     args = [jax.ShapeDtypeStruct((5, *shape), np.float32) for shape in shapes]
@@ -152,10 +147,8 @@ def test_shapes_dtypes_and_accelerators(function):
     assert {y.shape for y in outputs(empty)} == {(0, 2)}
 
 
-@each(DIFFERENTIABLE)
-def test_check_grads(function, request):
-    if label(function) not in CHECK_GRADS and not request.config.getoption("--thorough"):
-        pytest.skip("needs --thorough")
+@each(DIFFERENTIABLE, "rho", "dynamic_enthalpy CT_second_derivatives t_from_CT SA_from_SP")
+def test_check_grads(function):
     _, f, x = samples(function)
     spread, x = x.std(axis=1, keepdims=True), x[:, :4]
     # Scaled so that inputs and outputs vary by about 1, and the tolerances mean something.
@@ -167,7 +160,7 @@ def test_check_grads(function, request):
     check_grads(scaled, (np.zeros_like(x),), order=2, modes=["rev"], eps=1e-5, atol=1e-4, rtol=1e-4)
 
 
-@pytest.mark.parametrize("function", POINTWISE.values(), ids=list(POINTWISE))
+@pytest.mark.parametrize("function", EVERY, ids=label)
 def test_docstring_gives_every_argument(function):
     summary, _, rest = function.__doc__.partition("Parameters")
     assert summary.strip()

@@ -4,17 +4,19 @@ import numpy as np
 import pytest
 
 import teos_jax as teos
-from teos_jax import boussinesq
+from samples.waters import call
 from tests.support.compare import outputs
 
-FUNCTIONS = {
-    name: getattr(teos, name)
-    for name in teos.__all__
-    if hasattr(getattr(teos, name), "_definition")
-}
+
+def _functions(module):
+    return {name: f for name, f in vars(module).items() if hasattr(f, "_definition")}
+
+
+FUNCTIONS = _functions(teos)
 POINTWISE = {name: f for name, f in FUNCTIONS.items() if not f._definition.along_axis}
-PROFILE = {name: f for name, f in FUNCTIONS.items() if f._definition.along_axis}
-BOUSSINESQ = [getattr(boussinesq, name) for name in boussinesq.__all__]
+EVERY = [f for module in (teos, teos.boussinesq, teos.models) for f in _functions(module).values()]
+OF_CELLS = [f for f in EVERY if not f._definition.along_axis]
+OF_COLUMNS = [f for f in EVERY if f._definition.along_axis]
 
 CELLS = 4096
 
@@ -23,11 +25,22 @@ def label(function):
     return f"{function.__module__}.{function.__name__}".removeprefix("teos_jax.")
 
 
-def each(functions):
-    """Parametrise by function. Its tests share a worker, and so a compilation."""
+def each(functions, quick=None, slow=""):
+    """Parametrise by function. Its tests share a worker, and so a compilation.
+
+    If `quick` names some, the rest run only in `make test-thorough`, and those in `slow` in CI.
+    """
+    functions = list(functions)
+    named = f"{quick or ''} {slow}".split()
+    assert set(named) <= set(map(label, functions))
+
+    def marks(name):
+        yield pytest.mark.xdist_group(name)
+        if quick is not None and name not in quick.split():
+            yield pytest.mark.slow if name in named else pytest.mark.thorough
+
     return pytest.mark.parametrize(
-        "function",
-        [pytest.param(f, id=label(f), marks=pytest.mark.xdist_group(label(f))) for f in functions],
+        "function", [pytest.param(f, id=label(f), marks=list(marks(label(f)))) for f in functions]
     )
 
 
@@ -37,5 +50,5 @@ def evaluate(function, args):
     arrays = np.broadcast_arrays(*(np.asarray(x, float) for x in args[orders:]))
     shape, size = arrays[0].shape, arrays[0].size
     assert size <= CELLS
-    results = function(*args[:orders], *(np.resize(x, CELLS) for x in arrays))
+    results = call(function, *args[:orders], *(np.resize(x, CELLS) for x in arrays))
     return tuple(np.asarray(y)[:size].reshape(shape) for y in outputs(results))

@@ -59,12 +59,13 @@ def heat_content(
         cut = jnp.where(depth > upper, depth - upper, 0)
         return jnp.where(depth > upper + dz, dz, cut)
 
-    layers = Layers.of(dz, T)
-    between = layers._replace(dz=jnp.where(layers.wet, above(bottom) - above(top), 0))
-    integral = nan_unless((top <= bottom) & known(draft), between.integral(T))
-    return confined(
-        lambda x, rho0, cp, eos: rho0 * cp * x, None, integral=integral, rho0=rho0, heat_capacity=cp
-    )
+    inside = nan_unless((top <= bottom) & known(draft), above(bottom) - above(top))
+    heat = confined(_heat, None, T=T, dz=inside, rho0=rho0, heat_capacity=cp)
+    return Layers.of(dz, T).total(heat)
+
+
+def _heat(T: Array, dz: Array, rho0: Array, cp: Array, eos: None) -> Array:
+    return rho0 * cp * T * dz
 
 
 @declare(
@@ -122,17 +123,11 @@ def steric_height(
     Density is not linear, so the thermosteric and halosteric parts do not quite add up to it.
     """
 
-    def expansions(
-        S: Array, T: Array, S_ref: Array, T_ref: Array, p: Array, eos: Volume
-    ) -> list[Array]:
-        states = (S, T), (S_ref, T), (S, T_ref)
-        return [eos.sigma(S_ref, T_ref, p) - eos.sigma(*state, p) for state in states]
+    def rise(*cells: Array, eos: Volume) -> Array:
+        S, T, S_ref, T_ref, p, dz, rho0 = cells
+        return (eos.sigma(S_ref, T_ref, p) - eos.sigma(S, T, p)) * dz / rho0
 
-    parts = confined(expansions, eos, S=S, T=T, S_ref=S_ref, T_ref=T_ref, p=p)
-    layers = Layers.of(dz, *parts)
-    return StericHeight(
-        *(
-            confined(lambda x, rho0, eos: x / rho0, None, mass=layers.integral(x), rho0=rho0)
-            for x in parts
-        )
-    )
+    layers = Layers.of(dz, S, T, S_ref, T_ref, p)
+    rest = {"S_ref": S_ref, "T_ref": T_ref, "p": p, "dz": dz, "rho0": rho0}
+    states = (S, T), (S_ref, T), (S, T_ref)
+    return StericHeight(*(layers.total(confined(rise, eos, S=S, T=T, **rest)) for S, T in states))

@@ -1,6 +1,7 @@
 """The depth at which a column first departs from its water near the surface."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 import jax
 import jax.numpy as jnp
@@ -15,10 +16,12 @@ from teos_jax._potentials.contract import Volume
 from teos_jax._properties.density import sigma0
 from teos_jax._quantities import DEPTH, Quantity
 
+_F = TypeVar("_F", bound=Callable[..., Any])
+
 _THINNEST = 1e-6  # m: the weight of a level that has no thickness
 
 
-def _declared(name: str, long_name: str, units: str, criterion: str) -> Any:
+def _declared(name: str, long_name: str, units: str, criterion: str) -> Callable[[_F], _F]:
     step = Quantity(units, "", Envelope(0, 100, 0.1), role="column")
     standard_name = f"ocean_mixed_layer_thickness_defined_by_{criterion}"
     return declare(

@@ -24,7 +24,7 @@ _EQUATORIAL = 5.0  # degrees of latitude
 _GRADIENT = Envelope(-100, 100, 0)
 
 
-@declare(quantities={"g": QUANTITIES["g"].per("column")})
+@declare(quantities={"g": QUANTITIES["g"].per("column")}, scans=True)
 def Nsquared(
     S: Array, T: Array, p: Array, dz: Array, *, eos: Volume, g: Array | float = MODEL_GRAVITY
 ) -> Array:
@@ -48,7 +48,8 @@ def Nsquared(
             "1", "greatest slope, if any", Envelope(0, 900, 0.01, True), role="column"
         ),
         "neutral_slope": Quantity("1", "slope of the neutral plane, positive if it rises along x"),
-    }
+    },
+    scans=True,
 )
 def neutral_slope(
     S: Array,

@@ -28,6 +28,6 @@ class Layers(NamedTuple):
         wet = given & known(dz)
         return cls(wet, jnp.where(wet, dz, 0), unbroken(given & (dz > 0), lost))
 
-    def integral(self, values: Array) -> Array:
-        """The sum of values times thickness, as one row."""
-        return nan_unless(self.usable, total(jnp.where(self.wet, values, 0) * self.dz))
+    def total(self, amounts: Array) -> Array:
+        """The sum over the wet layers, as one row."""
+        return nan_unless(self.usable, total(jnp.where(self.wet, amounts, 0)))

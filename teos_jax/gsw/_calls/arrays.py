@@ -46,7 +46,7 @@ class Call:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A potential from `__main__` travels by value, and must be the same object every time."""
-        import cloudpickle  # which dask needs too
+        import cloudpickle  # type: ignore[import-untyped]  # dask needs it too
 
         leaves, structure = jax.tree.flatten(self.eos)
         return _revived, (self.function, self.options, cloudpickle.dumps(structure), leaves)

@@ -14,7 +14,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from teos_jax._xla.compiling import jit, runs_on_cpu
+from teos_jax._xla.compiling import jit_for_cpu, runs_on_cpu
 from teos_jax.gsw._calls.blocks import aligned_empty, in_float64
 
 _MOST_CELLS = 2048  # more than most casts have
@@ -46,7 +46,8 @@ def map_few_cells(
             rows[i][:count] = x
         else:
             rows[i][:count].reshape(shape)[...] = x
-    if jax.tree.structure(eos).num_nodes == 1:  # a constant, compiled in to spare another
+    structure: Any = jax.tree.structure(eos)
+    if structure.num_nodes == 1:  # a constant, compiled in to spare another
         values = np.asarray(in_float64(_one_at_a_time(kernel, eos), block))
     else:
         values = np.asarray(in_float64(_one_at_a_time(kernel), eos, block))
@@ -65,4 +66,4 @@ def _one_at_a_time(kernel: Callable[..., Any], *fixed: Any) -> Callable[..., Any
         count = block[0, 0].astype(int)
         return jax.lax.fori_loop(0, count, lambda i, done: done.at[:, i].set(cell(i)), empty)
 
-    return jit(partial(loop, *fixed))
+    return jit_for_cpu(partial(loop, *fixed))

@@ -36,7 +36,9 @@ def as_ufunc(
     drop_in: Callable[..., Any], definition: Definition, arguments: dict[str, Any], names: list[str]
 ) -> list[Any]:
     """Each result, from the first of the named arguments that accepts the others."""
-    arrays = {n: np.asarray(x) if isinstance(x, list | tuple) else x for n, x in arguments.items()}
+    arrays: dict[str, Any] = {
+        n: np.asarray(x) if isinstance(x, list | tuple) else x for n, x in arguments.items()
+    }
     varying = tuple(name for name in definition.arrays if not np.isscalar(arrays[name]))
     fixed = {name: x for name, x in arguments.items() if name not in varying}
 

@@ -1,25 +1,27 @@
 """Logarithm and reciprocal of real or complex arrays, in arithmetic that XLA can vectorise.
 
-On the CPU, XLA takes float64 logarithms and all arctangents from the C library one element at a
-time, which also stops the loop around them from being vectorised. These serve the polynomial
-evaluator and are never differentiated.
+On the CPU, XLA takes `atan2` from the C library one element at a time, which also stops the loop
+around it from being vectorised. Before jax 0.12.1 it does the same with `log` and `atan`, for which
+series then stand in. These serve the polynomial evaluator and are never differentiated.
 """
 
 from math import cos, pi, sin, sqrt
 from math import log as scalar_log
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
 _MANTISSA_BITS = 52
+_XLA_VECTORISES = jax.__version_info__ >= (0, 12, 1)
 
 
 def log(z: Array) -> Array:
     """The principal logarithm of a positive number, or of a complex one off the negative axis."""
     if jnp.iscomplexobj(z):
         return lax.complex(log(z.real**2 + z.imag**2) / 2, _angle(z.real, z.imag))
-    if z.dtype != jnp.float64:
+    if _XLA_VECTORISES or z.dtype != jnp.float64:
         return jnp.log(z)
     # z = m 2^e with m within a factor sqrt(2) of 1, and ln m = 2 artanh((m - 1) / (m + 1)).
     bits = lax.bitcast_convert_type(z, jnp.int64)
@@ -39,7 +41,9 @@ def reciprocal(z: Array) -> Array:
 
 
 def _angle(x: Array, y: Array) -> Array:
-    """Turn (x, y) to within pi / 16 of the x axis, where the arctangent's series is short."""
+    if _XLA_VECTORISES:
+        return jnp.where(y < 0, -pi / 2, jnp.full_like(y, pi / 2)) - jnp.arctan(x / y)
+    # Turn (x, y) to within pi / 16 of the x axis, where the arctangent's series is short.
     turned = jnp.zeros_like(x)
     for angle in (pi / 2, pi / 4, pi / 8, pi / 16):
         sign = jnp.where(y < 0, -1, jnp.ones_like(x))

@@ -1,0 +1,172 @@
+"""The diagnostics on layers: on a real field against other packages, and on analytic cases."""
+
+import jax
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+from samples import cm4, references
+from samples.casts import layered
+from teos_jax import models
+from tests.support.compare import assert_matches, assert_within
+
+pytestmark = pytest.mark.xdist_group("layers")
+nan, eos = np.nan, models.WRIGHT_REDUCED
+S, T, depth, dz = cm4.arrays(6)
+LINEAR = models.linear(1000, 2e-4, 8e-4)
+
+
+def test_mixed_layer_depth_of_every_wet_column():
+    found = models.mixed_layer_depth(S, T, depth, eos=eos)
+    assert_array_equal(np.isnan(found), np.isnan(S[0]))
+    assert_within(found, references.mixed_layer_depth(S, T, depth), 1e-7)
+
+
+Z = np.arange(0.0, 500, 5)
+LAYER = np.minimum(20, 20 - 0.1 * (Z - 50))
+
+
+def depth_of(T, S=35.0, z=Z, **keywords):
+    return models.mixed_layer_depth(S + 0 * T, T, z, eos=LINEAR, **keywords)
+
+
+def test_the_first_crossing_counts():
+    fresh = np.where(Z == 400, 20, 35.0)
+    assert_allclose([depth_of(LAYER), depth_of(LAYER, fresh)], 51.5)
+    assert_allclose(depth_of(LAYER, fresh, smoothing=0.01), 51.5, atol=0.1)
+    assert_allclose(depth_of(np.where(Z < 100, nan, LAYER)), 101.5)  # under ice
+    assert_allclose(depth_of(np.where(Z > 200, nan, 20 + 0 * Z)), 200)  # mixed to the floor
+    assert_allclose(depth_of(np.where(Z > 0, nan, LAYER)), 0)
+    assert np.isnan([depth_of(LAYER, z=-Z), depth_of(LAYER, z=Z[::-1])]).all()
+    for T in (LAYER, 40 - LAYER):
+        assert_allclose(models.isothermal_layer_depth(T, Z), 52)
+
+
+@pytest.mark.parametrize("name", ["mixed_layer_depth", "isothermal_layer_depth"])
+def test_the_smooth_form_tends_to_the_sharp_one(name):
+    args, options = ((S, T), {"eos": eos}) if name[0] == "m" else ((T,), {})
+    sharp, *smooth = (
+        getattr(models, name)(*args, depth, smoothing=w, **options) for w in (0.0, 1e-3, 1e-5, 1e-8)
+    )
+    assert_array_equal(sharp, getattr(models, name)(*args, depth, **options))
+    errors = [np.nanmean(np.abs(y - sharp)) for y in smooth]
+    assert errors[0] > 10 * errors[1] > 0
+    assert_within(smooth[-1], sharp, 1e-3)
+
+
+def test_the_smooth_form_feels_every_level_near_the_base():
+    sharp, smooth = (jax.grad(depth_of)(LAYER, **k) for k in ({}, {"smoothing": 0.02}))
+    assert np.count_nonzero(sharp) == 3
+    assert (np.abs(smooth[2:12]) > 1e-3).all()
+
+
+def test_heat_content():
+    assert_matches(models.heat_content(T, dz, 0, 700), references.heat_content(T, dz, 700), 1e-14)
+    unit = {"rho0": 1000, "cp": 1000}
+    column = np.array([[nan, 1, nan, 2, 3, nan], [nan, 1, nan, 2, 3, nan], [1, nan, 2, 2, 2, 2]]).T
+    thickness = np.array([[10, 10, 0, 10, 5, 10], [0, 10, nan, 10, 5, nan], [10] * 6]).T
+    heat = models.heat_content(column, thickness, 15, 32, draft=[0, 10, 0], **unit)
+    assert_allclose(heat / 1e6, [31, 31, nan])  # ice, a vanished layer and rock; then a gap
+
+
+def test_hydrostatic_pressure():
+    assert_within(
+        models.hydrostatic_pressure(S, T, dz, eos=eos),
+        references.hydrostatic_pressure(S, T, dz),
+        1e-9,
+    )
+    p = models.hydrostatic_pressure(
+        [nan, 35, nan, 35], 10, [5, 10, 0, 20], eos=LINEAR, p_surface=7, g=10
+    )
+    assert_allclose(p, [nan, 12, nan, 27])
+
+
+def test_steric_height_matches_momlevel():
+    state = S + 0.02 * np.cos(T), T + 0.1, S, T, depth, dz
+    assert_within(
+        models.steric_height(*state, eos=eos, rho0=1035), references.steric_heights(*state)(), 1e-11
+    )
+
+
+def test_stratification():
+    N2 = references.Nsquared(S, T, depth, dz)
+    assert_matches(models.Nsquared(S, T, depth, dz, eos=eos), N2, 1e-12)
+    assert_within(models.wave_speed(N2, dz), references.wave_speed(N2, dz), 1e-12)
+    gradients = 1e-6 * np.sin(T), 1e-5 * np.cos(S)
+    slope = references.neutral_slope(S, T, depth, dz, *gradients)
+    assert_allclose(models.neutral_slope(S, T, depth, dz, *gradients, eos=eos), slope, rtol=1e-8)
+    capped = np.asarray(models.neutral_slope(S, T, depth, dz, *gradients, eos=eos, max_slope=0.01))
+    assert_allclose(capped[N2 > 0], np.clip(slope, -0.01, 0.01)[N2 > 0], rtol=1e-8)
+    assert_array_equal(np.abs(capped[N2 <= 0]), 0.01)
+
+
+def test_vanished_layers_change_nothing():
+    thickness = np.array([0, 10, 0, 0, 20, 30, 0, 40])
+    heat, real = np.array([5, 20, nan, 99, 15, 10, nan, nan]), [1, 4, 5]
+    N2, plain = (
+        models.Nsquared(35, heat[k], 0, thickness[k], eos=LINEAR) for k in (slice(None), real)
+    )
+    assert_allclose(N2, [nan, *[plain[0]] * 3, plain[1], nan, nan])
+    for method in ("eigen", "wkb"):
+        speeds = (
+            models.wave_speed(N2, thickness, method=method),
+            models.wave_speed(plain, thickness[real], method=method),
+        )
+        assert_allclose(*speeds, rtol=1e-13, equal_nan=False)
+
+
+def test_wave_speed_in_closed_form():
+    thickness = np.full(200, 20.0)
+    assert_allclose(models.wave_speed(np.full(199, 1e-6), thickness), 4 / np.pi, rtol=2e-5)
+    assert_allclose(
+        models.wave_speed(np.full(199, 1e-6), thickness, method="wkb"), 4 / np.pi, 1e-13
+    )
+    assert_allclose(models.wave_speed([0.02 / 250], [100, 400]), np.sqrt(0.02 * 80), rtol=1e-14)
+    assert models.wave_speed(np.full(199, -1e-6), thickness) == 0
+    two_pycnoclines = np.where(np.arange(199) % 198 == 0, 1e-3, 0)  # with modes nearly alike
+    assert_allclose(models.wave_speed(two_pycnoclines, thickness), np.sqrt(0.4), rtol=1e-12)
+
+
+def test_rossby_radius():
+    radius = models.rossby_radius(2.5, [30, -30, 0])
+    assert_allclose(
+        radius, [*[2.5 / 7.292115e-5] * 2, np.sqrt(2.5 * 6371e3 / 4 / 7.292115e-5)], rtol=1e-14
+    )
+
+
+@pytest.mark.filterwarnings("ignore:invalid value encountered in _interp")
+def test_isopycnals_match_xgcm_in_stable_columns():
+    targets = np.linspace(1023, 1028, 11)
+    rho = np.asarray(models.potential_density(S, T, eos=eos))
+    stable = ~(np.diff(rho, axis=0) <= 0).any(0)
+    expected = references.isopycnal_tracer(T, S, T, targets)
+    assert_within(
+        models.isopycnal_tracer(T, S, T, targets, eos=eos)[:, stable], expected[:, stable], 1e-8
+    )
+    inverted = 10 - np.array([1, 0, 3, 1, 5]) * 5.0  # densities of 1001, 1000, 1003, 1001, 1005
+    found = models.isopycnal_depth(
+        35, inverted, np.arange(5) * 30, [999, 1000.5, 1002, 1004, 1006], eos=LINEAR
+    )
+    assert_allclose(found, [nan, 35, 50, 112.5, nan])
+
+
+def test_remapping_matches_xgcm():
+    edges, wet = np.array([990, *np.linspace(1023, 1028, 11), 1060]), np.isfinite(S[0])
+    ours, theirs = (
+        models.remap_to_density(T, S, T, dz, edges, eos=eos),
+        references.remap_to_density(T, S, T, dz, edges),
+    )
+    assert_matches(
+        tuple(y[:, wet] for y in ours), tuple(np.nan_to_num(y[:, wet]) for y in theirs), 1e-9
+    )
+
+
+@pytest.mark.parametrize("edges", [[1026, 1026.5, 1027], [-np.inf, 1026.5, np.inf]])
+def test_remapping_keeps_the_totals_of_any_column(edges):
+    S, T, _, dz = layered()
+    thickness, content = models.remap_to_density(T, S, T, dz, edges, eos=eos)
+    assert np.nanmin(thickness) >= 0
+    for parts, values in ((thickness, 1 + 0 * T), (content, T)):
+        assert_allclose(parts.sum(0)[1:], np.nansum(values * dz, 0)[1:], rtol=1e-14)
+    for wrong in ([26, 26.5, 27], [1027, 1026, 1028]):
+        assert np.isnan(models.remap_to_density(T, S, T, dz, wrong, eos=eos)).all()

@@ -1,26 +1,35 @@
 # Every target first installs what it needs into .venv.
 PYTHON ?= python3
-BIN := $(CURDIR)/.venv/bin
+VENV ?= .venv
+BIN := $(abspath $(VENV))/bin
+PYTEST := $(BIN)/pytest -q -n auto --maxprocesses 4
 EXAMPLES := $(filter-out demo,$(basename $(notdir $(wildcard examples/*.py))))
 
-.PHONY: setup demo test test-thorough lint wheel check-wheel examples figures docs bench stubs
-.PRECIOUS: .venv/%.installed
+.PHONY: setup demo test test-slow test-thorough test-short lint wheel check-wheel examples figures docs bench stubs
+.PRECIOUS: $(VENV)/%.installed
 
-demo: .venv/demo.installed
+demo: $(VENV)/demo.installed
 	$(BIN)/python examples/demo.py
 
-test: .venv/test.installed
-	$(BIN)/pytest -q -n auto --maxprocesses 4
+test: $(VENV)/test.installed
+	$(PYTEST)
 
-test-thorough: .venv/test.installed
-	$(BIN)/pytest -q -n auto --maxprocesses 4 --thorough
+test-slow: $(VENV)/test.installed
+	$(PYTEST) -m slow
 
-lint: .venv/lint.installed
+test-thorough: $(VENV)/test.installed
+	$(PYTEST) -m ""
+
+test-short: $(VENV)/test.installed
+	$(PYTEST) tests/numerics tests/xla tests/package/test_stored.py tests/boundary/test_modes.py \
+		tests/gsw/test_drop_in.py tests/columns/test_ties.py
+
+lint: $(VENV)/lint.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-wheel: .venv/lint.installed
+wheel: $(VENV)/lint.installed
 	rm -rf dist
 	$(BIN)/python -m build --wheel
 
@@ -33,30 +42,30 @@ check-wheel: wheel
 
 examples: $(EXAMPLES:%=example-%)
 
-example-%: .venv/examples.installed
+example-%: $(VENV)/examples.installed
 	mkdir -p examples/output
 	cd examples/output && MPLBACKEND=Agg $(BIN)/python ../$*.py
 
 figures: examples
 	cp examples/output/*.png docs/figures/
 
-docs: .venv/docs.installed
+docs: $(VENV)/docs.installed
 	$(BIN)/mkdocs build --strict
 
-bench: .venv/bench.installed
+bench: $(VENV)/bench.installed
 	$(BIN)/python -m benchmarks $(PARTS)
 
-stubs: .venv/lint.installed
+stubs: $(VENV)/lint.installed
 	$(BIN)/python -m tools.generate_stubs
 
 # One pip run is quicker than one for each target, and lets targets then run in parallel.
-setup: | .venv/pyvenv.cfg
+setup: | $(VENV)/pyvenv.cfg
 	$(BIN)/pip install --quiet --editable '.[demo,test,lint,examples,docs]'
-	touch $(patsubst %,.venv/%.installed,demo test lint examples docs)
+	touch $(patsubst %,$(VENV)/%.installed,demo test lint examples docs)
 
-.venv/pyvenv.cfg:
-	$(PYTHON) -m venv .venv
+$(VENV)/pyvenv.cfg:
+	$(PYTHON) -m venv $(VENV)
 
-.venv/%.installed: pyproject.toml | .venv/pyvenv.cfg
+$(VENV)/%.installed: pyproject.toml | $(VENV)/pyvenv.cfg
 	$(BIN)/pip install --quiet --editable '.[$*]'
 	touch $@

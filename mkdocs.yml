@@ -12,6 +12,7 @@ validation:
   anchors: warn
 markdown_extensions:
   - tables
+  - attr_list
   - toc: { permalink: true }
   - pymdownx.highlight
   - pymdownx.superfences
@@ -20,15 +21,19 @@ nav:
       - index.md
       - gsw.md
       - differences.md
+      - datasets.md
       - gradients.md
       - equations-of-state.md
       - columns.md
+      - models.md
       - scaling.md
       - examples.md
   - Measurements:
       - accuracy.md
       - performance.md
+      - overheads.md
   # tools/api_pages.py adds the API here.
   - Project:
       - contributing.md
+      - compiler.md
       - references.md

@@ -7,7 +7,7 @@ the others. This depends only on the box, so it is done once, in NumPy, when the
 
 from functools import cache, partial, reduce
 from importlib.resources import files
-from operator import add
+from operator import add, mul
 from typing import Any, NamedTuple
 
 import jax.numpy as jnp
@@ -51,10 +51,8 @@ def interpolate(field: str, p: Array, lon: Array, lat: Array) -> Array:
     side = take(boxes.barrier, box).astype(jnp.int32) + (lat >= _barrier(lon))
     first = (jnp.where(_near_barrier(lon, lat), side, box) * boxes.levels.size + level) * 4
     weights = [(east if i else 1 - east) * (north if j else 1 - north) for i, j in _CORNERS]
-    upper, lower = (
-        reduce(add, (w * take(boxes.corners, first + n) for n, w in enumerate(weights, k)))
-        for k in (0, 4)
-    )
+    corners = take(boxes.corners, [first + n for n in range(8)])
+    upper, lower = (reduce(add, map(mul, weights, corners[k:])) for k in (0, 4))
     return nan_unless(lat >= _SOUTHERN_EDGE, upper + down * (lower - upper))
 
 

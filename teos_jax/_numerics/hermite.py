@@ -193,6 +193,11 @@ def _end_slope(
     held = jnp.minimum(
         jnp.maximum(parabola, jnp.minimum(3 * secant, 0)), jnp.maximum(3 * secant, 0)
     )
+    # Rounded data often lies on a limit, but for round-off.
+    near = float(jnp.finfo(secant.dtype).eps) ** 0.7 * jnp.abs(secant)
+    limit = jnp.where(jnp.abs(parabola) <= near, 0, 3 * secant)
+    mean = (parabola + limit) / 2
+    held = jnp.where(jnp.abs(parabola - limit) < near, mean + lax.stop_gradient(held - mean), held)
     by_outermost = 1 + share
     by_middle = jnp.where(three, jnp.minimum(1 + width / next_width, 3), by_outermost)
     flat = by_middle * secant + (by_outermost - by_middle) * drift / width

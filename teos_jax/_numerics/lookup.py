@@ -13,9 +13,13 @@ from jax import Array
 from teos_jax._xla.operation import Operation, apply
 
 
-def take(table: Any, index: Array, dtype: Any) -> Array:
-    """Entries of a 1-D NumPy table. An index out of range reads the nearest end."""
-    return apply(_Take(id(table), np.dtype(dtype), table), None, index)
+def take(table: Any, index: Any, dtype: Any) -> Any:
+    """Entries of a 1-D NumPy table, for an index or a list of them. The ends are repeated.
+
+    Each call puts its own copy of the table into the program.
+    """
+    found = apply(_Take(id(table), np.dtype(dtype), table), None, jax.tree.leaves(index))
+    return found if isinstance(index, list) else found[0]
 
 
 @dataclass(frozen=True)
@@ -27,15 +31,20 @@ class _Take(Operation):
     needs_arrays = True
     cost = 8
 
-    def evaluate(self, shared: None, *cells: Any) -> Array:
-        (index,) = cells
-        sharding = jax.typeof(index).sharding  # on an explicit mesh, a gather must be told
-        like_index = sharding if any(sharding.spec) else None
-        entries = jnp.asarray(self.table.astype(self.dtype, copy=False)).at[index]
-        return entries.get(mode="clip", wrap_negative_indices=False, out_sharding=like_index)
+    def evaluate(self, shared: None, *cells: Any) -> Any:
+        table = jnp.asarray(self.table.astype(self.dtype, copy=False))
+
+        def entries(index: Array) -> Array:
+            sharding = jax.typeof(index).sharding  # on an explicit mesh, a gather must be told
+            like_index = sharding if any(sharding.spec) else None
+            return table.at[index].get(
+                mode="clip", wrap_negative_indices=False, out_sharding=like_index
+            )
+
+        return jax.tree.map(entries, cells[0])
 
     def dtypes(self, *cells: Any) -> Any:
-        return self.dtype
+        return [self.dtype] * len(cells)
 
 
 def polyline(points: Sequence[tuple[float, float]], x: Any) -> Any:

@@ -72,6 +72,7 @@ def test_shard_map_with_some_arguments_shared(function):
     assert_matches(mapped(first), local(first), 1e-11)
 
 
+@pytest.mark.slow
 def test_gradient_of_columns_through_shard_map():
     CT = ragged()[1]
 
@@ -83,6 +84,7 @@ def test_gradient_of_columns_through_shard_map():
     assert_matches(*slopes, 1e-11)
 
 
+@pytest.mark.slow
 def test_two_processes():
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))

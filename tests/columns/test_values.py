@@ -62,6 +62,7 @@ def test_dynamic_height_matches_gsw(cast, method, p_ref):
 
 
 @METHODS
+@pytest.mark.slow
 def test_the_difference_is_the_discretisation_of_gsw(method):
     def difference(max_dp):
         ours, theirs = (
@@ -178,6 +179,7 @@ def test_a_column_whose_pressure_does_not_increase_is_nan_alone():
 
 
 @pytest.mark.parametrize("method", ["pchip", "mrst"])
+@pytest.mark.slow
 def test_uniform_water_has_finite_derivatives_and_the_enthalpy_integral(method):
     p = np.array([0.0, 50, 300, 1000, 4000])
 
@@ -189,6 +191,7 @@ def test_uniform_water_has_finite_derivatives_and_the_enthalpy_integral(method):
     assert_allclose(slope, teos.cp0 - gsw.enthalpy_first_derivatives(35, 4, 4000)[1], 1e-10)
 
 
+@pytest.mark.slow
 def test_second_order_through_dynamic_height():
     SA, CT, p = (x[:12, 5:8] for x in ragged())
 
@@ -198,6 +201,7 @@ def test_second_order_through_dynamic_height():
     check_grads(f, (SA, CT), order=2, modes=["rev"], eps=1e-6, rtol=1e-5, atol=1e-7)
 
 
+@pytest.mark.slow
 def test_other_equations_of_state():
     SA, CT, p = smooth(12, 3)
     cold = teos.EquationOfState(lambda SA, CT, p, k: teos.enthalpy(SA, CT, p) + k * p * CT, 0.0)
@@ -220,6 +224,7 @@ def test_interpolated_mixed_layer_reaches_the_threshold():
     assert np.isnan(teos.mlp(35, CT, p + 25))
 
 
+@pytest.mark.slow
 def test_a_surface_of_sigma2_has_nearly_the_streamfunction_of_its_neutral_twin():
     neutral = teos.geo_strf_isopycnal(*OFFICIAL, 0, [26.843784], [260.0])
     potential = teos.geo_strf_isopycnal(*OFFICIAL, 0, [35.59718243385146], [260.0], "s2")
@@ -242,6 +247,7 @@ def test_errors_name_the_argument(kwargs, error, message):
         teos.geo_strf_dyn_height(*smooth(6, 4), **kwargs)
 
 
+@pytest.mark.slow
 def test_tiles_change_nothing(monkeypatch):
     SA, CT, p = ragged(columns=50)
     p_ref = np.linspace(0, 300, 50)

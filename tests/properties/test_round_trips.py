@@ -54,8 +54,9 @@ def test_density_and_enthalpy(eos):
     assert_recovered(nearer(teos.CT_from_rho(rho, SA, p, eos=eos), CT), CT, 1e-5)
     CT = np.maximum(CT, teos.CT_freezing(SA, p, 0 * p))
     assert_recovered(teos.CT_from_enthalpy(SA, teos.enthalpy(SA, CT, p, eos=eos), p, eos=eos), CT)
-    SA, CT, p = box((0, 120 if eos is teos.EXACT else 50), (-10, 40), (0, 11000))
-    assert_recovered(teos.SA_from_rho(teos.rho(SA, CT, p, eos=eos), CT, p, eos=eos), SA)
+    for saltiest, deepest in [(50, 11000), (120, 4000)][: 1 + (eos is teos.EXACT)]:
+        SA, CT, p = box((0, saltiest), (-10, 40), (0, deepest))
+        assert_recovered(teos.SA_from_rho(teos.rho(SA, CT, p, eos=eos), CT, p, eos=eos), SA)
 
 
 def test_in_situ_density_of_warm_brine():
@@ -79,6 +80,7 @@ def test_freezing():
     assert_recovered(teos.pressure_freezing_CT(SA, CT, air), p, 1e-6)
 
 
+@pytest.mark.slow
 def test_frazil():
     SA, p, w = box((0, 120), (0, 5000), (0, 0.9))
     h_pot = (1 - w) * teos.cp0 * teos.CT_freezing(

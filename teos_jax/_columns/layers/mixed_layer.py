@@ -18,6 +18,7 @@ from teos_jax._quantities import DEPTH, Quantity
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 
+_ROUND_OFF = 0.01  # m, by which the depths of vanished layers may be out of order
 _THINNEST = 1e-6  # m: the weight of a level that has no thickness
 
 
@@ -82,7 +83,9 @@ def _base(
 ) -> Array:
     """Where y has first moved by `threshold`, in a direction among `signs`."""
     wet = known(y, depth)
-    backwards = jnp.any(wet & (depth < nearest(wet, depth, -jnp.inf)), 0, keepdims=True)
+    backwards = jnp.any(
+        wet & (depth + _ROUND_OFF < nearest(wet, depth, -jnp.inf)), 0, keepdims=True
+    )
     last = last_row(wet)
     usable = (last >= 0) & ~backwards & known(threshold, reference)
     y, depth, threshold = jnp.where(wet, y, 0), jnp.where(wet, depth, 0), or_else(threshold, 1)

@@ -50,7 +50,7 @@ assert mixed.sharding.is_equivalent_to(NamedSharding(by_latitude.mesh, Partition
 assert 30 < radius[120, 200] < 50  # Chelton et al. (1998) have about 40 km at 30 N
 
 maps = {
-    "Mixed-layer depth (m)": (mixed, "viridis", LogNorm(10, 500)),
+    "Mixed-layer depth (m)": (mixed, "viridis", LogNorm(10, 150)),
     "Steric height of the top 2250 m,\nrelative to the mean profile (m)": (
         steric,
         "RdBu_r",

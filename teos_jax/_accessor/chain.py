@@ -39,7 +39,7 @@ ROUTES = {
 
 
 class MissingInputError(KeyError):
-    """Its argument is the message, which a KeyError would put in quotes."""
+    """Its arguments are the message, which a KeyError would put in quotes, and any short form."""
 
     def __str__(self) -> str:
         return str(self.args[0])
@@ -141,9 +141,15 @@ class Chain:
                 try:
                     return self._call(route, name, (*wanted, name))
                 except MissingInputError as error:
-                    reasons.append(f"{route} could give it, but {error}".replace("\n", "\n  "))
-        need = f"{name} ({quantity.long_name}) is needed: {finding.how_to_give(name)}."
-        raise MissingInputError("\n- ".join([need, *reasons]))
+                    reasons.append(f"for {route}, {error.args[-1]}".replace("\n", "\n  "))
+        need, otherwise = (
+            f"{name} ({quantity.long_name}) is needed",
+            " Or compute it:" * bool(reasons),
+        )
+        ways = finding.how_to_give(name), f"ds.teos({name}=...)"
+        raise MissingInputError(
+            *("\n- ".join([f"{need}: {way}.{otherwise}", *reasons]) for way in ways)
+        )
 
     def _thickness(self) -> Step | None:
         for name in ("depth", "z"):

@@ -42,7 +42,7 @@ def tied(function):
     density = np.asarray(models.potential_density(SA, CT, eos=models.JMD95))
     values = {
         **dict.fromkeys(["SA", "S", "tracer"], SA),
-        **dict.fromkeys(["CT", "T", "T_ref", "t", "y"], CT),
+        **dict.fromkeys(["CT", "T", "t", "y"], CT),
         **dict.fromkeys(["p", "x", "depth"], every(*P)),
         **dict.fromkeys(["p_i", "xi", "p_Neutral_Density"], every(0, 10, 15, 50, 200, 400)),
         **dict.fromkeys(["Neutral_Density", "gamma_n"], every(24, 25, 26, 26.5, 27, 27.5)),
@@ -51,7 +51,8 @@ def tied(function):
         "layer_index": every(1, 2, 3, 4, 5, 6),
         "delta_p": dz,
         "dz": dz if function.__name__ in SMOOTH_AS_LAYERS_VANISH else np.maximum(dz, 5),
-        "S_ref": SA,
+        "S_ref": SA - 0.1,
+        "T_ref": CT - 1,
         "S_x": 0 * SA,
         "T_x": 1e-5 + 0 * SA,
         "N2": 1e-5 * (CT[:-1] - CT[1:]),

@@ -42,6 +42,11 @@ def test_quantities_inside_data_arrays():
     assert_allclose(p_mid.data.m_as("bar"), [5, 15, 30])
 
 
+def test_quantities_inside_dask_chunks():
+    lazy = dask.array.from_array(p / 10, 2).map_blocks(Q, "bar", meta=Q(np.empty(0), "bar"))
+    assert_allclose(gsw.rho(SA, CT, lazy).m_as("kg/m^3").compute(), RHO, rtol=1e-14)
+
+
 def test_units_that_follow_other_arguments():
     yi = gsw.pchip_interp(Q([0, 1, 2], "km"), Q([0, 1, 2], "mol"), Q([500], "m"))
     assert_allclose(yi.m_as("mmol"), [500])

@@ -109,6 +109,7 @@ def _imbalance(half: Array, S: Array, T: Array, p: Array, per_density: Array, eo
 
 @declare(
     quantities={
+        "p": QUANTITIES["p"].per("coordinate"),  # which vanished layers repeat
         "rho0": _RHO0,
         "steric": Quantity("m", "steric height"),
         "thermosteric": Quantity("m", "steric height with S held at S_ref"),

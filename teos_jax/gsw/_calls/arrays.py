@@ -75,7 +75,7 @@ def is_lazy(x: Any) -> bool:
 
 def as_array(name: str, value: Any) -> Any:
     """A NumPy, masked or dask array of real numbers, not copied if it is one already."""
-    if type(value) is not np.ndarray and has_units(value):
+    if type(value) is not np.ndarray and has_units(value._meta if is_lazy(value) else value):
         raise TypeError(
             f"{name} is a {type(value).__name__} with units, but only those of pint are converted"
         )
@@ -132,6 +132,7 @@ def on_columns(call: Call, arrays: dict[str, Any]) -> list[Any]:
     if any(map(is_lazy, values)):
         # Each argument has its own core dimension, as any of them may be 1 and broadcast.
         signature = ",".join(f"({name})" for name in given)
+        values = [x.rechunk({-1: -1}) if is_lazy(x) else x for x in values]
         sizes = {"out": result_rows(definition, plan)}
         results = _lazily(call, compute, values, signature, "(out)", sizes)
     else:

@@ -3,12 +3,14 @@
 import re
 import sys
 from collections.abc import Callable
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
 
 from teos_jax._boundary.definition import Definition
 from teos_jax._quantities import QUANTITIES, Quantity
+from teos_jax.gsw._calls.arrays import is_lazy
 from teos_jax.gsw._containers.unlabelled import instances
 
 
@@ -112,6 +114,8 @@ def _as_quantity(name: str, x: Any) -> Any:
         x = getattr(getattr(x, "array", None), "quantity", None)  # pint-pandas
     elif instances({name: x}, "xarray", "DataArray", "Variable"):
         x = x.data
+    if is_lazy(x) and isinstance(x._meta, kind):  # the chunks have the units
+        x = type(x._meta)(x.map_blocks(attrgetter("magnitude"), meta=x._meta.m), x._meta.units)
     return x if isinstance(x, kind) else None
 
 

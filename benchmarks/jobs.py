@@ -1,5 +1,6 @@
 """Whole jobs, beside gsw: a global field, a training step on it, and one cast in a new process."""
 
+import os
 import subprocess
 import sys
 import time
@@ -13,7 +14,7 @@ import numpy as np
 
 import teos_jax as teos
 import teos_jax.gsw
-from benchmarks.timing import in_fresh_process, once, side_by_side, steady
+from benchmarks.timing import in_fresh_process, once, persistent_cache, side_by_side, steady
 from samples import cm4
 from samples.waters import inputs
 
@@ -83,8 +84,10 @@ assert all(np.isfinite(y).all() for y in results)
 """
 
 
-def new_process(program):
-    return steady(partial(subprocess.check_call, [sys.executable, "-c", program]), 5)
+def new_process(program, **env):
+    return steady(
+        partial(subprocess.check_call, [sys.executable, "-c", program], env=os.environ | env), 5
+    )
 
 
 def after_a_pause():
@@ -98,9 +101,11 @@ def jobs():
     """Each in a process of its own."""
     programs = {name: ONE_CAST.format(name) for name in ("gsw", "teos_jax.gsw")}
     programs["floor"] = "import jax; jax.jit(lambda x: x + 1)(1.0).block_until_ready()"
+    with persistent_cache() as cache:
+        cached = {"cached": new_process(programs["teos_jax.gsw"], **cache)}
     return {
         "field": in_fresh_process(field_times),
         "training": in_fresh_process(training_times),
-        "one cast": {name: new_process(program) for name, program in programs.items()},
+        "one cast": {name: new_process(program) for name, program in programs.items()} | cached,
         "pause": in_fresh_process(after_a_pause),
     }

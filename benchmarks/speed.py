@@ -4,7 +4,6 @@ import compileall
 import importlib.util
 import subprocess
 import sys
-import tempfile
 from functools import partial
 
 import gsw
@@ -18,6 +17,7 @@ from benchmarks.timing import (
     in_fresh_process,
     once,
     peak_megabytes,
+    persistent_cache,
     side_by_side,
     steady,
 )
@@ -34,6 +34,7 @@ HEADLINE = [
     *("enthalpy_second_derivatives", "CT_second_derivatives", "pt_from_CT", "t_from_CT"),
     "enthalpy_second_derivatives_CT_exact",
 ]
+FIRST_CALLS = "rho", "t_from_CT", HEADLINE[-1]
 
 
 def on_device(args, dtype=float):
@@ -76,14 +77,10 @@ def headline():
     result = {"all cores": across_processes(headline_times, True)}
     if sys.platform == "linux":
         result["one core"] = in_fresh_process(headline_times, False, one_core=True)
-    result["first call"] = {name: in_fresh_process(first_call, name) for name in HEADLINE}
-    with tempfile.TemporaryDirectory() as folder:
-        cache = {
-            "JAX_COMPILATION_CACHE_DIR": folder,
-            "JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS": "0",
-        }
+    result["first call"] = {name: in_fresh_process(first_call, name) for name in FIRST_CALLS}
+    with persistent_cache() as cache:
         for _ in ("fill", "read"):
-            result["cached"] = {n: in_fresh_process(first_call, n, env=cache) for n in HEADLINE}
+            result["cached"] = {n: in_fresh_process(first_call, n, env=cache) for n in FIRST_CALLS}
     return result
 
 

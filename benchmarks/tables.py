@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from benchmarks.speed import HEADLINE
+from benchmarks.speed import FIRST_CALLS, HEADLINE
 from benchmarks.timing import geometric_mean
 
 ROOT = Path(__file__).parents[1]
@@ -64,8 +64,7 @@ def headline(r):
 
 
 def first_calls(r):
-    shown = "rho", "t_from_CT", HEADLINE[-1]
-    rows = [[f"`{n}`", duration(r["first call"][n]), duration(r["cached"][n])] for n in shown]
+    rows = [[f"`{n}`", duration(r["first call"][n]), duration(r["cached"][n])] for n in FIRST_CALLS]
     return table(["Function", "First call", "With the persistent cache"], rows)
 
 
@@ -102,11 +101,11 @@ def jobs(r):
 
 
 def one_cast(r):
-    times = (duration(r["one cast"][key]) for key in ("teos_jax.gsw", "floor", "gsw"))
+    times = (duration(r["one cast"][key]) for key in ("teos_jax.gsw", "cached", "floor", "gsw"))
     return (
         "A new process that takes one 1000-level cast from conductivity to σ<sub>0</sub>, N² and "  # noqa: RUF001
-        "dynamic height takes {} with the drop-in. Starting JAX and compiling one addition takes "
-        "{}, and the whole with gsw {}.".format(*times)
+        "dynamic height takes {} with the drop-in, or {} with the persistent cache. Starting JAX "
+        "and compiling one addition takes {}, and the whole with gsw {}.".format(*times)
     )
 
 

@@ -5,7 +5,9 @@ import os
 import resource
 import subprocess
 import sys
+import tempfile
 import time
+from contextlib import contextmanager
 
 import jax
 import numpy as np
@@ -35,6 +37,16 @@ def side_by_side(calls, rounds=3):
     """The steady time of each call. They take turns, so a slow spell falls on all."""
     samples = [{key: steady(call) for key, call in calls.items()} for _ in range(rounds)]
     return {key: float(np.median([sample[key] for sample in samples])) for key in calls}
+
+
+@contextmanager
+def persistent_cache():
+    """The environment of processes that share a new cache of compiled programs."""
+    with tempfile.TemporaryDirectory() as folder:
+        yield {
+            "JAX_COMPILATION_CACHE_DIR": folder,
+            "JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS": "0",
+        }
 
 
 def in_fresh_process(function, *args, env=None, one_core=False):

@@ -6,8 +6,9 @@ If a release of JAX changes one, its probe fails and the callers fall back on `j
 
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, nullcontext, suppress
 from functools import cache
+from importlib import import_module
 from itertools import count
 from typing import Any, NamedTuple
 
@@ -15,6 +16,10 @@ import jax
 from jax.custom_derivatives import SymbolicZero
 
 CHANGED = (AttributeError, ImportError, KeyError, NotImplementedError, TypeError)
+
+# This import adds to the key of every jit cache. Made during a first call, it would compile twice.
+with suppress(*CHANGED):
+    import_module("jax.extend.core")
 
 
 class Equation(NamedTuple):
@@ -82,7 +87,7 @@ class Rules(NamedTuple):
 
 def primitive(name: str, rules: Rules) -> Callable[..., list[Any]]:
     """The function that applies a new primitive."""
-    from jax.extend.core import Primitive  # too slow to import up front
+    from jax.extend.core import Primitive
     from jax.interpreters import ad, batching, mlir
 
     new = Primitive(name)

@@ -19,6 +19,7 @@ from teos_jax._xla.graph import CALL, Graph
 # All in units of one addition or multiplication.
 LARGEST = 900  # kernel
 _STORING = 150  # a value, and reading it back
+_LONG = 4000  # graph: in a longer one, what is repeated costs too much to compile
 _STORING_A_RESULT = 30  # which is written in any case
 _FUSES_WITH_THE_CALLER = 300  # the largest result that may
 _SLOW = {"div": 8, "sqrt": 8, "rsqrt": 8}
@@ -137,13 +138,14 @@ class _Plan:
         for i in self.live:
             if (parent := parents[i]) is not None:
                 weights[parent] += weights[i]
+        storing = _STORING * min(1, _LONG / len(self.live))
         readers: dict[int, set[int]] = defaultdict(set)
         for i in reversed(self.live):
             if parents[i] is None and self._can_store(i):
                 written = i in self.written
                 alone = self._size(i) if written and readers[i] else weights[i]
                 saved = alone * (len(readers[i]) - (not written))
-                if saved > (_STORING_A_RESULT if written else _STORING):
+                if saved > (_STORING_A_RESULT if written else storing):
                     self.stores.add(i)
             own = {i} if i in self.stores or i in self.loops else readers[i] | ({i} & self.written)
             for j in self.graph.nodes[i].inputs if i not in self.loops else ():

@@ -93,3 +93,12 @@ print(*jax.grad(lambda x: jnp.nansum(teos.pt_from_CT(x, 10.0)))(SA), gsw.alpha(3
 """
     expected = teos.pt_first_derivatives(35, 10).pt_SA, 0, teos.alpha(35, 10, 0)
     assert_allclose(list(map(float, run_python("-c", program).split())), expected, rtol=1e-12)
+
+
+def test_the_first_function_of_a_process_is_traced_once():
+    program = """
+import jax, teos_jax
+step = jax.jit(lambda x: print("traced") or teos_jax.rho(x, 10, 0))
+step(35.0), step(36.0)
+"""
+    assert run_python("-c", program).split() == ["traced"]

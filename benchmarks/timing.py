@@ -23,14 +23,15 @@ def once(call):
 
 
 def steady(call, count=15):
-    """The median of calls in a row, after some that wake every core.
+    """The median of calls in a row, after 0.15 s of them to wake every core.
 
     A call of over 0.2 s is timed only twice, and one of under a millisecond many more times.
     """
     seconds = min(once(call), once(call))
     count = 2 if seconds > 0.2 else count * 20 if seconds < 1e-3 else count
-    times = [once(call) for _ in range(count + count // 3)]
-    return float(np.median(times[-count:]))
+    while seconds < 0.15:
+        seconds += once(call)
+    return float(np.median([once(call) for _ in range(count)]))
 
 
 def side_by_side(calls, rounds=3):

@@ -32,7 +32,8 @@ class _Take(Operation):
     cost = 8
 
     def evaluate(self, shared: None, *cells: Any) -> Any:
-        table = jnp.asarray(self.table.astype(self.dtype, copy=False))
+        # Without the barrier, XLA compiles the table into the code of a small loop.
+        table = jax.lax.optimization_barrier(jnp.asarray(self.table.astype(self.dtype, copy=False)))
 
         def entries(index: Array) -> Array:
             sharding = jax.typeof(index).sharding  # on an explicit mesh, a gather must be told

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import jax
+import jax.numpy as jnp
 from jax import Array
 
 from teos_jax._numerics.horner import Variable
@@ -44,16 +45,23 @@ class _SecantModulus(Density):
 @jax.tree_util.register_static
 @dataclass(frozen=True)
 class _Rational(Density):
-    """rho = 1000 + surplus / denominator."""
+    """rho = numerator / denominator."""
 
-    surplus: Polynomial
+    numerator: Polynomial
     denominator: Polynomial
+    surplus: Polynomial  # numerator - 1000 denominator
 
     singular_in_fresh_water = True
 
     @classmethod
     def of(cls, numerator: Mapping[Any, float], denominator: Mapping[Any, float]) -> "_Rational":
-        return cls(_table(numerator) - _table(denominator) * 1000, _table(denominator))
+        above, below = _table(numerator), _table(denominator)
+        return cls(above, below, above - below * 1000)
+
+    def density(self, S: Array, T: Array, p: Array) -> Array:
+        if S.dtype == jnp.float32:  # the surplus has more terms, but less round-off
+            return super().density(S, T, p)
+        return self.numerator(S, T, p) * inverse(self.denominator(S, T, p))
 
     def sigma(self, S: Array, T: Array, p: Array | float) -> Array:
         return self.surplus(S, T, p) * inverse(self.denominator(S, T, p))

@@ -32,10 +32,12 @@ PARTS = {
 
 def machine():
     info = Path("/proc/cpuinfo")
-    model = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
+    text = info.read_text() if info.exists() else ""
+    model = re.search(r"model name\s*: (.*)", text)
+    vectors = " with AVX-512" if "avx512f" in text else " without AVX-512" * ("avx2" in text)
     return (
-        f"{os.cpu_count()} cores of {model.group(1) if model else platform.machine()}, JAX device "
-        f"`{jax.devices()[0].device_kind}`, jax {jax.__version__}, gsw {gsw.__version__}"
+        f"{os.cpu_count()} cores of {model.group(1) if model else platform.machine()}{vectors}, "
+        f"JAX device `{jax.devices()[0].device_kind}`, jax {jax.__version__}, gsw {gsw.__version__}"
     )
 
 

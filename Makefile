@@ -22,7 +22,7 @@ test-thorough: $(VENV)/test.installed
 
 test-short: $(VENV)/test.installed
 	$(PYTEST) tests/numerics tests/xla tests/package/test_stored.py tests/boundary/test_modes.py \
-		tests/gsw/test_drop_in.py tests/columns/test_ties.py
+		tests/gsw/test_drop_in.py tests/columns/test_ties.py tests/properties/test_round_trips.py
 
 lint: $(VENV)/lint.installed
 	$(BIN)/ruff check .

@@ -148,6 +148,10 @@ def _arithmetic(graph: Graph, equation: Equation, inputs: list[int], dtype: Any)
         return inputs[0]
     if name == "iota":
         return graph.constant(0, dtype)
+    if name == "convert_element_type" and dtype.kind == "f":
+        source = graph.nodes[inputs[0]].dtype
+        if source.kind == "c":  # as reverse mode does; repeated as it stands, it would warn
+            inputs = [graph.add("real", None, inputs, np.finfo(source).dtype)]
     if name in _SETTINGS:
         return graph.add(name, equation.params[_SETTINGS[name]], inputs, dtype)
     chooses_by_number = name == "select_n" and graph.nodes[inputs[0]].dtype != bool

@@ -108,9 +108,8 @@ def unbroken(present: Array, lost: Array) -> Array:
 
 def total(values: Array) -> Array:
     """The sum of the rows, as one row."""
-    return lax.scan(lambda so_far, row: (so_far + row, None), jnp.zeros_like(values[0]), values)[0][
-        None
-    ]
+    start = jnp.zeros_like(values[0])
+    return lax.scan(lambda so_far, row: (so_far + row, None), start, values)[0][None]
 
 
 def row_numbers(like: Array) -> Array:

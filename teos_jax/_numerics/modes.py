@@ -2,12 +2,11 @@
 
 from collections.abc import Callable
 
-import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
 from teos_jax._numerics.derivative import value_and_partial
-from teos_jax._numerics.gaps import total
+from teos_jax._numerics.gaps import sum_before, total
 from teos_jax._numerics.guard import nan_unless
 
 # Four suffice unless the second mode is nearly as slow as the first.
@@ -22,7 +21,7 @@ def gravest_speed(lengths: Array, masses: Array) -> Array:
     """
     along = lax.stop_gradient(lengths)
     whole = total(along)
-    position = lax.scan(lambda x, dx: (x + dx,) * 2, jnp.zeros_like(whole[0]), along)[1]
+    position = sum_before(along) + along
     # The sum of c^2 over all modes, times the length: a scale that puts the root a little above 1.
     weight = total(lax.stop_gradient(masses) * position * (whole - position))
     moves = weight > 0
@@ -61,4 +60,4 @@ def _least_root(polynomial: Callable[[Array], Array], below: Array) -> tuple[Arr
         step = f / jnp.sqrt(slope * slope - f * curvature)
         return (x + step, step), None
 
-    return jax.lax.scan(iterate, (below, jnp.zeros_like(below)), length=_STEPS)[0]
+    return lax.scan(iterate, (below, jnp.zeros_like(below)), length=_STEPS)[0]

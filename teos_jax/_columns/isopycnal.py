@@ -69,8 +69,8 @@ def geo_strf_isopycnal(
 
     NaN for a surface that is below the cast, or at 0 dbar (outcropped).
     """
-    _, down_to = integral(anomaly, (SA, CT, p), p_ref, eos)
     cast = Cast.of(p, SA, CT)
+    _, down_to = integral(anomaly, cast, p_ref, eos)
     SA, CT = cast.at(cast.linear(), p_Neutral_Density)
     height = down_to(p_ref) - down_to(p_Neutral_Density)
     return height + _correction(SA, CT, p_Neutral_Density, Neutral_Density, A, eos)

@@ -11,7 +11,6 @@ import jax.numpy as jnp
 from jax import Array
 
 from teos_jax._columns.cast import Cast
-from teos_jax._columns.water import Water
 from teos_jax._declaration import declare
 from teos_jax._numerics.cells import cellwise
 from teos_jax._numerics.down import pick
@@ -42,24 +41,22 @@ anomaly = cellwise(specvol_anom_standard)
 
 def integral(
     integrand: Callable[..., Array],
-    cast: tuple[Array, Array, Array],
+    cast: Cast,
     start: Array,
     eos: Potential,
     *others: Array,
     method: str = "mrst",
     max_dp: Array | float = 1.0,
 ) -> tuple[Array, Callable[[Array], Array]]:
-    """`Cast.integral` for a cast of (SA, CT, p) that is to be integrated from `start`."""
-    SA, CT, p = cast
-    water = Cast.of(nan_unless(known(max_dp), p), SA, CT)
+    """`Cast.integral` for a cast of SA and CT that is to be integrated from `start`."""
     # gsw fills the water above the cast with copies of the first sample, `max_dp` apart from
     # `start` on. The last copy shapes the curve through the first samples.
-    gap = jnp.where(start < water.top, water.top - start, 1)
+    gap = jnp.where(start < cast.top, cast.top - start, 1)
     spacing = jnp.where(max_dp < gap, max_dp, gap)
     last_step = gap - (jnp.ceil(gap / spacing) - 1) * spacing
-    lead = Lead(start < water.top, jnp.where(last_step > 0, last_step, spacing), 0.0)
-    curves = {"linear": lambda _: water.linear(), "pchip": water.pchip, "mrst": water.mrst}
-    return water.integral(curves[method](lead), integrand, _NODES[method], eos, *others)
+    lead = Lead(start < cast.top, jnp.where(last_step > 0, last_step, spacing), 0.0)
+    curves = {"linear": lambda _: cast.linear(), "pchip": cast.pchip, "mrst": cast.mrst}
+    return cast.integral(curves[method](lead), integrand, _NODES[method], eos, *others)
 
 
 @_with_a_method
@@ -79,7 +76,7 @@ def geo_strf_dyn_height(
     `max_dp` fine, so `max_dp` sets neither cost nor accuracy. It only places the copies of the
     first sample that gsw puts above a cast that starts below p_ref.
     """
-    p_ref, cast = jnp.asarray(p_ref), (SA, CT, p)
+    p_ref, cast = jnp.asarray(p_ref), Cast.of(nan_unless(known(max_dp), p), SA, CT)
     at_levels, down_to = integral(anomaly, cast, p_ref, eos, method=interp_method, max_dp=max_dp)
     return down_to(p_ref) - at_levels
 
@@ -117,7 +114,7 @@ def geo_strf_Cunningham(SA: Array, CT: Array, p: Array, p_ref: Array, *, eos: Po
 def geo_strf_PISH(SA: Array, CT: Array, p: Array, p_ref: Array, *, eos: Potential) -> Array:
     """Pressure-integrated steric height, the integral of P delta / g dP from 0 to p_ref."""
     surface = jnp.zeros_like(p_ref)
-    _, down_to = integral(_moment, (SA, CT, p), surface, eos)
+    _, down_to = integral(_moment, Cast.of(p, SA, CT), surface, eos)
     return (down_to(p_ref) - down_to(surface)) / GRAVITY
 
 
@@ -127,9 +124,9 @@ def travel_time(SA: Array, CT: Array, p: Array, lat: Array, *, eos: Potential) -
 
     Gravity is that at the latitude of the first sample.
     """
-    surface, p = jnp.zeros_like(p[:1]), nan_unless(known(lat), p)
-    lat = pick(lat, Water.of(SA, CT, p).first)
-    at_levels, down_to = integral(_slowness, (SA, CT, p), surface, eos, lat)
+    surface, cast = jnp.zeros_like(p[:1]), Cast.of(nan_unless(known(lat), p), SA, CT)
+    lat = pick(lat, cast.packing.source[:1])
+    at_levels, down_to = integral(_slowness, cast, surface, eos, lat)
     return 2 * (at_levels - down_to(surface))
 
 

@@ -19,13 +19,13 @@ from teos_jax._xla.graph import CALL, Graph
 
 # All in units of one addition or multiplication.
 LARGEST = 900  # kernel
+LARGEST_ON_A_TPU = 3000  # graph: a longer one takes minutes to compile, unless it is divided
 _STORING = 150  # a value, and reading it back
 _LONG = 4000  # graph: in a longer one, what is repeated costs too much to compile
 _STORING_A_RESULT = 30  # which is written in any case
 _FUSES_WITH_THE_CALLER = 300  # the largest result that may
 _SLOW = {"div": 8, "sqrt": 8, "rsqrt": 8}
-_SLOW |= dict.fromkeys(["atan2", "cos", "exp", "expm1", "log", "log1p", "logistic", "pow"], 25)
-_SLOW |= {"atan": 25, "sin": 25, "tanh": 25}
+_SLOW |= dict.fromkeys("atan atan2 cos exp expm1 log log1p logistic pow sin tanh".split(), 25)
 _MOST_CONSTANTS = 60
 _FREE = {"argument", "constant", "result"}
 
@@ -58,9 +58,8 @@ def coefficients_in_a_table(graph: Graph) -> dict[int, Array]:
     """For a GPU, whose kernels take 96 operands at most. XLA counts each constant as one."""
     steps = (graph.nodes[i] for i in graph.needed(graph.outputs))
     operands = {i for node in steps if node.name in ("add", "mul") for i in node.inputs}
-    places = sorted(
-        i for i in operands - {*graph.outputs} if isinstance(graph.value(i), np.floating)
-    )
+    operands -= {*graph.outputs}
+    places = sorted(i for i in operands if isinstance(graph.value(i), np.floating))
     if len(places) <= _MOST_CONSTANTS:
         return {}
     places = places[_MOST_CONSTANTS // 2 :]

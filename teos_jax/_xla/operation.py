@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 from jax import Array
 from jax.custom_derivatives import SymbolicZero
 
@@ -172,7 +173,7 @@ _with_custom_jvp.defjvp(_rule, symbolic_zeros=True)
 @cache
 def _primitive() -> Any:
     """The function that applies the primitive, or None if this JAX cannot make or read one."""
-    runs: Any = {None: _in_order, "cpu": kernels.run, "cuda": _on_gpu, "rocm": _on_gpu}
+    runs: Any = {None: _on_tpu, "cpu": kernels.run, "cuda": _on_gpu, "rocm": _on_gpu}
     lowerings = {platform: partial(_lowered, run) for platform, run in runs.items()}
     try:
         from_trace(internals.read(jax.jit(jnp.negative), jax.ShapeDtypeStruct((), "float32")), 1)
@@ -231,6 +232,11 @@ def _on_gpu(graph: Graph, args: Sequence[Any], evaluate: Any) -> list[Any]:
     return kernels.finished_together(graph, results)
 
 
+def _on_tpu(graph: Graph, args: Sequence[Any], evaluate: Any) -> list[Any]:
+    whole = len(graph.needed(graph.outputs)) <= kernels.LARGEST_ON_A_TPU
+    return (_in_order if whole else kernels.run)(graph, args, evaluate)
+
+
 def _write_out(
     graph: Graph, call: _Call, inputs: list[int], args: Sequence[Any], done: dict[Any, list[int]]
 ) -> list[int]:
@@ -238,7 +244,7 @@ def _write_out(
     if (key := (call, *inputs)) in done:
         return done[key]
     nodes: list[Any] = [graph.nodes[i] for i in inputs]
-    types = [args[x.setting] if x.name == "argument" else _Scalar(x.dtype) for x in nodes]
+    types = [args[x.setting] if x.name == "argument" else np.zeros((), x.dtype) for x in nodes]
     inner = None if call.operation.needs_arrays else call.traced(types)[0]
     if inner is None:
         whole, dtypes = graph.add(CALL, call, inputs, None), jax.tree.leaves(call.dtypes(types))
@@ -256,11 +262,6 @@ def _write_out(
         else:
             at[i] = graph.add(node.name, node.setting, operands, node.dtype)
     return done.setdefault(key, [at[i] for i in inner.outputs])
-
-
-class _Scalar(NamedTuple):
-    dtype: Any
-    shape: tuple[int, ...] = ()
 
 
 def _step_by_step(

@@ -11,6 +11,7 @@ from jax import Array
 from jax.lax import stop_gradient
 
 from teos_jax._numerics.derivative import moves, sparse_jvp, value_and_partial
+from teos_jax._numerics.limit import without_singular_terms
 from teos_jax._xla.operation import Operation, apply, simplified
 
 _Elementwise = Callable[..., Any]
@@ -49,11 +50,13 @@ class _CellByCell(Operation):
 
     They are taken in forward mode, so a NaN in one result or in a branch not taken reaches no
     other, and reverse mode has only a product to transpose. They are protected in the same way
-    in their turn, which covers every order.
+    in their turn, which covers every order. Only the result decides what is zeroed: where it is
+    finite, a partial derivative that is NaN stays so.
     """
 
-    def __init__(self, function: _Elementwise):
+    def __init__(self, function: _Elementwise, order: int = 0):
         self.function = function
+        self.order = order  # of the partial derivatives that come with the results
         self._with_partials: dict[tuple[int, ...], _CellByCell] = {}
 
     def evaluate(self, shared: Any, *cells: Any) -> Any:
@@ -64,14 +67,15 @@ class _CellByCell(Operation):
         values, partials = apply(self.with_partials(moving), *primals)
         if jax.tree.leaves(values)[0].dtype == bool:
             return super().jvp(primals, tangents)
+        good = _good(values, self.order)
         changes = [
-            jax.tree.map(lambda d, i=i: _scale(d, tangents[1 + i]), slopes)
+            jax.tree.map(lambda d, i=i: d * tangents[1 + i], slopes)
             for i, slopes in zip(moving, partials, strict=True)
         ]
         if moves(tangents[0]):
-            changes.append(self._change_with_shared(values, primals, tangents[0]))
+            changes.append(self._change_with_shared(good, primals, tangents[0]))
         total = jax.tree.map(lambda first, *rest: reduce(add, rest, first), *changes)
-        return values, _where_finite(values, total, 0)
+        return values, _zero_unless(good, total)
 
     def with_partials(self, moving: tuple[int, ...]) -> "_CellByCell":
         """The function that also gives the partial derivatives in these arrays."""
@@ -81,21 +85,22 @@ class _CellByCell(Operation):
             values = flat(shared, *arrays)
             if jax.tree.leaves(values)[0].dtype == bool:
                 return values, []
-            slopes = (value_and_partial(flat, 1 + i, shared, *arrays)[1] for i in moving)
-            return values, [_where_finite(values, slope, jnp.nan) for slope in slopes]
+            good, regular = _good(values, self.order), without_singular_terms(shared)
+            slopes = (value_and_partial(flat, 1 + i, regular, *arrays)[1] for i in moving)
+            return values, [_zero_unless(good, slope) for slope in slopes]
 
-        return self._with_partials.setdefault(moving, _CellByCell(both))
+        return self._with_partials.setdefault(moving, _CellByCell(both, self.order + 1))
 
-    def _change_with_shared(self, values: Any, primals: tuple[Any, ...], tangent: Any) -> Any:
+    def _change_with_shared(self, goods: Any, primals: tuple[Any, ...], tangent: Any) -> Any:
         """Reverse mode sums this over the cells, so the bad ones compute on a good one's values.
 
         If there is none, the parameters do not move at all.
         """
         shared, *arrays = primals
-        results, structure = jax.tree.flatten(values)
+        masks, structure = jax.tree.flatten(goods)
 
         def change(index: int) -> Array:
-            good = jnp.isfinite(results[index])
+            good = masks[index]
             any_good, *spares = _a_good_cell(good, arrays)
             safe = [jnp.where(good, x, y) for x, y in zip(arrays, spares, strict=True)]
 
@@ -105,7 +110,7 @@ class _CellByCell(Operation):
 
             return sparse_jvp(result, [shared], [tangent])[1]
 
-        return jax.tree.unflatten(structure, map(change, range(len(results))))
+        return jax.tree.unflatten(structure, map(change, range(len(masks))))
 
 
 def _a_good_cell(good: Array, arrays: Sequence[Array]) -> Sequence[Array]:
@@ -120,12 +125,16 @@ def _a_good_cell(good: Array, arrays: Sequence[Array]) -> Sequence[Array]:
     return jax.lax.reduce(cells, [x.dtype.type(0) for x in cells], either, range(good.ndim))
 
 
-def _scale(slope: Array, tangent: Array) -> Array:
-    return jnp.where(jnp.isfinite(slope), slope, 0) * tangent
+def _good(values: Any, order: int) -> Any:
+    """For each result, and each of its partial derivatives, where that result is not NaN."""
+    if not order:
+        return jax.tree.map(jnp.isfinite, values)
+    good = _good(values[0], order - 1)
+    return good, [good for _ in values[1]]
 
 
-def _where_finite(values: Any, changes: Any, otherwise: float) -> Any:
-    return jax.tree.map(lambda y, dy: jnp.where(jnp.isfinite(y), dy, otherwise), values, changes)
+def _zero_unless(good: Any, changes: Any) -> Any:
+    return jax.tree.map(lambda kept, dy: jnp.where(kept, dy, 0), good, changes)
 
 
 def nan_unless(condition: Array, value: Array) -> Array:

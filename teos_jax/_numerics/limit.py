@@ -1,7 +1,7 @@
 """Derivatives of a user's function, with their limits where its first argument is 0.
 
 Step by step, the derivative of x sqrt(x) at 0 is 0 / 0. Here it is taken just above zero, and
-again much closer still. If the two agree, that is the limit; if it is growing, it is NaN.
+again much closer still. If the two agree, that is the limit; if it is growing, it has none.
 """
 
 import re
@@ -14,12 +14,16 @@ from typing import Any
 import jax
 import jax.numpy as jnp
 from jax import Array
+from jax.lax import stop_gradient
 
 from teos_jax._numerics.derivative import moves, partial, sparse_jvp
+from teos_jax._numerics.parameters import Bound
 from teos_jax._xla.operation import Operation, apply
 
 # Powers of four, whose square roots are exact. x^-2.5 must not overflow at the nearer.
-_NEAR_ZERO = {"float32": (2.0**-44, 2.0**-50), "float64": (2.0**-160, 2.0**-200)}
+_NEAR_ZERO = {"float32": (2.0**-44, 2.0**-50), "float64": (2.0**-170, 2.0**-200)}
+# As many such steps back from the near one, x is about eps: the rest shows beside 1 / sqrt(x).
+_STEPS_BACK = 4
 # What can have an infinite slope or a kink at zero.
 _ROUGH = re.compile(r"\b(r?sqrt|cbrt|pow|log|abs|max|min|select_n|teos_jax_cells|custom_\w+)\b")
 
@@ -27,9 +31,27 @@ _ROUGH = re.compile(r"\b(r?sqrt|cbrt|pow|log|abs|max|min|select_n|teos_jax_cells
 def with_limits(function: Callable[..., Array], *args: Array) -> Array:
     """`function(*args)` in every cell, for a pytree that is a function of scalars.
 
-    It is differentiated in reverse mode alone, so it may hold a `jax.custom_vjp`.
+    A derivative that has no limit is NaN. It is taken in reverse mode, so the function may hold
+    a `jax.custom_vjp`.
     """
     return apply(_Derivative(()), function, *args)
+
+
+def without_singular_terms(tree: Any) -> Any:
+    """The same users' functions. A derivative that has no limit leaves out the term to blame."""
+
+    def is_function(x: Any) -> bool:
+        return isinstance(x, Bound)
+
+    def regular(x: Any) -> Any:
+        return _Regular(x.leaves, x.layout) if is_function(x) else x
+
+    return jax.tree.map(regular, tree, is_leaf=is_function)
+
+
+@jax.tree_util.register_pytree_node_class
+class _Regular(Bound):
+    pass
 
 
 @dataclass(frozen=True)
@@ -41,8 +63,17 @@ class _Derivative(Operation):
         derivative = self._of(shared)
         if 0 not in self.argnums or not _is_rough(shared, cells):
             return derivative(*cells)
-        near, nearer = (derivative(jnp.where(x == 0, y, x), *others) for y in _near_zero(x))
-        return jnp.where((x == 0) & (jnp.abs(nearer) > 1.05 * jnp.abs(near)), jnp.nan, nearer)
+
+        def at(small: float) -> Array:
+            return derivative(x + jnp.where(x == 0, small, jnp.zeros_like(x)), *others)
+
+        near, nearer = map(at, points := _NEAR_ZERO[x.dtype.name])
+        singular = (x == 0) & (jnp.abs(nearer) > 1.05 * jnp.abs(near))
+        if not isinstance(shared, _Regular):
+            return jnp.where(singular, jnp.nan, nearer)
+        step = points[0] / points[1]
+        rest = _less_a_power(at(points[0] * step**_STEPS_BACK), near, nearer, step)
+        return jnp.where(singular, rest, nearer)
 
     def jvp(self, primals: tuple[Any, ...], tangents: tuple[Any, ...]) -> tuple[Any, Any]:
         changes = [
@@ -52,8 +83,9 @@ class _Derivative(Operation):
         ]
         if moves(tangents[0]):
             shared, x, *others = primals
-            x += jnp.where(x == 0, _near_zero(x)[1], jnp.zeros_like(x))
-            moved = sparse_jvp(lambda f: self._of(f)(x, *others), [shared], [tangents[0]])
+            if 0 not in self.argnums:  # the slope of x^k in k holds a logarithm
+                x += jnp.where(x == 0, _NEAR_ZERO[x.dtype.name][1], jnp.zeros_like(x))
+            moved = sparse_jvp(lambda f: self.evaluate(f, x, *others), [shared], [tangents[0]])
             changes.append(moved[1])
         return apply(self, *primals), reduce(add, changes)
 
@@ -67,8 +99,15 @@ class _Derivative(Operation):
         return derivative if self.argnums else jnp.vectorize(function)
 
 
-def _near_zero(x: Array) -> tuple[float, float]:
-    return _NEAR_ZERO[x.dtype.name]
+def _less_a_power(far: Array, near: Array, nearer: Array, step: float) -> Array:
+    """a, from a + b x^q at three points. At the last two the power is all that shows.
+
+    It is zero unless -1/2 <= q < 0. A steeper term drowns a in round-off, and beside a logarithm
+    a has no meaning.
+    """
+    ratio = stop_gradient(near / nearer)
+    mild = (ratio >= 0.95 * step**-0.5) & (ratio < 0.5)
+    return jnp.where(mild, far - near * jnp.where(mild, ratio, 0) ** _STEPS_BACK, 0)
 
 
 def _is_rough(function: Callable[..., Array], cells: tuple[Array, ...]) -> bool:

@@ -60,6 +60,20 @@ class Water(NamedTuple):
         found = down.total(jnp.where(self.given, amounts, 0))
         return nan_unless(self.whole & where & known(found), times * or_else(found, 0))
 
+    def thickness_between(self, top: Any, bottom: Any, draft: Any) -> Array:
+        """How much of each layer lies between two depths, if the first starts at `draft`."""
+        dz = or_else(self.dz, 0)
+        upper = draft + down.sum_before(dz)
+
+        def above(depth: Any) -> Array:
+            """Just one layer is cut. A depth on an interface, to round-off, cuts the upper."""
+            inside = depth * (1 - 4 * float(jnp.finfo(dz.dtype).eps))
+            cut = down.last_row((dz > 0) & (upper < inside))
+            cut = jnp.where(inside > upper[-1:] + dz[-1:], dz.shape[0], cut)
+            return jnp.where(self.rows < cut, dz, jnp.where(self.rows == cut, depth - upper, 0))
+
+        return above(bottom) - above(top)
+
     def at_interfaces(
         self, formula: Callable[..., Array], layers: Level, *more: Any, eos: Any
     ) -> Array:

@@ -11,6 +11,7 @@ import teos_jax as teos
 from samples.casts import column_arguments, split
 from teos_jax import models
 from tests.support.exports import OF_COLUMNS, each
+from tests.support.forms import forms_for
 from tests.support.slopes import assert_between_sides
 
 nan = np.nan
@@ -68,6 +69,22 @@ def tied(function):
     return {n: values.get(n, usual[n].flat[0] + 0 * level) for n in usual}, options
 
 
+LIMITS = "p_i xi p_Neutral_Density p_ref reference_depth bottom top draft density edges".split()
+
+
+def nearly(arrays):
+    """Each case three times: its limits and targets on their ties, an ulp above, and one below."""
+    # A smooth mixed layer weighs a level by its distance from the reference, down to a micrometre.
+    if "smoothing" in arrays or not set(arrays) & set(LIMITS):
+        return arrays
+
+    def thrice(name, x):
+        others = (np.nextafter(x, k * x) if name in LIMITS else x for k in (2, 0))
+        return np.concatenate([x, *others], -1)
+
+    return {name: thrice(name, x) for name, x in arrays.items()}
+
+
 # The others look past a layer only when it has no thickness at all.
 SMOOTH_AS_LAYERS_VANISH = ("heat_content", "hydrostatic_pressure", "steric_height", "wave_speed")
 
@@ -79,7 +96,7 @@ SMOOTH_AS_LAYERS_VANISH = ("heat_content", "hydrostatic_pressure", "steric_heigh
 )
 def test_slopes_at_ties(function):
     arrays, options = tied(function)
-    assert_between_sides(partial(function, **options), arrays, fixed=["layer_index"])
+    assert_between_sides(partial(function, **options), nearly(arrays), fixed=["layer_index"])
 
 
 @pytest.mark.parametrize(
@@ -100,7 +117,22 @@ def test_other_methods_at_ties(function, changes):
     arrays = {name: x for name, x in arrays.items() if name not in changes}
     if changes.get("method") == "wkb":  # the slope of a square root at zero is infinite
         arrays["N2"] = np.abs(arrays["N2"]) + 1e-6
-    assert_between_sides(partial(function, **options | changes), arrays)
+    assert_between_sides(partial(function, **options | changes), nearly(arrays))
+
+
+@pytest.mark.parametrize("platform", ["cpu", "cuda"])
+def test_a_limit_on_an_interface_to_round_off(platform):
+    """Thicknesses in decimals do not add up exactly, nor alike in every order."""
+    dz = np.random.default_rng(0).integers(1, 300, (12, 400)) / 10
+    dz[:3, 0], dz[[4, 5, 8]] = [10.8, 10.1, 20], 0
+    bottom = (100.1 + dz.cumsum(0)[np.arange(1, 401) % 11, np.arange(400)]).round(1)
+
+    def heat(bottom, draft):
+        return models.heat_content(10 + 0 * dz, dz, 0, bottom, draft=draft, rho0=1e3, cp=1e3).sum()
+
+    with forms_for(platform):
+        slopes = jax.grad(heat, (0, 1))(bottom, np.full(400, 100.1))
+    assert_allclose(np.transpose(slopes) / 1e6, [[10, -10]] * 400, rtol=1e-14)
 
 
 def test_a_section_with_equal_neighbours():

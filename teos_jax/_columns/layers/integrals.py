@@ -9,7 +9,7 @@ from jax import Array
 from teos_jax._columns.water import Water
 from teos_jax._declaration import declare
 from teos_jax._numerics.cells import cellwise
-from teos_jax._numerics.down import recurrence, sum_before
+from teos_jax._numerics.down import recurrence
 from teos_jax._numerics.guard import Envelope, harmless, known, nan_unless, or_else
 from teos_jax._numerics.root import root
 from teos_jax._potentials.contract import Volume
@@ -56,13 +56,7 @@ def heat_content(
     """
     water, asked = Water.of(T, dz=dz), (top <= bottom) & known(draft, rho0, cp)
     T, draft, rho0, cp = harmless(T, draft, rho0, cp)
-    dz = or_else(dz, 0)
-    upper = draft + sum_before(dz)
-
-    def above(depth: Array | float) -> Array:
-        return jnp.where(depth > upper + dz, dz, jnp.where(depth > upper, depth - upper, 0))
-
-    return water.total(T * (above(bottom) - above(top)), times=rho0 * cp, where=asked)
+    return water.total(T * water.thickness_between(top, bottom, draft), rho0 * cp, where=asked)
 
 
 @declare(

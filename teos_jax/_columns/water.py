@@ -8,6 +8,7 @@ from jax import Array
 
 from teos_jax._numerics import down
 from teos_jax._numerics.cells import Level, cellwise
+from teos_jax._numerics.derivative import with_slopes_of
 from teos_jax._numerics.guard import known, nan_unless, or_else
 from teos_jax._potentials.contract import Volume
 
@@ -82,8 +83,15 @@ class Water(NamedTuple):
         unmeasured = ~known(self.dz) & ~self.vanished
         touching = down.chosen_before(unmeasured) <= down.chosen_before(thick)
         above = down.nearest(thick, layers, jnp.nan)
-        on_top = nan_unless(touching, formula(above, layers, *more, eos=eos))
+        below = Level(**vars(layers) | {"dz": with_slopes_of(_reaching_up, self.dz)})
+        on_top = nan_unless(touching, formula(above, below, *more, eos=eos))
         return down.nearest(thick, on_top, jnp.nan, reverse=True)[:-1]
+
+
+def _reaching_up(dz: Array) -> Array:
+    """Each thickness, as if the layer's upper half took in the vanished layers just above it."""
+    gone = down.sum_before(jnp.where(dz == 0, dz, 0))
+    return dz + 2 * (gone - down.nearest(dz > 0, gone, 0))
 
 
 def potential_sigma(S: Array, T: Array, *p_ref: Array | float, eos: Volume) -> Array:

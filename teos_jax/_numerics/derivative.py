@@ -82,6 +82,17 @@ def sparse_jvp(
     return jax.jvp(of_moving, [leaves[i] for i in moving], [changes[i] for i in moving])
 
 
+@bind(jax.custom_jvp, nondiff_argnums=(0,))
+def with_slopes_of(function: Callable[[Array], Array], x: Array) -> Array:
+    """`function(x)`, given that it equals x. Only a derivative then pays for the function."""
+    return x
+
+
+@with_slopes_of.defjvp
+def _slopes_of(function: Callable[[Array], Array], primals: Any, tangents: Any) -> Any:
+    return with_slopes_of(function, *primals), jax.jvp(function, primals, tangents)[1]
+
+
 def stationary_value(function: Callable[..., Array], point: Any, *args: Array) -> Array:
     """`function(point, *args)`, given that it is stationary in `point`.
 

@@ -115,6 +115,48 @@ def test_vanished_layers_change_nothing():
         assert_allclose(*speeds, rtol=1e-13, equal_nan=False)
 
 
+# With a constant alpha, buoyancy adds up alike however the layers are divided.
+EXPONENTIAL = models.Equation(lambda S, T, p, _: 1030 * jax.numpy.exp(-2e-4 * T))
+
+
+def speed_of(T, dz, eos=EXPONENTIAL):
+    p = np.linspace(50, 300, len(T))
+    return models.wave_speed(models.Nsquared(35, np.array(T), p, dz, eos=eos), dz)
+
+
+@pytest.mark.parametrize("row", range(4))
+def test_a_vanished_layer_has_the_slope_of_the_side_that_exists(row):
+    T, grows = [20.0, 15, 10, 5], np.arange(4) == row
+    dz = np.where(grows, 0, 100.0)
+    side = np.diff([speed_of(T, dz + x * grows) for x in (1e-5, 2e-5)])[0] / 1e-5
+    assert side > 1e-4
+    assert_allclose(jax.grad(speed_of, 1)(T, dz)[row], side, rtol=1e-5)
+
+
+def test_a_vanished_layer_beyond_rock_has_no_slope():
+    slope = jax.grad(speed_of, 1)([20.0, 15, nan, 5], np.array([100.0, 100, 100, 0]))
+    assert_array_equal(slope > 0, [True, True, False, False])
+
+
+def test_wave_speed_passes_over_layers_that_are_not_there():
+    T, gaps = [20.0, 15, 12, 12, 10, 5], [20.0, 15, nan, nan, 10, 5]
+
+    def with_middle(T, thickness):
+        return speed_of(T, np.array([100, 100, thickness, thickness, 100, 100]))
+
+    vanished = with_middle(T, 0.0)
+    assert_allclose(with_middle(gaps, nan), vanished, rtol=1e-14, equal_nan=False)
+    assert np.isnan([with_middle(T, nan), with_middle(gaps, 1.0)]).all()
+    T[3] = 11
+    thin = [with_middle(T, x) for x in (1e-10, 1e-30)]
+    assert_allclose(thin, vanished, rtol=1e-11)
+
+
+@pytest.mark.parametrize("fill", [1e20, 9.97e36, 99999, -999, np.inf])
+def test_a_fill_value_is_no_stratification(fill):
+    assert np.isnan(models.wave_speed([1e-5, fill, 1e-5], [10, 1, 1, 10]))
+
+
 def test_wave_speed_in_closed_form():
     thickness = np.full(200, 20.0)
     assert_allclose(models.wave_speed(np.full(199, 1e-6), thickness), 4 / np.pi, rtol=2e-5)

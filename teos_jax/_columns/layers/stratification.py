@@ -1,7 +1,7 @@
 """Stratification at the interfaces between layers, and the waves that it carries."""
 
 from collections.abc import Mapping
-from math import pi
+from math import inf, pi
 from typing import Any, Literal
 
 import jax.numpy as jnp
@@ -11,7 +11,7 @@ from teos_jax._columns.water import Water
 from teos_jax._declaration import declare
 from teos_jax._numerics.cells import Level, cellwise, change, mean, midpoints
 from teos_jax._numerics.derivative import partial
-from teos_jax._numerics.down import ends, total
+from teos_jax._numerics.down import ends, row_numbers, total
 from teos_jax._numerics.guard import Envelope, known, nan_unless
 from teos_jax._numerics.modes import gravest_speed
 from teos_jax._numerics.polynomial import square_root
@@ -22,6 +22,7 @@ from teos_jax._quantities import QUANTITIES, Quantity
 from teos_jax._tables.constants import EARTH_RADIUS, MODEL_GRAVITY
 
 _EQUATORIAL = 5.0  # degrees of latitude
+_STRONGEST = 900.0  # 1/s^2
 _GRADIENT = Envelope(-100, 100, 0)
 
 
@@ -99,7 +100,7 @@ def _slope(above: Level, below: Level, cap: Array | None, *, eos: Volume) -> Arr
 
 @declare(
     quantities={
-        "N2": QUANTITIES["N2"]._replace(envelope=Envelope(-900, 900, 1e-5), role="interface"),
+        "N2": QUANTITIES["N2"]._replace(envelope=Envelope(-inf, inf, 1e-5), role="interface"),
     },
     options={"method": '"eigen" or "wkb".'},
     scratch=3,
@@ -111,18 +112,27 @@ def wave_speed(N2: Array, dz: Array, *, method: Literal["eigen", "wkb"] = "eigen
     the bottom (Chelton et al. 1998). "wkb" gives the approximation, the integral of N dz / pi.
     Negative N2 counts as zero. The water is the layers on either side of each known N2.
     """
+    rows, (top, floor) = row_numbers(dz), ends(dz > 0)
+    dz = jnp.where(~known(dz) & (rows > top) & (rows < floor), 0, dz)
     spacing = midpoints(dz)
-    inner = known(N2, spacing)
-    usable = Water(inner, inner, spacing == 0, spacing, *ends(inner)).whole
+    inner = known(spacing) & _is_possible(jnp.abs(N2), spacing)
+    water = Water(inner, inner, spacing == 0, spacing, *ends(inner))
     none = jnp.zeros_like(inner, shape=(1, *inner.shape[1:]))
     above, below = jnp.concatenate([none, inner]), jnp.concatenate([inner, none])
-    dz = jnp.where(above | below, dz, 0)
+    # A vanished layer at either end would lengthen the water as it grew.
+    adjoins = jnp.where(rows <= water.first, top >= water.first, floor <= water.last + 1)
+    usable, dz = water.whole, jnp.where(above | below | ((dz == 0) & adjoins), dz, 0)
     N2 = jnp.where(inner & (N2 >= 0), N2, 0)
     if method == "wkb":
         share = jnp.where(above & below, dz / 2, dz)  # a layer at either end has one interface
         return nan_unless(usable, total(square_root(N2) * (share[:-1] + share[1:])) / pi)
     masses = jnp.concatenate([N2 * midpoints(dz), jnp.zeros_like(dz[:1])])
     return nan_unless(usable, gravest_speed(dz, masses))
+
+
+def _is_possible(N2: Array, spacing: Array) -> Array:
+    """Not a fill value. Between thin layers N2 may be huge, but their buoyancies cannot be."""
+    return (N2 <= _STRONGEST) | ((spacing > 0) & (N2 * spacing <= MODEL_GRAVITY))
 
 
 @declare(quantities={"rossby_radius": Quantity("m", "Rossby radius of deformation")})

@@ -100,13 +100,14 @@ class _Call(NamedTuple):
             cells = list(jnp.broadcast_arrays(*cells))
         return [*shared, *cells]
 
-    def spread(self, results: list[Any], leaves: Sequence[Any]) -> list[Any]:
+    def spread(self, results: Sequence[Any], leaves: Sequence[Any]) -> Any:
         """Results that depend on only some of the cells get the type of the others."""
         like = _common_type(*(jax.typeof(x) for x in self.split(leaves)[1]))
-        if all(jax.typeof(y).update(dtype=like.dtype) == like for y in results):
+        if all(jax.typeof(y).update(dtype=like.dtype, weak_type=False) == like for y in results):
             return results
         everywhere = reduce(add, (jnp.ones_like(x, bool) for x in self.split(leaves)[1]))
-        return [jnp.where(everywhere, y, y) for y in results]
+        results = [jnp.where(everywhere, y, y) for y in results]
+        return jax.reshard(results, like.sharding) if any(like.sharding.spec) else results
 
     def traced(self, leaves: Sequence[Any]) -> tuple[Graph | None, Any]:
         """The graph for one cell, if the function has one, and the dtypes of the results."""
@@ -120,9 +121,9 @@ class _Call(NamedTuple):
         return self.traced(leaves)[1] if known is None else known
 
     def arrays(self, leaves: Sequence[Any]) -> tuple[Any, ...]:
-        """The arguments, with all cells of one shape."""
+        """The arguments, with all cells of one shape and sharding."""
         shared, cells = self.split(leaves)
-        return self.tree.unflatten([*shared, *jnp.broadcast_arrays(*cells)])
+        return self.tree.unflatten([*shared, *self.spread(jnp.broadcast_arrays(*cells), leaves)])
 
     def evaluate(self, leaves: Sequence[Any]) -> list[Any]:
         return jax.tree.leaves(_evaluate(self.operation, *self.arrays(leaves)))

@@ -3,6 +3,7 @@
 import socket
 import subprocess
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 
 import jax
@@ -51,6 +52,24 @@ def test_pointwise(function, kind):
 )
 def test_columns_on_an_explicit_mesh(function):
     assert_stays_sharded(function, ragged(), NamedSharding(mesh(AxisType.Explicit), COLUMNS))
+
+
+@pytest.mark.parametrize("inside", [False, True], ids=["outside set_mesh", "inside"])
+@pytest.mark.parametrize("term", [jax.numpy.tanh, jax.scipy.special.erf, jax.nn.softplus])
+def test_a_users_equation_with_some_arguments_on_an_explicit_mesh(term, inside):
+    eos = teos.models.Equation(lambda S, T, p, k: 1000 + 0.8 * S - 0.2 * T + k * term(T), 1.0)
+
+    def alpha(T, eos):
+        return teos.models.alpha(35, T, 0, eos=eos)
+
+    def work(T):
+        return alpha(T, eos), jax.jit(jax.grad(lambda *x: alpha(*x).sum(), (0, 1)))(T, eos)
+
+    T, explicit = np.linspace(-1, 2, 8), mesh(AxisType.Explicit)
+    expected = jax.tree.leaves(work(T))
+    with jax.set_mesh(explicit) if inside else nullcontext():
+        found = jax.tree.leaves(work(jax.device_put(T, NamedSharding(explicit, ACROSS))))
+    assert_matches(tuple(found), tuple(expected), 1e-13)
 
 
 def test_gradients_and_eager_calls():

@@ -16,7 +16,7 @@ import jax.numpy as jnp
 from jax import Array
 from jax.lax import stop_gradient
 
-from teos_jax._numerics.derivative import moves, partial, sparse_jvp
+from teos_jax._numerics.derivative import moves, partial, sparse_jvp, value_and_partial
 from teos_jax._numerics.parameters import Bound
 from teos_jax._xla.operation import Operation, apply
 
@@ -32,7 +32,7 @@ def with_limits(function: Callable[..., Array], *args: Array) -> Array:
     """`function(*args)` in every cell, for a pytree that is a function of scalars.
 
     A derivative that has no limit is NaN. It is taken in reverse mode, so the function may hold
-    a `jax.custom_vjp`.
+    a `jax.custom_vjp`; or, if it holds a `while_loop` instead, in forward mode.
     """
     return apply(_Derivative(()), function, *args)
 
@@ -60,8 +60,9 @@ class _Derivative(Operation):
 
     def evaluate(self, shared: Any, *cells: Any) -> Array:
         x, *others = cells
-        derivative = self._of(shared)
-        if 0 not in self.argnums or not _is_rough(shared, cells):
+        steps = _steps_of(shared, cells) if self.argnums else ""
+        derivative = self._of(shared, forward="while[" in steps and "custom_vjp" not in steps)
+        if 0 not in self.argnums or not _ROUGH.search(steps):
             return derivative(*cells)
 
         def at(small: float) -> Array:
@@ -92,11 +93,15 @@ class _Derivative(Operation):
     def dtypes(self, *cells: Any) -> Any:
         return cells[0]
 
-    def _of(self, function: Callable[..., Array]) -> Callable[..., Array]:
+    def _of(self, function: Callable[..., Array], forward: bool) -> Callable[..., Array]:
         derivative = function
         for i in reversed(self.argnums):
-            derivative = partial(derivative, i)
-        return derivative if self.argnums else jnp.vectorize(function)
+            derivative = _forward(derivative, i) if forward else partial(derivative, i)
+        return derivative if self.argnums and not forward else jnp.vectorize(derivative)
+
+
+def _forward(function: Callable[..., Array], argnum: int) -> Callable[..., Array]:
+    return lambda *args: value_and_partial(function, argnum, *args)[1]
 
 
 def _less_a_power(far: Array, near: Array, nearer: Array, step: float) -> Array:
@@ -110,6 +115,6 @@ def _less_a_power(far: Array, near: Array, nearer: Array, step: float) -> Array:
     return jnp.where(mild, far - near * jnp.where(mild, ratio, 0) ** _STEPS_BACK, 0)
 
 
-def _is_rough(function: Callable[..., Array], cells: tuple[Array, ...]) -> bool:
+def _steps_of(function: Callable[..., Array], cells: tuple[Array, ...]) -> str:
     scalars = (jax.ShapeDtypeStruct((), x.dtype) for x in cells)
-    return bool(_ROUGH.search(str(jax.make_jaxpr(lambda *x: function(*x))(*scalars))))
+    return str(jax.make_jaxpr(lambda *x: function(*x))(*scalars))

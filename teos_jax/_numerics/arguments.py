@@ -8,6 +8,8 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
+from teos_jax._xla.internals import refuse_jet
+
 
 def as_numeric(name: str, value: Any, advice: str = "") -> Any:
     """`value` in a form that `jax.jit` accepts without changing its meaning.
@@ -19,6 +21,8 @@ def as_numeric(name: str, value: Any, advice: str = "") -> Any:
     if isinstance(value, int):
         return float(value)
     if isinstance(value, Array):
+        if type(value).__name__ == "JetTracer":
+            refuse_jet()
         require_real(name, value)
         return value
     if isinstance(value, np.ma.MaskedArray) or has_units(value) or _is_labelled(value):

@@ -20,18 +20,12 @@ CALL = "teos_jax_cells"  # the primitive that applies an `Operation`
 _PLAIN = """abs add atan atan2 ceil complex conj cos div eq exp expm1 floor ge gt imag is_finite le
 log log1p logistic lt max min mul ne neg pow real rsqrt shift_left shift_right_arithmetic sign sin
 sqrt square stop_gradient sub tanh"""
+_SETTINGS = dict.fromkeys(["convert_element_type", "bitcast_convert_type"], "new_dtype")
+_SETTINGS |= {"integer_pow": "y"}
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
-    **{name: getattr(lax, name) for name in _PLAIN.split()},
+    **{name: getattr(lax, name) for name in (*_PLAIN.split(), *_SETTINGS)},
     **{name: getattr(lax, f"bitwise_{name}") for name in ("and", "or", "not")},
     "select_n": lambda which, if_not, if_so: jnp.where(which, if_so, if_not),
-    "integer_pow": lax.integer_pow,
-    "convert_element_type": lax.convert_element_type,
-    "bitcast_convert_type": lax.bitcast_convert_type,
-}
-_SETTINGS = {
-    "integer_pow": "y",
-    "convert_element_type": "new_dtype",
-    "bitcast_convert_type": "new_dtype",
 }
 # With one element in and one out, as in the basis of `jax.hessian`, these change nothing.
 _REARRANGING = {"broadcast_in_dim", "concatenate", "copy", "reduce_sum", "reshape", "slice"}

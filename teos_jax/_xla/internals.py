@@ -9,7 +9,6 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext, suppress
 from functools import cache
 from importlib import import_module
-from itertools import count
 from typing import Any, NamedTuple
 
 import jax
@@ -44,11 +43,10 @@ class Trace(NamedTuple):
 def read(function: Callable[..., Any], *args: Any) -> Trace:
     """Trace a function of pytrees of `jax.ShapeDtypeStruct`."""
     traced, results = jax.make_jaxpr(function, return_shape=True)(*args)
-    trace, numbers = Trace([], {}, {}, [], results), count()
+    trace = Trace([], {}, {}, [], results)
 
     def new(atom: Any, *constant: Any) -> int:
-        number = next(numbers)
-        trace.types[number] = atom.aval
+        trace.types[number := len(trace.types)] = atom.aval
         if constant:
             trace.constants[number] = constant[0]
         return number
@@ -116,7 +114,14 @@ def primitive(name: str, rules: Rules) -> Callable[..., list[Any]]:
     batching.primitive_batchers[new] = vmap
     for platform, lowering in rules.lowerings.items():
         mlir.register_lowering(new, mlir.lower_fun(lowering), platform=platform)
+    with suppress(*CHANGED):
+        import_module("jax.experimental.jet").jet_rules[new] = refuse_jet
     return new.bind
+
+
+def refuse_jet(*_: Any, **__: Any) -> None:
+    """Raise, since `jet` passes over the rules that keep land out and make roots implicit."""
+    raise NotImplementedError("`jet` would ignore teos_jax's derivative rules: nest `jax.jvp`")
 
 
 def type_of_result(function: Callable[..., Any], *types: Any) -> Any:

@@ -4,6 +4,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
+from jax.experimental.jet import jet
 from numpy.testing import assert_allclose, assert_array_equal
 
 from teos_jax import models
@@ -82,3 +83,34 @@ def test_land_in_a_map_of_parameters_does_not_reach_a_shared_one():
 
     shared, mapped = jax.grad(total, (0, 1))(7e-4, jnp.array([2e-4, np.nan, 1e-4]))
     assert_allclose([shared, *mapped], [2000, -2000, 0, -2000], rtol=1e-14)
+
+
+def doubled(T):
+    """T^2 times 16, near T = 10."""
+    return jax.lax.while_loop(lambda x: x < 1000, lambda x: 2 * x, T**2)
+
+
+doubled_by_rule = jax.custom_vjp(doubled)
+doubled_by_rule.defvjp(lambda T: (doubled(T), T), lambda T, dy: (32 * T * dy,))
+
+
+@pytest.mark.parametrize("loop", [doubled, doubled_by_rule], ids=["plain", "custom_vjp"])
+@pytest.mark.parametrize("mode", [jax.jacfwd, jax.jacrev])
+def test_a_density_may_hold_a_while_loop(mode, loop):
+    eos = with_term(lambda S, T, p, k: k * loop(T), 1.0)
+    assert_allclose(mode(models.rho, 1)(35.0, 10.0, 0, eos=eos), 0.12, rtol=1e-13)
+    assert_allclose(mode(mode(models.rho, 1), 1)(35.0, 10.0, 0, eos=eos), 0.032, rtol=1e-13)
+    assert_allclose(mode(lambda e: models.rho(35, 10, 0, eos=e))(eos).params, 1.6, rtol=1e-13)
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda T: models.rho(35, T, 0, eos=models.JMD95),
+        jax.jit(lambda T: models.rho(35, T, 0, eos=models.JMD95)),
+        lambda T: models.heat_content(T, 10),
+    ],
+)
+def test_jet_is_refused_with_its_reason(function):
+    with pytest.raises(NotImplementedError, match=r"nest `jax\.jvp`"):
+        jet(function, (jnp.ones(2),), ((jnp.ones(2),),))

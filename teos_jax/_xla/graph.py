@@ -123,6 +123,10 @@ def from_trace(trace: Trace, arguments: int) -> Graph:
 
     for equation in trace.equations:
         inputs, types = list(map(position, equation.inputs)), trace.types
+        # Nodes are scalars. Only arguments keep a shape, and only a call's parameters need one.
+        shared = equation.params["call"].split(equation.inputs)[0] if equation.name == CALL else ()
+        if any(types[i].shape and (i < arguments) != (i in shared) for i in equation.inputs):
+            raise NotElementwiseError
         if equation.name == CALL:
             call = graph.add(CALL, equation.params["call"], inputs, None)
             for i, output in enumerate(equation.outputs):
@@ -142,14 +146,12 @@ def _arithmetic(graph: Graph, equation: Equation, inputs: list[int], dtype: Any)
         return inputs[0]
     if name == "iota":
         return graph.constant(0, dtype)
-    if name == "convert_element_type" and dtype.kind == "f":
-        source = graph.nodes[inputs[0]].dtype
-        if source.kind == "c":  # as reverse mode does; repeated as it stands, it would warn
-            inputs = [graph.add("real", None, inputs, np.finfo(source).dtype)]
+    source: Any = graph.nodes[inputs[0]].dtype if inputs else None
+    if name == "convert_element_type" and (source.kind, dtype.kind) == ("c", "f"):
+        inputs = [graph.add("real", None, inputs, np.finfo(source).dtype)]  # else it would warn
     if name in _SETTINGS:
         return graph.add(name, equation.params[_SETTINGS[name]], inputs, dtype)
-    chooses_by_number = name == "select_n" and graph.nodes[inputs[0]].dtype != bool
     has_settings = any(x is not None for x in equation.params.values())
-    if name not in _FUNCTIONS or chooses_by_number or has_settings:
+    if name not in _FUNCTIONS or has_settings or (name == "select_n" and source != bool):
         raise NotElementwiseError
     return graph.add(name, None, inputs, dtype)

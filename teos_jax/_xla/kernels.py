@@ -82,27 +82,24 @@ def run(graph: Graph, args: Sequence[Any], call: Callable[[Any, list[Any]], Any]
     def kernel(end: int) -> Any:
         values: dict[int, Any] = {}
         for i in plan.kernel(end):
-            node = graph.nodes[i]
-            inputs = [values[j] if j in values else done[j] for j in node.inputs]
+            inputs = [values[j] if j in values else done[j] for j in graph.nodes[i].inputs]
             if not plan.is_slow(i):
-                values[i] = call(node.setting, inputs) if node.name == CALL else compute(i, inputs)
+                values[i] = compute(i, inputs)
                 continue
             if copies[i]:
                 last = max(range(len(inputs)), key=lambda k: (isinstance(inputs[k], Array), k))
                 for _ in range(copies[i]):
                     inputs[last] = fusible(inputs[last])
             copies[i] += 1
-            value = call(node.setting, inputs) if node.name == CALL else compute(i, inputs)
-            values[i] = jax.tree.map(fusible, value)
+            values[i] = jax.tree.map(fusible, compute(i, inputs))
         return values[end]
 
     def compute(i: int, inputs: list[Any]) -> Any:
-        return graph.compute(i, inputs, args)
+        node = graph.nodes[i]
+        return call(node.setting, inputs) if node.name == CALL else graph.compute(i, inputs, args)
 
     for end in sorted(plan.ends):
-        done[end] = kernel(end)
-        if end in plan.stores:
-            done[end] = stored(done[end])
+        done[end] = stored(kernel(end)) if end in plan.stores else kernel(end)
     return [done[i] for i in graph.outputs]
 
 

@@ -49,8 +49,7 @@ class Operation:
 
 def apply(operation: Operation, shared: Any, *cells: Any) -> Any:
     """`operation.evaluate(shared, *cells)`, differentiated by its rule. The cells broadcast."""
-    bind = _primitive()
-    if bind is None:
+    if (bind := _primitive()) is None:
         return _with_custom_jvp(operation, shared, *cells)
     leaves, call = _flatten(operation, (shared, *cells))
     return jax.tree.unflatten(jax.tree.structure(call.dtypes(leaves)), bind(*leaves, call=call))
@@ -67,9 +66,8 @@ def simplified(operation: Operation, shared: Any, *cells: Any, only: int | None 
         results = _evaluate(operation, *call.arrays(leaves))
         return results if only is None else jax.tree.leaves(results)[only]
     wanted = graph.outputs if only is None else [graph.outputs[only]]
-    results = call.spread(
-        _step_by_step(graph, wanted, call.broadcast(leaves), _primitive()), leaves
-    )
+    results = _step_by_step(graph, wanted, call.broadcast(leaves), _primitive())
+    results = call.spread(results, leaves)
     return jax.tree.unflatten(jax.tree.structure(dtypes), results) if only is None else results[0]
 
 
@@ -105,9 +103,13 @@ class _Call(NamedTuple):
         like = _common_type(*(jax.typeof(x) for x in self.split(leaves)[1]))
         if all(jax.typeof(y).update(dtype=like.dtype, weak_type=False) == like for y in results):
             return results
-        everywhere = reduce(add, (jnp.ones_like(x, bool) for x in self.split(leaves)[1]))
-        results = [jnp.where(everywhere, y, y) for y in results]
+        results = self.tied(results, leaves)
         return jax.reshard(results, like.sharding) if any(like.sharding.spec) else results
+
+    def tied(self, results: Any, leaves: Sequence[Any]) -> Any:
+        """The same values, which now seem to depend on every cell."""
+        anything = reduce(add, (x == x for x in self.split(leaves)[1]))
+        return jax.tree.map(lambda y: jnp.where(anything, y, y), results)
 
     def traced(self, leaves: Sequence[Any]) -> tuple[Graph | None, Any]:
         """The graph for one cell, if the function has one, and the dtypes of the results."""
@@ -164,8 +166,8 @@ def _rule(operation: Operation, primals: Any, tangents: Any) -> Any:
 
 @partial(jax.custom_jvp, nondiff_argnums=(0,))
 def _with_custom_jvp(operation: Operation, *args: Any) -> Any:
-    leaves, call = _flatten(operation, args)
-    return _evaluate(operation, *call.arrays(leaves))
+    leaves, call = _flatten(operation, args)  # `vmap` must find a constant mapped as its rule is
+    return call.tied(_evaluate(operation, *call.arrays(leaves)), leaves)
 
 
 _with_custom_jvp.defjvp(_rule, symbolic_zeros=True)
@@ -270,8 +272,7 @@ def _step_by_step(
 ) -> list[Any]:
     values: dict[int, Any] = dict(given)
     for i in graph.needed(wanted, values):
-        node = graph.nodes[i]
-        inputs = [values[j] for j in node.inputs]
-        is_call = node.name == CALL
-        values[i] = call(*inputs, call=node.setting) if is_call else graph.compute(i, inputs, args)
+        name, setting, places, _ = graph.nodes[i]
+        inputs = [values[j] for j in places]
+        values[i] = call(*inputs, call=setting) if name == CALL else graph.compute(i, inputs, args)
     return [values[i] for i in wanted]

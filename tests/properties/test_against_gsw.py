@@ -9,7 +9,7 @@ import pytest
 import teos_jax as teos
 from samples.waters import REGIONS, call_gsw, inputs
 from tests.support.compare import assert_matches, outputs
-from tests.support.differences import SHORT_OF_ROUND_OFF, WRONG_IN_GSW
+from tests.support.differences import FRESHEST, SHORT_OF_ROUND_OFF, WRONG_IN_GSW
 from tests.support.exports import CELLS, POINTWISE, each, evaluate
 
 GSW_FUNCTIONS = sorted(
@@ -41,8 +41,10 @@ def assert_same_as_gsw(function, args, fraction):
             theirs = np.where(theirs == 0, np.nan, theirs)
         if name == "SP_salinometer":  # gsw lets it dip below zero
             theirs = np.maximum(theirs, 0)
+        if (name, output) in FRESHEST:
+            ours, theirs = (x[args[0] > FRESHEST[name, output]] for x in (ours, theirs))
         if np.isnan(theirs).all():
-            assert output == "CT_multiple"
+            assert output == "CT_multiple" or args[0].max() < FRESHEST[name, output]
         else:
             known = (WRONG_IN_GSW | SHORT_OF_ROUND_OFF).get((name, output), 0)
             assert_matches(ours, theirs, max(known, fraction))
@@ -54,6 +56,19 @@ def test_random_points(function):
         # In fresh water this range is so small that 1e-11 of it is the round-off of g_ice.
         noisy = region == "fresh" and function.__name__.startswith("SA_freezing")
         assert_same_as_gsw(function, inputs(function, CELLS, region), 1e-9 if noisy else 1e-11)
+
+
+@each(
+    [
+        teos.t_freezing_first_derivatives,
+        teos.CT_freezing_first_derivatives,
+        teos.CT_freezing_first_derivatives_poly,
+    ]
+)
+def test_slopes_of_the_freezing_point_without_air(function):
+    for region in REGIONS:
+        args = *inputs(function, CELLS, region)[:2], 0
+        assert_matches(evaluate(function, args), call_gsw(function.__name__, *args), 1e-11)
 
 
 # Ranges of longitude and latitude.

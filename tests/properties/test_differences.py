@@ -6,10 +6,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 import teos_jax as teos
-from samples.waters import call_gsw, inputs
+from samples.waters import REGIONS, call_gsw, inputs
 from tests.support import oracle
 from tests.support.compare import outputs
-from tests.support.differences import SHORT_OF_ROUND_OFF, WRONG_IN_GSW
+from tests.support.differences import FRESHEST, SHORT_OF_ROUND_OFF, WRONG_IN_GSW
 from tests.support.exports import CELLS, evaluate
 from tests.support.oracle import diff, mpf, solve
 
@@ -99,12 +99,66 @@ def test_mpmath_sides_with_us_where_the_difference_is_largest(name, output):
     worst = np.nanargmax(np.abs(ours - theirs))
     truth = float(JUDGES[name][index](*(mpf(x[worst]) for x in args)))
     assert abs(ours[worst] - truth) < abs(theirs[worst] - truth) / 10
-    assert ours[worst] == pytest.approx(truth, rel=1e-10)
+    assert_allclose(ours[worst], truth, rtol=1e-10)
+
+
+@pytest.mark.parametrize(
+    ("name", "output"),
+    [
+        pytest.param(*key, marks=pytest.mark.xdist_group(key[0]))
+        for key, tolerance in WRONG_IN_GSW.items()
+        if tolerance > 1e-4 or key in FRESHEST
+    ],
+)
+def test_mpmath_judges_every_kind_of_water_where_gsw_cannot(name, output):
+    function = getattr(teos, name)
+    index = function._definition.outputs.index(output)
+    for region in REGIONS:
+        args = inputs(function, CELLS, region)
+        ours, freshest = evaluate(function, args)[index], np.argmin(args[0])
+        truth = float(JUDGES[name][index](*(mpf(x[freshest]) for x in args)))
+        assert_allclose(ours[freshest], truth, rtol=1e-10)
+
+
+@pytest.mark.parametrize(
+    ("name", "point", "index", "potential", "orders"),
+    [
+        ("pt_first_derivatives", (27,), 0, oracle.pt_from_CT, (1, 0)),
+        ("entropy_second_derivatives", (10,), 1, oracle.entropy_from_CT, (1, 1)),
+    ],
+)
+def test_mpmath_sides_with_us_on_limits_in_fresh_water(name, point, index, potential, orders):
+    limit = float(diff(potential, (mpf(10) ** -36, *point), orders))
+    assert_allclose(evaluate(getattr(teos, name), (0, *point))[index], limit, rtol=1e-12)
+    assert abs(getattr(gsw, name)(0, *point)[index] / limit - 1) > 0.5
+
+
+@pytest.mark.parametrize(
+    ("name", "args", "potential", "point", "orders"),
+    [
+        ("CT_second_derivatives", (0, 10), oracle.CT_from_pt, (10,), (2, 0)),
+        ("entropy_second_derivatives", (0, 10), oracle.entropy_from_CT, (10,), (2, 0)),
+        ("gibbs", (1, 1, 0, 0, 10, 0), oracle.gibbs, (10, 0), (1, 1, 0)),
+        (
+            "enthalpy_second_derivatives_CT_exact",
+            (0, 10, 1000),
+            oracle.enthalpy_exact,
+            (10, 1000),
+            (2, 0, 0),
+        ),
+    ],
+)
+def test_mpmath_finds_no_limit_where_we_give_nan(name, args, potential, point, orders):
+    near, nearer = (diff(potential, (mpf(10) ** -n, *point), orders) for n in (12, 36))
+    assert nearer / near > 2
+    assert np.isnan(evaluate(getattr(teos, name), args)[0])
+    assert np.isfinite(outputs(call_gsw(name, *args))[0])
 
 
 @pytest.mark.parametrize(
     ("name", "point", "judge"),
     [
+        ("CT_maxdensity", (34.7, 11000.0), JUDGES["CT_maxdensity"][0]),
         ("t_from_CT", (115.0, 75.0, 50.0), oracle.t_from_CT),
         (
             "enthalpy_diff",
@@ -115,7 +169,7 @@ def test_mpmath_sides_with_us_where_the_difference_is_largest(name, output):
         ),
     ],
 )
-def test_mpmath_sides_with_us_in_hot_brine_and_on_small_differences(name, point, judge):
+def test_mpmath_sides_with_us_in_extreme_water_and_on_small_differences(name, point, judge):
     truth = float(judge(*map(mpf, point)))
     assert abs(getattr(teos, name)(*point) - truth) < abs(getattr(gsw, name)(*point) - truth)
     assert getattr(teos, name)(*point) == pytest.approx(truth, rel=1e-14)
@@ -148,6 +202,10 @@ CASES = [
     ("SA_from_SP", (35, 10, np.inf, 0), [nan]),
     ("SA_from_SP", (35, 10, -999, 0), [nan]),
     ("O2sol", (35, 0, 0, 0, -88), [nan]),
+    ("pt_from_pot_enthalpy_ice", (-7e5,), [nan]),
+    ("frazil_properties_potential", (40, -3e5, 0), [nan]),
+    ("frazil_properties_potential_poly", (40, -3e5, 0), [nan]),
+    ("SP_from_C", (290, -1, 250), [nan]),
     ("sigma0", (1e20, 10), [nan]),
     ("rho", (35, 283.15, 0), [nan]),
     ("rho", (35, 10, 1e7), [nan]),

@@ -8,7 +8,7 @@ OFFLINE ?= unshare --net $(if $(filter 0,$(shell id -u)),,--map-root-user)
 EXAMPLES := $(filter-out demo,$(basename $(notdir $(wildcard examples/*.py))))
 
 .PHONY: setup demo test test-slow test-thorough test-short lint wheel check-wheel examples figures docs bench stubs
-.PHONY: test-gpu-compiler accelerators device
+.PHONY: test-slice test-gpu-compiler accelerators device
 .PRECIOUS: $(VENV)/%.installed $(VENV)-%/compiler.installed
 
 demo: $(VENV)/demo.installed
@@ -22,6 +22,11 @@ test-slow: $(VENV)/test.installed
 
 test-thorough: $(VENV)/test.installed
 	$(PYTEST) -m "not gpu_compiler"
+
+# An eighth of what only test-thorough runs. The commit chooses which.
+SLICE ?= $(shell printf %d 0x$$(git rev-parse --short=6 HEAD 2>/dev/null || echo 0))
+test-slice: $(VENV)/test.installed
+	$(PYTEST) -m thorough --slice $(SLICE)
 
 test-short: $(VENV)/test.installed
 	$(PYTEST) tests/numerics tests/xla tests/package/test_stored.py tests/boundary/test_modes.py \
@@ -75,7 +80,7 @@ device: $(VENV)/demo.installed
 stubs: $(VENV)/lint.installed
 	$(BIN)/python -m tools.generate_stubs
 
-# One pip run is quicker than one for each target, and lets targets then run in parallel.
+# One pip run is quicker than one for each target. No target needs it.
 setup: | $(VENV)/pyvenv.cfg
 	$(BIN)/pip install --quiet --editable '.[demo,test,lint,examples,docs]'
 	touch $(patsubst %,$(VENV)/%.installed,demo test lint examples docs)

@@ -1,6 +1,7 @@
 import gc
 import itertools
 import os
+import zlib
 
 # The suite compiles thousands of programs and runs each on a few points, so compile them
 # cheaply. The examples, the demo and the subprocess tests run with XLA's defaults.
@@ -26,9 +27,29 @@ hypothesis.settings.register_profile(
 hypothesis.settings.load_profile("seeded")
 
 
-def pytest_collection_modifyitems(items):
+SLICES = 8
+
+
+def pytest_addoption(parser):
+    parser.addoption("--slice", type=int, help=f"run one part in {SLICES}, chosen by any number")
+
+
+def pytest_terminal_summary(terminalreporter, config):
+    if (chosen := config.getoption("slice")) is not None:
+        terminalreporter.write_line(f"To repeat this part: make test-slice SLICE={chosen % SLICES}")
+
+
+def pytest_collection_modifyitems(config, items):
     """The longest single test starts first, so that no worker is left with it at the end."""
     items.sort(key=lambda item: item.path.name != "test_gsw_suite.py")
+    if (chosen := config.getoption("slice")) is not None:
+        items[:] = [item for item in items if (_slice_of(item) - chosen) % SLICES == 0]
+
+
+def _slice_of(item):
+    """The tests of one function stay together, since they share what they compile."""
+    group = item.get_closest_marker("xdist_group")
+    return zlib.crc32((group.args[0] if group else item.nodeid).encode())
 
 
 @pytest.fixture(autouse=True)

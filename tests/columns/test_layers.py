@@ -176,6 +176,12 @@ def test_rossby_radius():
     )
 
 
+def test_the_equatorial_radius_is_infinitely_steep_in_still_water_and_harms_no_chain():
+    assert jax.grad(models.rossby_radius, (0, 1))(0.0, 2.0) == (np.inf, 0)
+    slope = jax.grad(lambda N2: models.rossby_radius(models.wave_speed(N2, [10, 10, 10]), 2))
+    assert_array_equal(slope(np.full(2, -1e-6)), 0)
+
+
 @pytest.mark.filterwarnings("ignore:invalid value encountered in _interp")
 def test_isopycnals_match_xgcm_in_stable_columns():
     targets = np.linspace(1023, 1028, 11)

@@ -104,8 +104,9 @@ def test_derivatives_and_bad_cells(function):
 
     for y, *derivatives in rest:
         assert not np.isinf(y).any()
+        steep = (y[0] == 0) & (function.__name__ == "rossby_radius")  # as sqrt(c)
         for derivative in derivatives:
-            assert np.isfinite(derivative).all()
+            assert np.isfinite(derivative[:, ~steep]).all()
             assert_array_equal(derivative[:, np.isnan(y).all(axis=0)], 0)
 
 

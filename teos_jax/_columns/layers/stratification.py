@@ -142,4 +142,5 @@ def rossby_radius(c: Array, lat: Array) -> Array:
     These are the two forms of Chelton et al. (1998). They do not meet exactly.
     """
     f_y = partial(f, 0)(lat) * (180 / pi / EARTH_RADIUS)
-    return jnp.where(jnp.abs(lat) > _EQUATORIAL, c / jnp.abs(f(lat)), square_root(c / (2 * f_y)))
+    equatorial = jnp.sqrt(c) / jnp.sqrt(2 * f_y)
+    return jnp.where(jnp.abs(lat) > _EQUATORIAL, c / jnp.abs(f(lat)), equatorial)

@@ -152,6 +152,6 @@ def _arithmetic(graph: Graph, equation: Equation, inputs: list[int], dtype: Any)
     if name in _SETTINGS:
         return graph.add(name, equation.params[_SETTINGS[name]], inputs, dtype)
     has_settings = any(x is not None for x in equation.params.values())
-    if name not in _FUNCTIONS or has_settings or (name == "select_n" and source != bool):
+    if name not in _FUNCTIONS or has_settings or (name == "select_n" and source.kind != "b"):
         raise NotElementwiseError
     return graph.add(name, None, inputs, dtype)

@@ -77,7 +77,7 @@ def judge(seed):
     expected = run(plain)
     with mock.patch.multiple(kernels, **SMALL) if rng.random() < 0.5 else nullcontext():
         ours = run(library, rng.choice(["cpu", "cpu", "cuda", "tpu"]))
-    with FALLING_BACK(True), mock.patch.object(operation, "_primitive", lambda: None):
+    with FALLING_BACK(True), mock.patch.object(operation, "_primitive", return_value=None):
         fallback = run(library)
     for found in (ours, fallback):
         for actual, wanted in zip(found, expected, strict=True):

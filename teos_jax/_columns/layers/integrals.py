@@ -3,7 +3,6 @@
 from math import inf
 from typing import NamedTuple
 
-import jax.numpy as jnp
 from jax import Array
 
 from teos_jax._columns.water import Water

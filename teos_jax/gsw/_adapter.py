@@ -116,9 +116,10 @@ def _evaluate(
         else as_array(name, x)
         for name, x in given.items()
     }
+    call = call if axis is None else call.along(axis)
     check_values(call, arrays)
     if definition.along_axis:
-        results = on_columns(call if axis is None else call.along(axis), arrays)
+        results = on_columns(call, arrays)
     elif out is None and where is True:
         results = on_cells(call, list(arrays.values()))
     else:

@@ -103,6 +103,14 @@ def test_a_section_runs_along_its_positions(ocean):
     assert_matches((velocity[..., 1], mid_lat), expected[::2], 1e-11)
 
 
+def test_values_are_checked_along_dim():
+    p = xr.DataArray([[0.0, 10, 20], [0, 5, 30], [0, 10, 20]], dims=("cast", "lev"))
+    height = gsw.geo_strf_dyn_height(35, 10, p, dim="lev")
+    assert_matches(height.T, gsw.geo_strf_dyn_height(35, 10, p.values.T), 1e-13)
+    with pytest.raises(ValueError, match="p must be increasing"):
+        gsw.geo_strf_dyn_height(35, 10, xr.DataArray([50, 100, 200], dims="cast") - p, dim="lev")
+
+
 def test_errors():
     with pytest.raises(ValueError, match="depth"):
         gsw.Nsquared(OCEAN.SA, OCEAN.CT, OCEAN.p, dim="depth")

@@ -111,6 +111,15 @@ def test_values_are_checked_along_dim():
         gsw.geo_strf_dyn_height(35, 10, xr.DataArray([50, 100, 200], dims="cast") - p, dim="lev")
 
 
+def test_an_axis_that_is_not_that_of_the_levels_is_refused():
+    T, dz = xr.DataArray(np.ones((3, 3)), dims=("time", "lev")), xr.DataArray([1, 2, 3], dims="lev")
+    with pytest.raises(
+        ValueError, match="axis=0 is 'time', but dz lies along 'lev': give dim='lev'"
+    ):
+        gsw.models.heat_content(T, dz)
+    assert_allclose(gsw.models.heat_content(T, dz, rho0=1000, cp=1000, axis=1), [6e6] * 3)
+
+
 def test_errors():
     with pytest.raises(ValueError, match="depth"):
         gsw.Nsquared(OCEAN.SA, OCEAN.CT, OCEAN.p, dim="depth")

@@ -35,11 +35,23 @@ def from_xarray(
     )
     if widest > len(dims) or not -len(dims) <= axis < len(dims):
         return Unlabelled(arguments | {n: x.data for n, x in objects.items()}, axis, lambda _, y: y)
+    _check_axis(definition, objects, axis, dims[axis])
     if all(len({x.sizes[d] for x in fields if d in x.dims}) == 1 for d in dims):
         # The results will have no labels, so no row may move: go by position, as gsw does.
         objects = {n: xarray.DataArray(x.variable) for n, x in objects.items()}
     plain, axis, label = _by_name(definition, arguments, objects, dims, dims[axis])
     return Unlabelled(plain, axis, lambda name, y: label(name, y).data)
+
+
+def _check_axis(definition: Definition, objects: dict[str, Any], axis: int, dim: Hashable) -> None:
+    """Levels that are 1-D tell which dimension the columns run along."""
+    parameters = definition.signature.parameters
+    for name in sorted(definition.having("coordinate") & objects.keys() - {"lon", "lat"}):
+        own = objects[name].dims
+        if len(own) == 1 and own != (dim,) and parameters[name].default is parameters[name].empty:
+            raise ValueError(
+                f"axis={axis} is {dim!r}, but {name} lies along {own[0]!r}: give dim={own[0]!r}"
+            )
 
 
 def _on_layers(definition: Definition, objects: dict[str, Any], dim: Any) -> dict[str, Any]:

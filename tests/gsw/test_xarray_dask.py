@@ -120,6 +120,14 @@ def test_an_axis_that_is_not_that_of_the_levels_is_refused():
     assert_allclose(gsw.models.heat_content(T, dz, rho0=1000, cp=1000, axis=1), [6e6] * 3)
 
 
+@pytest.mark.parametrize("p", [0, np.arange(10.0)])
+def test_dimensions_come_in_the_order_of_gsw(p):
+    args = OCEAN.SA.isel(z=0, y=0, drop=True), OCEAN.SA.isel(y=0, drop=True) - 20, p
+    ours, theirs = gsw.rho(*args), reference.rho(*args)
+    assert ours.dims == theirs.dims == ("x", "z")
+    assert_allclose(ours, theirs, rtol=1e-14)
+
+
 def test_errors():
     with pytest.raises(ValueError, match="depth"):
         gsw.Nsquared(OCEAN.SA, OCEAN.CT, OCEAN.p, dim="depth")

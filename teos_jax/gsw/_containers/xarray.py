@@ -1,6 +1,6 @@
 """DataArrays: broadcast them by name, and give the results their own labels."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from typing import Any
 
 import numpy as np
@@ -25,7 +25,7 @@ def from_xarray(
         (x for n, x in objects.items() if n not in definition.having("target")),
         key=lambda x: -x.ndim,
     )
-    dims = list(dict.fromkeys(d for x in fields for d in x.dims))
+    dims = _dims_of(fields if definition.along_axis else objects.values())
     if axis is None or dim is not None:
         if dim is not None and dim not in dims:
             raise ValueError(f"dim={dim!r} is not among the dimensions of the DataArrays, {dims}")
@@ -41,6 +41,11 @@ def from_xarray(
         objects = {n: xarray.DataArray(x.variable) for n, x in objects.items()}
     plain, axis, label = _by_name(definition, arguments, objects, dims, dims[axis])
     return Unlabelled(plain, axis, lambda name, y: label(name, y).data)
+
+
+def _dims_of(arrays: Iterable[Any]) -> _Dims:
+    """In the order in which they first appear, as from a ufunc."""
+    return list(dict.fromkeys(d for x in arrays for d in x.dims))
 
 
 def _check_axis(definition: Definition, objects: dict[str, Any], axis: int, dim: Hashable) -> None:
@@ -88,6 +93,8 @@ def _by_name(
 
     fields, targets = _aligned(objects, dim, definition)
     order, changed = _working_order(definition, fields, dims, dim)
+    if dim is None and not any(np.ndim(x) for n, x in arguments.items() if n not in objects):
+        order = _dims_of(sorted(fields.values(), key=lambda x: -x.ndim))  # as it lies in memory
     own = list({d for x in targets.values() for d in x.dims if d == dim or d not in dims})
     if len(own) > 1:
         raise ValueError(f"{', '.join(targets)} may have one dimension of its own, not {own}")

@@ -116,7 +116,7 @@ QUANTITIES: dict[str, Quantity] = {
     "CT_maxdensity": _temperature("Conservative Temperature of maximum density"),
     "t_maxdensity": _temperature("in-situ temperature of maximum density"),
     "CT_freezing": _temperature("Conservative Temperature of freezing"),
-    "t_freezing": _temperature("in-situ freezing point", cf="freezing_temperature_of_seawater"),
+    "t_freezing": _temperature("in-situ freezing point", cf="freezing_temperature_of_sea_water"),
     "CT_final": _temperature("Conservative Temperature of the final seawater"),
     "CT_freeze": _temperature("Conservative Temperature once cooled to freezing"),
     "adiabatic_lapse_rate": _Q("K Pa-1", "adiabatic lapse rate"),

@@ -128,6 +128,15 @@ def test_dimensions_come_in_the_order_of_gsw(p):
     assert_allclose(ours, theirs, rtol=1e-14)
 
 
+def test_labels_claim_no_more_than_is_true():
+    deep, surface = (gsw.pt_from_t(OCEAN.SA, OCEAN.CT, OCEAN.p, p_ref) for p_ref in (4000, 0))
+    assert deep.attrs == {"units": "degC", "long_name": "potential temperature at p_ref"}
+    assert surface.standard_name == "sea_water_potential_temperature"
+    assert gsw.t_freezing(OCEAN.SA, 0, 0).standard_name == "freezing_temperature_of_sea_water"
+    ocean = OCEAN.assign_coords(z=OCEAN.z.assign_attrs(units="m", bounds="z_bnds"))
+    assert gsw.Nsquared(ocean.SA, ocean.CT, ocean.p, dim="z").N2.z_mid.attrs == {"units": "m"}
+
+
 def test_errors():
     with pytest.raises(ValueError, match="depth"):
         gsw.Nsquared(OCEAN.SA, OCEAN.CT, OCEAN.p, dim="depth")

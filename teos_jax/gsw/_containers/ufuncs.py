@@ -13,7 +13,7 @@ import numpy as np
 from teos_jax._boundary.definition import Definition
 from teos_jax.gsw._calls.arrays import is_lazy
 from teos_jax.gsw._containers.unlabelled import instances
-from teos_jax.gsw._containers.xarray import attributes
+from teos_jax.gsw._containers.xarray import result_attributes
 
 
 def foreign(arguments: dict[str, Any]) -> list[str]:
@@ -47,7 +47,7 @@ def as_ufunc(
         for name in names:
             found = arrays[name].__array_ufunc__(ufunc, "__call__", *map(arrays.get, varying))
             if found is not NotImplemented:
-                return _relabelled(found, definition, output)
+                return _relabelled(found, result_attributes(definition, output, arguments))
         kind = type(arguments[names[0]]).__name__
         raise TypeError(
             f"{names[0]} is a {kind}, which cannot be combined with the other arguments"
@@ -89,12 +89,12 @@ class _Ufunc:
         return out
 
 
-def _relabelled(result: Any, definition: Definition, output: str) -> Any:
+def _relabelled(result: Any, attrs: dict[str, str]) -> Any:
     """A Dataset would keep the units and names of the variables that went in."""
     for variable in (
         getattr(result, "data_vars", {}).values() if isinstance(result, Mapping) else ()
     ):
-        variable.attrs = attributes(definition.quantity(output))
+        variable.attrs = dict(attrs)
         if hasattr(variable.data, "units"):
             variable.attrs.pop("units", None)
     return result

@@ -10,6 +10,7 @@ from teos_jax._quantities import Quantity
 from teos_jax.gsw._containers.unlabelled import Unlabelled, instances
 
 _Dims = list[Hashable]
+_OF_THE_LEVELS = ("bounds", "edges", "formula_terms", "actual_range")  # not of their midpoints
 
 
 def from_xarray(
@@ -82,6 +83,16 @@ def attributes(quantity: Quantity) -> dict[str, str]:
     return {key: value for key, value in found.items() if value}
 
 
+def result_attributes(
+    definition: Definition, output: str, arguments: dict[str, Any]
+) -> dict[str, str]:
+    """Readers take the CF name of potential temperature to mean that at the surface."""
+    quantity, p_ref = definition.quantity(output), arguments.get("p_ref", 0)
+    if output == "pt" and not (np.isscalar(p_ref) and p_ref == 0):
+        quantity = quantity.named("potential temperature at p_ref")
+    return attributes(quantity)
+
+
 def _by_name(
     definition: Definition,
     arguments: dict[str, Any],
@@ -117,9 +128,8 @@ def _by_name(
         whole = values.ndim == len(_renamed(order, changed, new))
         on, final = (_renamed(d, changed, new) if whole else new for d in (order, dims))
         kept = {name: c for name, c in coords.items() if set(c.dims) <= set(on)}
-        return xarray.DataArray(
-            values, kept, on, output, attributes(definition.quantity(output))
-        ).transpose(*final)
+        attrs = result_attributes(definition, output, arguments)
+        return xarray.DataArray(values, kept, on, output, attrs).transpose(*final)
 
     return Unlabelled(arguments | plain, None if dim is None else order.index(dim), label)
 
@@ -188,7 +198,8 @@ def _new_axis(
     edges = (
         coords[old].values if coords[old].dtype.kind == "M" else coords[old].values.astype(float)
     )
-    return [name], {name: xarray.Variable(name, edges[:-1] + np.diff(edges) / 2, coords[old].attrs)}
+    attrs = {key: x for key, x in coords[old].attrs.items() if key not in _OF_THE_LEVELS}
+    return [name], {name: xarray.Variable(name, edges[:-1] + np.diff(edges) / 2, attrs)}
 
 
 def _renamed(dims: _Dims, old: Hashable, new: _Dims) -> _Dims:

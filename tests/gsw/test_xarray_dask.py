@@ -137,6 +137,19 @@ def test_labels_claim_no_more_than_is_true():
     assert gsw.Nsquared(ocean.SA, ocean.CT, ocean.p, dim="z").N2.z_mid.attrs == {"units": "m"}
 
 
+@pytest.mark.parametrize("wrap", [lambda x: x, lambda x: xr.DataArray(x, dims="n")])
+def test_chunks_of_unknown_size(wrap):
+    salt, heat = (dask.array.from_array(x.ravel(), 50) for x in (SA, CT))
+    chosen = wrap(salt[heat > 5]), wrap(heat[heat > 5]), 100
+    with forbid_computing():
+        sigma0, several = gsw.sigma0(*chosen[:2]), gsw.rho_alpha_beta(*chosen)
+    found = dask.compute(*(x.data if hasattr(x, "dims") else x for x in (sigma0, *several)))
+    args = SA[CT > 5], CT[CT > 5], 100
+    assert_matches(found, (reference.sigma0(*args[:2]), *reference.rho_alpha_beta(*args)), 1e-11)
+    with pytest.raises(ValueError, match="compute_chunk_sizes"):
+        gsw.Nsquared(*chosen)
+
+
 def test_errors():
     with pytest.raises(ValueError, match="depth"):
         gsw.Nsquared(OCEAN.SA, OCEAN.CT, OCEAN.p, dim="depth")

@@ -5,6 +5,7 @@ import pickle
 import sys
 from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
+from operator import getitem
 from typing import Any
 
 import jax
@@ -73,6 +74,11 @@ def is_lazy(x: Any) -> bool:
     return "dask.array" in sys.modules and isinstance(x, sys.modules["dask.array"].Array)
 
 
+def has_unknown_size(x: Any) -> bool:
+    """As a dask array has after a selection by its values."""
+    return any(n != n for n in x.shape)
+
+
 def as_array(name: str, value: Any) -> Any:
     """A NumPy, masked or dask array of real numbers, not copied if it is one already."""
     if type(value) is not np.ndarray and has_units(value._meta if is_lazy(value) else value):
@@ -101,7 +107,9 @@ def on_cells(call: Call, values: list[Any], into: Sequence[Any] | None = None) -
     definition, dtype = call.definition, result_dtype(call.definition)
     shapes = {x.shape for x in values} - {()}
     shape = shapes.pop() if shapes else ()
-    if shapes and not np.isnan(sum(map(sum, [shape, *shapes]))):  # dask may not know them yet
+    if any(map(has_unknown_size, values)):
+        return _block_by_block(call, values)
+    if shapes:
         shape = common_shape({n: x.shape for n, x in zip(definition.arrays, values, strict=True)})
     if any(map(is_lazy, values)):
         signature = ",".join(["()"] * len(values))
@@ -203,6 +211,22 @@ def _lazily(
         allow_rechunk=True,
     )
     return list(results) if count > 1 else [results]
+
+
+def _block_by_block(call: Call, values: list[Any]) -> list[Any]:
+    """`apply_gufunc` compares lengths, so it cannot take those that are unknown."""
+    import dask.array
+
+    axes = tuple(range(max(x.ndim for x in values)))
+    pairs = [y for x in values for y in (dask.array.asanyarray(x), axes[len(axes) - x.ndim :])]
+    meta = np.empty((0,) * len(axes), result_dtype(call.definition))
+    results = dask.array.blockwise(partial(_cells, call), axes, *pairs, meta=meta)
+    count = len(call.definition.outputs)
+    return (
+        [results.map_blocks(getitem, i, meta=meta) for i in range(count)]
+        if count > 1
+        else [results]
+    )
 
 
 def _move(x: Any, source: int, destination: int) -> Any:

@@ -7,7 +7,7 @@ import numpy as np
 from teos_jax._boundary.definition import Definition
 from teos_jax._boundary.layout import layout
 from teos_jax._numerics.arguments import common_shape
-from teos_jax.gsw._calls.arrays import Call, is_lazy
+from teos_jax.gsw._calls.arrays import Call, has_unknown_size, is_lazy
 
 
 def checks_values(definition: Definition) -> bool:
@@ -22,6 +22,8 @@ def check_values(call: Call, arrays: dict[str, Any]) -> None:
         return
     known = {name: x for name, x in arrays.items() if x is not None and not is_lazy(x)}
     shapes = {name: x.shape for name, x in arrays.items() if x is not None}
+    if definition.along_axis and (unsized := [n for n in shapes if has_unknown_size(arrays[n])]):
+        raise ValueError(f"{unsized[0]} has chunks of unknown size: call its compute_chunk_sizes()")
     if (refusal := definition.declared.refuses) and known.keys() >= set(refusal.arguments):
         common_shape({name: shapes[name] for name in refusal.arguments})
         if _any(refusal.is_wrong(*(known[name] for name in refusal.arguments))):

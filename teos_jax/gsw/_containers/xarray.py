@@ -145,7 +145,8 @@ def _aligned(
     fields = [name for name in objects if name not in targets]
     layers = [name for name in fields if name not in definition.having("interface")]
     objects = dict(objects)
-    for names, exclude in ((layers, []), (list(objects), [dim])):
+    unknown = [d for x in objects.values() for d, size in x.sizes.items() if size != size]
+    for names, exclude in ((layers, unknown), (list(objects), [dim, *unknown])):
         aligned = xarray.align(
             *map(objects.__getitem__, names), join=join, copy=False, exclude=exclude
         )

@@ -1,5 +1,7 @@
 """Units, labels and containers keep their meaning, or are refused."""
 
+from functools import partial
+
 import dask.dataframe
 import gsw as reference
 import numpy as np
@@ -13,6 +15,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import teos_jax as teos
 import teos_jax.gsw as gsw
 from tests.gsw.test_xarray_dask import forbid_computing
+from tests.support.compare import assert_matches
 
 pytestmark = pytest.mark.xdist_group("drop-in")
 Q = pint.UnitRegistry().Quantity
@@ -56,6 +59,14 @@ def test_units_that_follow_other_arguments():
     )
     assert_allclose(gsw.SP_from_C(Q(4.2914, "S/m"), 15 / 1.00024, 0).m, 35, rtol=1e-7)
     assert_allclose(gsw.f(Q(np.pi / 2, "rad")).m, reference.f(90))
+
+
+def test_differences_of_temperature_and_gradients_of_salinity():
+    depths = [gsw.models.isothermal_layer_depth(CT, p, threshold=x) for x in (Q(9, "degF"), 5)]
+    assert_allclose(depths[0].m_as("m"), depths[1], rtol=1e-13)
+    slope = partial(gsw.models.neutral_slope, SA, CT, p, 100, T_x=0, eos=gsw.POLY75)
+    for S_x in (Q(1e-6, "1/m"), Q(1e-3, "1/km"), Q(1e-3, "g/kg/km")):
+        assert_matches(slope(S_x=S_x).m, slope(S_x=1e-6), 1e-13)
 
 
 def test_wrong_dimensions_name_the_argument():

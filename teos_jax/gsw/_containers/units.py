@@ -3,6 +3,7 @@
 import re
 import sys
 from collections.abc import Callable
+from math import prod
 from operator import attrgetter
 from typing import Any
 
@@ -78,12 +79,16 @@ def magnitude(name: str, x: Any, quantity: Quantity, units: str | None) -> Any:
     """The numbers of a pint Quantity in these units, or a TypeError that names the argument."""
     own = f"{x.units}"
     if quantity.is_scale:
-        if x.dimensionless and np.isclose(type(x)(1.0, x.units).m_as(""), (1, 1e-3)).any():
-            return x.magnitude
+        per = _lengths_in(x)
+        fits = x.is_compatible_with(units) and per.is_compatible_with(units)
+        if fits and np.isclose(type(x)(1.0, x.units).m_as(per.units), (1, 1e-3)).any():
+            return x.magnitude if per.m_as(units) == 1 else x.magnitude * per.m_as(units)
     elif units is None:
         return x.magnitude
     elif x.is_compatible_with(units) and _is_angle(x) == _is_angle(type(x)(1.0, units)):
         double = x.astype(float) if hasattr(x.magnitude, "astype") else x
+        if units == "K":  # a difference, since temperatures are in degC
+            double = double - type(x)(0.0, x.units)
         return double.m_as(units)
     raise TypeError(f"{name} is in {own}, which cannot be converted to {quantity.units or units}")
 
@@ -94,6 +99,13 @@ def in_pint(units: str) -> str:
     units = re.sub(r"(?<=[A-Za-z])\.(?=[A-Za-z])", " ", units)
     units = re.sub(r"(?<=[A-Za-z])(?<!\d[eE])(-?\d+)\b", r"**\1", units)
     return "dimensionless" if units == "1" else units
+
+
+def _lengths_in(x: Any) -> Any:
+    """The 1/km of a gradient in g/kg/km."""
+    factors = ((type(x)(1.0, name), power) for name, power in x.unit_items())
+    lengths = (unit**power for unit, power in factors if unit.check("[length]"))
+    return prod(lengths, start=type(x)(1.0, ""))
 
 
 def _is_angle(x: Any) -> bool:

@@ -70,6 +70,7 @@ def _on_layers(function, columns):
     return {
         n: values.get(n, spread * (definition.envelope(n).typical or 10)).copy()
         for n in definition.arrays
+        if (n, definition.signature.parameters[n].default) != ("depth", None)
     }
 
 

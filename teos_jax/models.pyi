@@ -29,11 +29,12 @@ __all__ = ['Equation', 'JACKETT06', 'JMD95', 'JMD95_DEPTH', 'MDJWF03', 'Nsquared
     'rho_second_derivatives', 'rossby_radius', 'sound_speed', 'specvol', 'steric_height',
     'thermobaric', 'wave_speed']
 
-def Nsquared(S: _In, T: _In, p: _In, dz: _In, *, eos: Equation | EquationOfState, g: _In = 9.80665, axis: int = 0) -> Array:
+def Nsquared(S: _In, T: _In, p: _In, dz: _In, *, eos: Equation | EquationOfState, g: _In = 9.80665, depth: _In | None = None, axis: int = 0) -> Array:
     """Buoyancy frequency squared at each interface, g (beta dS - alpha dT) / dz going down.
 
-    The differences are between the middles of the two layers, and alpha and beta are taken at
-    their mean state. A vanished layer is passed over, so both its interfaces get the same value.
+    The differences are between the middles of the two layers, or between their levels if `depth`
+    is given. alpha and beta are taken at their mean state. A vanished layer is passed over, so both
+    its interfaces get the same value.
 
     Parameters
     ----------
@@ -49,6 +50,8 @@ def Nsquared(S: _In, T: _In, p: _In, dz: _In, *, eos: Equation | EquationOfState
         The equation that the model was run with.
     g : array, m s-2
         The model's gravitational acceleration.
+    depth : array, m
+        Depth of each level, if they are not the middles of their layers.
     axis : int, optional
         The axis along which the function works.
 
@@ -310,7 +313,7 @@ def mixed_layer_depth(S: _In, T: _In, depth: _In, *, eos: Equation | EquationOfS
         Mixed-layer depth.
     """
 
-def neutral_slope(S: _In, T: _In, p: _In, dz: _In, S_x: _In, T_x: _In, *, eos: Equation | EquationOfState, max_slope: _In | None = None, axis: int = 0) -> Array:
+def neutral_slope(S: _In, T: _In, p: _In, dz: _In, S_x: _In, T_x: _In, *, eos: Equation | EquationOfState, max_slope: _In | None = None, depth: _In | None = None, axis: int = 0) -> Array:
     """Neutral slope at each interface, -(alpha T_x - beta S_x) / (alpha T_z - beta S_z), z up.
 
     S_x and T_x are given in the layers, for either horizontal direction. The denominator is
@@ -335,6 +338,8 @@ def neutral_slope(S: _In, T: _In, p: _In, dz: _In, S_x: _In, T_x: _In, *, eos: E
         The equation that the model was run with.
     max_slope : array, dimensionless
         Greatest slope, if any.
+    depth : array, m
+        Depth of each level, if they are not the middles of their layers.
     axis : int, optional
         The axis along which the function works.
 

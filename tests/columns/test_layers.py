@@ -119,6 +119,19 @@ def test_vanished_layers_change_nothing():
 EXPONENTIAL = models.Equation(lambda S, T, p, _: 1030 * jax.numpy.exp(-2e-4 * T))
 
 
+def test_levels_that_are_not_the_middles_of_their_layers():
+    T, dz, depth = np.array([[20, 19, nan, 17], [2.5, 5, 0, 5], [0, 5, nan, 10]])
+
+    def N2(depth):
+        return models.Nsquared(35, T, 0, dz, eos=EXPONENTIAL, g=10, depth=depth)
+
+    assert_allclose(N2(depth), [4e-4, 8e-4, 8e-4])
+    assert_allclose(jax.grad(lambda x: N2(x)[0])(depth), [8e-5, -8e-5, 0, 0])
+    assert np.isnan(N2(depth[::-1])).all()
+    slope = models.neutral_slope(35, T, 0, dz, 0, 1e-3, eos=EXPONENTIAL, depth=depth)
+    assert_allclose(slope, [-5e-3, -2.5e-3, -2.5e-3])
+
+
 def speed_of(T, dz, eos=EXPONENTIAL):
     p = np.linspace(50, 300, len(T))
     return models.wave_speed(models.Nsquared(35, np.array(T), p, dz, eos=eos), dz)

@@ -18,12 +18,13 @@ from teos_jax._numerics.polynomial import square_root
 from teos_jax._potentials.contract import Volume
 from teos_jax._properties.density import alpha, beta
 from teos_jax._properties.earth import f
-from teos_jax._quantities import QUANTITIES, Quantity
+from teos_jax._quantities import DEPTH, QUANTITIES, Quantity
 from teos_jax._tables.constants import EARTH_RADIUS, MODEL_GRAVITY
 
 _EQUATORIAL = 5.0  # degrees of latitude
 _STRONGEST = 900.0  # 1/s^2
 _GRADIENT = Envelope(-100, 100, 0)
+_LEVELS = DEPTH.named("depth of each level, if they are not the middles of their layers")
 
 
 def _if_dz_varies(given: Mapping[str, Any]) -> int:
@@ -31,24 +32,37 @@ def _if_dz_varies(given: Mapping[str, Any]) -> int:
     return 5 * any(n != 1 for n in given["dz"].shape[1:])
 
 
-@declare(quantities={"g": QUANTITIES["g"].per("column")}, scratch=_if_dz_varies)
+@declare(quantities={"g": QUANTITIES["g"].per("column"), "depth": _LEVELS}, scratch=_if_dz_varies)
 def Nsquared(
-    S: Array, T: Array, p: Array, dz: Array, *, eos: Volume, g: Array | float = MODEL_GRAVITY
+    S: Array,
+    T: Array,
+    p: Array,
+    dz: Array,
+    *,
+    eos: Volume,
+    g: Array | float = MODEL_GRAVITY,
+    depth: Array | None = None,
 ) -> Array:
     """Buoyancy frequency squared at each interface, g (beta dS - alpha dT) / dz going down.
 
-    The differences are between the middles of the two layers, and alpha and beta are taken at
-    their mean state. A vanished layer is passed over, so both its interfaces get the same value.
+    The differences are between the middles of the two layers, or between their levels if `depth`
+    is given. alpha and beta are taken at their mean state. A vanished layer is passed over, so both
+    its interfaces get the same value.
     """
-    layers = Level(S=S, T=T, p=p, dz=dz)
+    layers = Level(S=S, T=T, p=p, dz=dz, depth=depth)
     return Water.of(S, T, dz=dz).at_interfaces(_frequency, layers, g, eos=eos)
 
 
 @cellwise
 def _frequency(above: Level, below: Level, g: Array | float, *, eos: Volume) -> Array:
-    """It is NaN if the layers are upside down."""
+    return g * _stratification(above, below, eos)
+
+
+def _stratification(above: Level, below: Level, eos: Volume) -> Array:
+    """N2 / g. It is NaN if the layers are upside down."""
     mid, step = mean(above, below), change(above, below)
-    return g * nan_unless(step.p >= 0, _densening(mid, step.S, step.T, eos)) / mid.dz
+    distance = mid.dz if step.depth is None else nan_unless(step.depth > 0, step.depth)
+    return nan_unless(step.p >= 0, _densening(mid, step.S, step.T, eos)) / distance
 
 
 def _densening(at: Level, dS: Array, dT: Array, eos: Volume) -> Array:
@@ -62,6 +76,7 @@ def _densening(at: Level, dS: Array, dT: Array, eos: Volume) -> Array:
         "max_slope": Quantity(
             "1", "greatest slope, if any", Envelope(0, 900, 0.01, True), role="column"
         ),
+        "depth": _LEVELS,
         "neutral_slope": Quantity("1", "slope of the neutral plane, positive if it rises along x"),
     },
     scratch=_if_dz_varies,
@@ -76,6 +91,7 @@ def neutral_slope(
     *,
     eos: Volume,
     max_slope: Array | None = None,
+    depth: Array | None = None,
 ) -> Array:
     """Neutral slope at each interface, -(alpha T_x - beta S_x) / (alpha T_z - beta S_z), z up.
 
@@ -83,15 +99,14 @@ def neutral_slope(
     `Nsquared` / g, and the slope is NaN where that is zero. With `max_slope`, water that is too
     weakly stratified, or unstable, gets that slope instead.
     """
-    layers = Level(S=S, T=T, p=p, dz=dz, S_x=S_x, T_x=T_x)
+    layers = Level(S=S, T=T, p=p, dz=dz, depth=depth, S_x=S_x, T_x=T_x)
     return Water.of(S, T, dz=dz).at_interfaces(_slope, layers, max_slope, eos=eos)
 
 
 @cellwise
 def _slope(above: Level, below: Level, cap: Array | None, *, eos: Volume) -> Array:
-    mid, step = mean(above, below), change(above, below)
-    across = _densening(mid, mid.S_x, mid.T_x, eos)
-    downward = nan_unless(step.p >= 0, _densening(mid, step.S, step.T, eos)) / mid.dz
+    mid = mean(above, below)
+    across, downward = _densening(mid, mid.S_x, mid.T_x, eos), _stratification(above, below, eos)
     if cap is None:
         return across / downward
     steep = jnp.abs(across) >= cap * downward

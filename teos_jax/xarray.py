@@ -1,28 +1,28 @@
 """Importing this module gives every `xarray.Dataset` the accessor `ds.teos`."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any, overload
 
 import xarray
 
-from teos_jax._accessor.chain import FUNCTIONS as _FUNCTIONS
 from teos_jax._accessor.chain import Chain as _Chain
+from teos_jax._accessor.functions import FUNCTIONS as _FUNCTIONS
 from teos_jax._quantities import QUANTITIES as _QUANTITIES
 from teos_jax.gsw._containers.xarray import attributes as _attributes
 
 __all__ = ["Accessor"]
 
 _KEYWORDS = {name for f in _FUNCTIONS.values() for name in f._definition.signature.parameters}
-_KEYWORDS -= {"axis", "out", "where"}
+_KEYWORDS = _KEYWORDS - {"axis", "out", "where"} | {"mask"}
 
 
 @xarray.register_dataset_accessor("teos")
 class Accessor:
     """Compute any function of `teos_jax` or `teos_jax.models` from the variables of a Dataset.
 
-    `ds.teos["sigma0"]` finds the inputs by `standard_name` and then by their usual names,
-    converts them by their `units`, and takes whatever steps lead to the result. It stays lazy on
-    dask. A missing or ambiguous input, or unknown units, raise an error.
+    `ds.teos["sigma0"]` reads the water, its levels and its land from the attributes and the usual
+    names of the variables, converts their `units`, and takes whatever steps lead to the result. It
+    stays lazy on dask. A missing or ambiguous input, or unknown units, raise an error.
     """
 
     def __init__(self, dataset: xarray.Dataset):
@@ -34,7 +34,7 @@ class Accessor:
 
         An array argument may be given as the name of a variable, a DataArray or a value, alone or
         in a pair with its units: `ds.teos(t=("temp", "K"), lat=45)`. Options such as `eos`, `rule`
-        and `dim` go to every function that takes them.
+        and `dim` go to every function that takes them. `mask` is true in water.
         """
         if unknown := sorted(assigned.keys() - _KEYWORDS):
             raise TypeError(f"no function has an argument named {', '.join(unknown)}")
@@ -49,19 +49,29 @@ class Accessor:
     def __getitem__(self, names: str | list[str]) -> Any:
         """A DataArray for one name. A Dataset for a list, or for a function of several results."""
         chain = _Chain(self._dataset, self._assigned)
-        results: dict[Any, xarray.DataArray] = {}
-        for name in _listed(names):
+        results: dict[str, xarray.DataArray] = {}
+        givers: dict[str, str] = {}
+        for name in dict.fromkeys(_listed(names)):
             value: Any = chain.result(name).value
-            if hasattr(value, "_fields"):
-                results |= {y.name: y for y in map(_labelled, value, value._fields)}
-                continue
-            results[name] = _labelled(value, name)
+            outputs = value._asdict() if hasattr(value, "_fields") else {name: value}
+            outputs = {key: _labelled(y, key, chain.grid.sizes) for key, y in outputs.items()}
             if isinstance(names, str):
-                return results[name]
+                return xarray.Dataset(outputs) if hasattr(value, "_fields") else outputs[name]
+            for key, y in outputs.items():
+                if key not in results or _is_shared(y, results[key], {name, givers[key]}):
+                    results[key], givers[key] = y, name
+                elif givers[key] == key:
+                    results[f"{name}_{key}"] = y
+                else:
+                    results[f"{givers[key]}_{key}"], results[key], givers[key] = (
+                        results[key],
+                        y,
+                        name,
+                    )
         return xarray.Dataset(results)
 
     def explain(self, names: str | list[str]) -> str:
-        """The steps that `ds.teos[names]` takes, one on each line. None of them is computed."""
+        """The steps that `ds.teos[names]` takes, one on each line. The last is not taken."""
         chain = _Chain(self._dataset, self._assigned)
         lines = (line for name in _listed(names) for line in chain.result(name).lines())
         return "\n".join(dict.fromkeys(lines))
@@ -71,9 +81,17 @@ def _listed(names: str | Sequence[str]) -> Sequence[str]:
     return [names] if isinstance(names, str) else names
 
 
-def _labelled(value: Any, name: str) -> xarray.DataArray:
-    """Under this name. An input that needed no step is copied, and gets its attributes."""
+def _is_shared(one: xarray.DataArray, other: xarray.DataArray, asked: set[str]) -> bool:
+    """Whether two results of one name are the same thing."""
+    return (one.name == "p_mid" and one.dims == other.dims) or asked == {"N2", "Nsquared"}
+
+
+def _labelled(value: Any, name: str, order: Iterable[Hashable]) -> xarray.DataArray:
+    """Under this name, in the water's order. An input that needed no step gets its attributes."""
     result = xarray.DataArray(value).rename(name)
+    known = [x for d in order for x in (d, f"{d}_mid") if x in result.dims]
+    if len(known) == result.ndim:
+        result = result.transpose(*known)
     if not result.attrs and name in _QUANTITIES:
         return result.copy().assign_attrs(_attributes(_QUANTITIES[name]))
     return result

@@ -1,140 +1,144 @@
-"""Work out the steps from the variables of a Dataset to a result, and take them."""
+"""Work out the steps from what was read of a Dataset to a result."""
 
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
-from functools import cached_property, partial
+import copy
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import cached_property
 from typing import Any
 
 import xarray
 
-from teos_jax import gsw
-from teos_jax._accessor import finding
-from teos_jax._accessor.converting import converted
+from teos_jax._accessor import equations
+from teos_jax._accessor.bounds import Bounds
+from teos_jax._accessor.columns import direction, down_columns
+from teos_jax._accessor.finding import Variables, missing
+from teos_jax._accessor.functions import FUNCTIONS, ROUTES
+from teos_jax._accessor.layers import Layers
+from teos_jax._accessor.mask import masked, read_mask
+from teos_jax._accessor.names import FAMILIES
+from teos_jax._accessor.steps import MissingInputError, Step, derived
+from teos_jax._accessor.vertical import Vertical
+from teos_jax._accessor.water import KINDS, Water
 from teos_jax._quantities import QUANTITIES, Quantity
 
-_CORE = {name: f for name, f in vars(gsw).items() if hasattr(f, "_definition")}
-_MODELS = {name: f for name, f in vars(gsw.models).items() if hasattr(f, "_definition")}
-FUNCTIONS = _CORE | {f"models.{name}": f for name, f in _MODELS.items()}
-
-# The functions that can give a quantity, the most direct first.
-ROUTES = {
-    "SP": ("SP_from_SR", "SP_from_C", "SP_from_SA", "SP_from_Sstar"),
-    "SA": ("SA_from_SP", "SA_from_Sstar"),
-    "SR": ("SR_from_SP",),
-    "Sstar": ("Sstar_from_SP",),
-    "C": ("C_from_SP",),
-    "CT": ("CT_from_pt", "CT_from_t"),
-    "pt": ("pt_from_CT",),
-    "t": ("t_from_CT",),
-    "p": ("p_from_Abs_Pressure", "p_from_z"),
-    "z": ("z_from_depth", "z_from_p"),
-    "depth": ("depth_from_z",),
-    "rho": ("rho",),
-    "h": ("enthalpy",),
-    "entropy": ("entropy_from_CT",),
-    "N2": ("models.Nsquared",),
-    "c": ("models.wave_speed",),
-    "geo_strf": ("geo_strf_dyn_height",),
-}
-
-
-class MissingInputError(KeyError):
-    """Its arguments are the message, which a KeyError would put in quotes, and any short form."""
-
-    def __str__(self) -> str:
-        return str(self.args[0])
-
-
-@dataclass(eq=False)
-class Step:
-    """One line of the chain. It is taken once, however many others need it."""
-
-    text: str
-    take: Callable[..., Any]
-    inputs: Mapping[str, "Step"] = field(default_factory=dict)
-
-    @cached_property
-    def value(self) -> Any:
-        return self.take(**{name: step.value for name, step in self.inputs.items()})
-
-    def lines(self) -> Iterator[str]:
-        for step in self.inputs.values():
-            yield from step.lines()
-        yield self.text
+_Wanted = tuple[str, ...]  # the quantities that wait for a step, and so cannot be used for it
+_READABLE = {*ROUTES, "dz", "lon", "lat"}
 
 
 class Chain:
     """The steps for one request."""
 
     def __init__(self, dataset: xarray.Dataset, assigned: Mapping[str, Any]):
-        self.dataset, self.assigned = dataset, assigned
-        self.eos = assigned.get("eos")
-        self.in_model_variables = isinstance(self.eos, gsw.models.Equation)
+        dataset, assigned = _aligned(dataset, assigned)
+        self.assigned, self.eos = assigned, assigned.get("eos")
+        self.variables = Variables(dataset, assigned)
+        self.water = Water(self.variables, equations.variables_of(self.eos))
+        self.grid = self.water.grid
+        self.vertical = Vertical(self.variables, self.grid)
+        self.layers = Layers(Bounds(self.water, self.vertical, self._depth, self._depth_at))
         self.steps: dict[str, Step] = {}
+        self.reference: dict[str, Step] = {}  # water that takes the place of the Dataset's
 
     def result(self, name: str) -> Step:
         """The step that gives a function's results, or a quantity."""
-        if name in _MODELS and (self.in_model_variables or name not in _CORE):
-            return self._call(f"models.{name}", None, ())
-        if name in FUNCTIONS:
-            return self._call(name, None, ())
-        if name == "N2" and not self.in_model_variables:
-            both = self._call("Nsquared", None, ())
-            return Step("N2 is the first of these", lambda results: results.N2, {"results": both})
-        if name in ROUTES or name in finding.FINDABLE:
-            return self._need(name, QUANTITIES[name], ())
+        for prefix in equations.families(self.eos):
+            if prefix + name in FUNCTIONS:
+                return self._call(prefix + name)
+        if name == "N2" and not equations.is_a_models(self.eos):
+            both = self._call("Nsquared")
+            return derived("N2", "the first of these", lambda results: results.N2, both)
+        if name in _READABLE:
+            return self._need(name)
         holders = [key for key, f in FUNCTIONS.items() if name in f._definition.outputs]
         hint = f" It is among the results of {', '.join(holders[:3])}." if holders else ""
         raise MissingInputError(f"{name!r} is not a function of teos_jax or its models.{hint}")
 
-    def _need(self, name: str, quantity: Quantity, wanted: tuple[str, ...]) -> Step:
-        """`wanted` holds the quantities that wait for this one, and so cannot be used for it."""
-        if name in self.assigned:
-            return self._given(name, quantity, self.assigned[name])
-        if name in ("S", "T", "pt0"):
-            other = self._variable_for(name)
-            return self._need(other, QUANTITIES[other], wanted)
+    @cached_property
+    def mask(self) -> Step | None:
+        return read_mask(self.water, equations.is_a_models(self.eos))
+
+    def _need(self, name: str, wanted: _Wanted = (), quantity: Quantity | None = None) -> Step:
+        quantity = quantity or QUANTITIES[name]
+        if name in self.assigned and name not in (*KINDS, "p", "depth", "z", "dz"):
+            return self._given(name, quantity)
+        if name == "pt0":
+            return self._need("pt", wanted)
         if name not in self.steps:
-            found = finding.find(self.dataset, name) if name in finding.FINDABLE else None
-            step = (
-                self._derive(name, quantity, wanted)
-                if found is None
-                else self._given(name, quantity, found)
-            )
-            self.steps[name] = step
+            self.steps[name] = self._read(name, wanted) or self._derive(name, quantity, wanted)
         return self.steps[name]
 
-    def _variable_for(self, name: str) -> str:
-        if name == "pt0":
-            return "pt"
-        if self.eos is not None:
-            return self.eos.variables[name == "T"]
-        held = [T for T in ("pt", "CT") if T in self.assigned]
-        held = held or [T for T in ("pt", "CT") if finding.find(self.dataset, T) is not None]
-        if len(held) > 1:
-            raise ValueError(
-                "T could be pt or CT. Give the model's eos, or assign T, as in ds.teos(T=...)."
-            )
-        return held[0] if held else "CT"
-
-    def _given(self, name: str, quantity: Quantity, value: Any) -> Step:
-        with_units = isinstance(value, tuple) and len(value) == 2 and isinstance(value[1], str)
-        source, units = value if with_units else (value, None)
-        if isinstance(source, str) and source not in self.dataset.variables:
-            raise MissingInputError(
-                f"{name} is assigned to {source!r}, which is not in the Dataset"
-            )
-        shown = repr(source) if isinstance(source, str | int | float) else "the value assigned"
-        array = self.dataset[source] if isinstance(source, str) else source
-        result, note = converted(name, quantity, array, units)
-        return Step(f"{name} = {shown}{', ' * bool(note)}{note}", lambda: result)
-
-    def _derive(self, name: str, quantity: Quantity, wanted: tuple[str, ...]) -> Step:
-        if name == "dz" and (step := self._thickness()):
+    def _given(self, name: str, quantity: Quantity) -> Step:
+        step = self.variables.read(name, self.assigned[name], quantity)
+        if quantity.role not in ("level", "coordinate"):
             return step
+        along = self.vertical.known_dim if quantity.role == "coordinate" else None
+        step = step.then("", lambda x: self.grid.labelled(x, along))
+        return step if name in ("lon", "lat") else masked(step, self.mask)
+
+    def _read(self, name: str, wanted: _Wanted) -> Step | None:
+        """It, if it needs no function to give it."""
+        if name in KINDS:
+            return self._of_the_water(name, wanted)
+        if name == "p":
+            return self._pressure(wanted)
+        if name in ("depth", "z"):
+            return self._geometric(name)
+        if name == "dz":
+            return self._thickness()
+        if name in ("lon", "lat"):
+            return self.grid.position(name)
+        names = list(filter(self.grid.holds, self.variables.holding(name)))
+        found = self.variables.only(name, names)
+        return None if found is None else masked(self.variables.read_found(name, found), self.mask)
+
+    def _of_the_water(self, kind: str, wanted: _Wanted) -> Step | None:
+        if self.reference:
+            return self.reference.get(kind)
+        self.water.require(kind)
+        for_salinity = kind == "t" and "SP" in wanted
+        step = self.water.measured_with_conductivity() if for_salinity else self.water.read(kind)
+        return step and masked(step.then("", self.grid.labelled), self.mask)
+
+    def _pressure(self, wanted: _Wanted) -> Step | None:
+        """That of the file, unless what is assigned gives another."""
+        if "Absolute_Pressure" in self.assigned and "p" not in self.assigned:
+            return self._call("p_from_Abs_Pressure", "p", (*wanted, "p"))
+        from_depth = self.assigned.keys() & {"rule", "depth", "z"} and self.vertical.has_depth
+        if from_depth and "p" not in self.assigned:
+            with suppress(MissingInputError):
+                return self._derive("p", QUANTITIES["p"], wanted)
+        return self.vertical.pressure and self.vertical.pressure.step
+
+    def _geometric(self, name: str) -> Step | None:
+        if name == "z" and {"z", "depth"} <= self.assigned.keys():
+            return self._given(name, QUANTITIES[name])
+        levels = self.vertical.geometric
+        if levels is not None:
+            return levels.step if levels.step.name == name else None
+        has_pressure = "Absolute_Pressure" in self.assigned or self.vertical.pressure is not None
+        if has_pressure:
+            return None
+        if self.layers.stated_dz is None:
+            reasons = "from a pressure, given likewise", *self.vertical.why_no_levels()
+            raise missing("depth", QUANTITIES["depth"], reasons)
+        return self.layers.middles() if name == "depth" else None
+
+    def _thickness(self) -> Step:
+        try:
+            return self.layers.dz
+        except MissingInputError as error:
+            raise missing("dz", QUANTITIES["dz"], [f"from the levels, {error.args[-1]}"]) from None
+
+    def _depth(self) -> Step:
+        return self._need("depth")
+
+    def _depth_at(self, p: Any) -> Any:
+        return -FUNCTIONS["z_from_p"](p, self._need("lat").value)
+
+    def _derive(self, name: str, quantity: Quantity, wanted: _Wanted) -> Step:
         routes = ROUTES.get(name, ())
-        if name == "p" and ("rule" in self.assigned or self.in_model_variables):
-            routes = ("p_from_Abs_Pressure", "models.p_from_depth")
+        if name == "p" and ("rule" in self.assigned or equations.is_a_models(self.eos)):
+            routes = ("models.p_from_depth",)
         reasons = []
         for route in routes:
             if not {*wanted} & {*FUNCTIONS[route]._definition.arrays}:
@@ -142,54 +146,121 @@ class Chain:
                     return self._call(route, name, (*wanted, name))
                 except MissingInputError as error:
                     reasons.append(f"for {route}, {error.args[-1]}".replace("\n", "\n  "))
-        need, otherwise = (
-            f"{name} ({quantity.long_name}) is needed",
-            " Or compute it:" * bool(reasons),
-        )
-        ways = finding.how_to_give(name), f"ds.teos({name}=...)"
-        raise MissingInputError(
-            *("\n- ".join([f"{need}: {way}.{otherwise}", *reasons]) for way in ways)
-        )
+        raise missing(name, quantity, reasons)
 
-    def _thickness(self) -> Step | None:
-        for name in ("depth", "z"):
-            given = self.assigned.get(name)
-            found = given if isinstance(given, str) else finding.find(self.dataset, name)
-            edges = None if found is None else finding.edges_of(self.dataset, self.dataset[found])
-            if edges is not None:
-                levels = self.dataset[found]
-                units = self.dataset[edges].attrs.get("units") or levels.attrs.get("units")
-                dz = finding.thickness(levels, self.dataset[edges])
-                dz = converted("dz", QUANTITIES["dz"], dz, units)[0]
-                return Step(f"dz = the differences of {edges!r}", partial(xarray.DataArray, dz))
-        return None
-
-    def _call(self, key: str, gives: str | None, wanted: tuple[str, ...]) -> Step:
+    def _call(self, key: str, gives: str | None = None, wanted: _Wanted = ()) -> Step:
         function = FUNCTIONS[key]
-        definition, options, inputs = function._definition, {}, {}
+        definition = function._definition
+        found = {name: self._argument(key, name, wanted) for name in definition.arrays}
+        inputs = {name: step for name, step in found.items() if step is not None}
+        options = self._options(key, gives)
+
+        def take() -> Any:
+            arrays = {name: step.value for name, step in inputs.items()}
+            given = dict(options)
+            if "eos" in given and key.startswith("models."):
+                given["eos"] = equations.for_layers(given["eos"])
+            if definition.along_axis:
+                return down_columns(function, self.vertical, arrays, given)
+            return function(**arrays, **given)
+
+        needed = [n for n, x in definition.signature.parameters.items() if x.default is x.empty]
+        shown = [x.name if n in (*needed, x.name) else f"{n}={x.name}" for n, x in inputs.items()]
+        shown += [f"{name}={_briefly(x)}" for name, x in options.items()]
+        name = gives or ", ".join(definition.outputs)
+        name += "_ref" * bool(self.reference and gives in KINDS)
+        along = direction(definition, self.vertical) if definition.along_axis else ""
+        return Step(name, f"{key}({', '.join(shown)}){along}", take, list(inputs.values()))
+
+    def _options(self, key: str, gives: str | None) -> dict[str, Any]:
+        definition = FUNCTIONS[key]._definition
+        given = {"eos": equations.for_layers(None)} if key.startswith("models.") else {}
+        given |= self.assigned
+        if equations.is_in_height(self.eos):
+            given.setdefault("rule", "metres")
+        if gives and "." not in key and equations.is_a_models(self.eos):
+            del given["eos"]  # the conversions on the way to a model's variables are TEOS-10's
+        options = {}
         for name, parameter in definition.signature.parameters.items():
-            required = parameter.default is parameter.empty
-            if name in definition.arrays:
-                if required or name in self.assigned or self._has_latitude(name):
-                    inputs[name] = self._need(name, definition.quantity(name), wanted)
-            elif name in self.assigned and name != "dim":
-                # The conversions on the way to a model's variables are those of TEOS-10.
-                if not (name == "eos" and gives and self.in_model_variables and key in _CORE):
-                    options[name] = self.assigned[name]
-            elif required:
+            if name in given and name not in (*definition.arrays, "dim"):
+                options[name] = given[name]
+            elif name not in definition.arrays and parameter.default is parameter.empty:
                 text = definition.describe(name)[1]
                 raise MissingInputError(f"{key} needs {name}, as in ds.teos({name}=...). {text}")
+        return options
 
-        def take(**arrays: Any) -> Any:
-            if not definition.along_axis:
-                return function(**arrays, **options)
-            dim = self.assigned.get("dim") or finding.vertical(self.dataset, arrays)
-            return function(**arrays, **options, dim=dim)
+    def _argument(self, key: str, name: str, wanted: _Wanted) -> Step | None:
+        """None for an optional one that nothing gives."""
+        definition = FUNCTIONS[key]._definition
+        parameter, takes_eos = definition.signature.parameters[name], definition.family is not None
+        if key.startswith("boussinesq.") and name in ("SA", "CT") and self.eos is not None:
+            name = KINDS[name]
+        if name in FAMILIES:
+            as_it_is = name in self.assigned and (self.eos is not None or not takes_eos)
+            return self._need(name if as_it_is else self._kind_for(name, takes_eos), wanted)
+        if name in ("S_ref", "T_ref") and name in self.assigned:
+            return self._reference_state(name[0], definition.quantity(name))
+        if name == "p" and key.startswith("models.") and equations.is_in_height(self.eos):
+            return self._need("p" if "p" in self.assigned else "depth", wanted)
+        if name == "depth" and parameter.default is None:
+            return self.layers.levels()
+        if parameter.default is parameter.empty or name in self.assigned:
+            return self._need(name, wanted, definition.quantity(name))
+        return self._optional(name)
 
-        named = (step.text.partition(" ")[0] for step in inputs.values())
-        shown = ", ".join([*named, *(f"{name}={x!r}" for name, x in options.items())])
-        return Step(f"{gives or ', '.join(definition.outputs)} = {key}({shown})", take, inputs)
+    def _optional(self, name: str) -> Step | None:
+        """The few optional arguments that a Dataset may be expected to hold."""
+        if name == "lat":
+            return self.grid.position("lat") and self._need("lat")
+        if name == "p_surface":
+            return self.layers.surface_pressure()
+        if name in ("draft", "top") and "draft" not in self.assigned:
+            return self.layers.draft(limited=bool(self.assigned.keys() & {"top", "bottom"}))
+        return None
 
-    def _has_latitude(self, name: str) -> bool:
-        """It is the one optional argument that a Dataset may be expected to hold."""
-        return name == "lat" and finding.find(self.dataset, name) is not None
+    def _kind_for(self, family: str, takes_eos: bool) -> str:
+        """What S or T is. An equation says, and else it is the model's own or TEOS-10's."""
+        eos = equations.for_layers(None) if takes_eos and self.eos is None else self.eos
+        if kinds := equations.variables_of(eos):
+            return kinds[family]
+        teos10, older = FAMILIES[family][:2]
+        held = self.water.kinds(family, results=False)
+        if teos10 in held and older in held:
+            raise ValueError(
+                f"{family} could be {older} or {teos10}. Give the model's eos, or assign it, as in "
+                f"ds.teos({family}=...)."
+            )
+        return older if held == [older] else teos10
+
+    def _reference_state(self, family: str, quantity: Quantity) -> Step:
+        """It takes the same steps as the water does, if it says that it is of another kind."""
+        needed = {x: self._kind_for(x, True) for x in FAMILIES}
+        given = {x: self.assigned[f"{x}_ref"] for x in FAMILIES if f"{x}_ref" in self.assigned}
+        kinds = {x: self.water.kind_of(given[x], x) or needed[x] for x in given}
+        if kinds[family] == needed[family]:
+            return self._given(f"{family}_ref", quantity)
+        other = copy.copy(self)
+        other.steps = {name: step for name, step in self.steps.items() if name not in KINDS}
+        other.reference = {k: self._given(f"{x}_ref", QUANTITIES[k]) for x, k in kinds.items()}
+        return other._need(needed[family])
+
+
+def _briefly(option: Any) -> str:
+    return repr(option) if len(repr(option)) < 40 else "the one assigned"
+
+
+def _aligned(
+    dataset: xarray.Dataset, assigned: Mapping[str, Any]
+) -> tuple[xarray.Dataset, dict[str, Any]]:
+    """Water that is assigned on some of the levels then has the edges and the mask of those."""
+    given = {n: assigned[n] for n in (*FAMILIES, *KINDS, "p", "depth", "z", "dz") if n in assigned}
+    pairs = {name: x if isinstance(x, tuple) and x else (x,) for name, x in given.items()}
+    fields = {n: x for n, (x, *_) in pairs.items() if isinstance(x, xarray.DataArray) and x.indexes}
+    single = {d for x in fields.values() for d, size in x.sizes.items() if size == 1}
+    changed = dict(assigned)
+    if fields:
+        objects: list[Any] = [dataset, *fields.values()]
+        dataset, *cut = xarray.align(*objects, copy=False, exclude=single)
+        for name, x in zip(fields, cut, strict=True):
+            changed[name] = (x, *pairs[name][1:]) if pairs[name][1:] else x
+    return dataset, changed

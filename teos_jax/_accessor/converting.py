@@ -1,6 +1,8 @@
 """Bring a variable to the unit that the functions take, by its `units` attribute."""
 
 import re
+from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
@@ -10,17 +12,34 @@ import xarray
 from teos_jax._quantities import Quantity
 from teos_jax.gsw._containers.units import in_pint, magnitude
 
-# Spellings in ocean data that pint does not know, or takes for something else.
+_DEGREES = r"(deg(ree)?s?|°|º)"
+_CELSIUS = r"(c|cel[sc]ius|centigrade)"
+# Whole units, in any case and with no spaces, dots, brackets or underscores.
 _SPELLINGS = {
-    r"(deg(rees?)?|°)?[ _.]*c(elsius|entigrade)?": "degC",
-    r"(deg(rees?)?|°)[ _.]*k(elvin)?|kelvins?": "K",
-    r"db|dbars?|decibars?": "dbar",
-    r"meters?|metres?": "m",
-    r"0\.001|1\.?0*e-0*3|ppt": "g kg-1",
+    rf"{_DEGREES}?{_CELSIUS}(its-?90)?|celsius{_DEGREES}": "degC",
+    rf"{_DEGREES}?(f|fahrenheit)": "degF",
+    rf"{_DEGREES}?(k|kelvins?)": "K",
+    rf"{_DEGREES}(n|north)": "degrees_north",
+    rf"{_DEGREES}(e|east)": "degrees_east",
+    r"db|d(eci-?)?bars?": "dbar",
+    r"pa|pascals?": "Pa",
+    r"m|met(er|re)s?": "m",
+    r"cm|centimet(er|re)s?": "cm",
+    r"km|kilomet(er|re)s?": "km",
+    r"0001|10*e-0*3|10\^?-3|ppt|‰|partsperthousand|gramssaltperkgseawater": "g kg-1",
+    r"(kg|kilograms?)((/|per)(kg|kilograms?)|(kg|kilograms?)\^?-1)": "kg kg-1",
 }
-_PRACTICAL = r"psu|pss[ -_]?(78)?|practical[ _]salinity[ _]units?"
+_PRACTICAL = r"\b(p\.?s\.?u\b\.?|pss[ -]?(78)?|practical salinity( units?| scale)?)"
+# pint tells symbols apart by their case, which files do not keep.
+_SYMBOLS = {x.lower(): x for x in ("Pa", "hPa", "kPa", "S", "mS", "uS", "J", "K", "degC", "degF")}
 # A wrong guess at these would give a plausible result.
 _NEVER_ASSUMED = ("mS cm-1",)
+
+
+def spelt(units: str) -> str:
+    """The usual spelling, if it is one of the units that files spell in many ways."""
+    letters = re.sub(r"[\s_.()\[\]]", "", units)
+    return next((x for key, x in _SPELLINGS.items() if re.fullmatch(key, letters, re.I)), units)
 
 
 def converted(name: str, quantity: Quantity, value: Any, units: str | None) -> tuple[Any, str]:
@@ -28,37 +47,51 @@ def converted(name: str, quantity: Quantity, value: Any, units: str | None) -> t
     labelled = isinstance(value, xarray.DataArray)
     data = value.data if labelled else value
     if hasattr(data, "m_as"):
-        result, note = (
-            magnitude(name, data, quantity, in_pint(quantity.units) or None),
-            f"in {data.units}",
-        )
+        result = magnitude(name, data, quantity, in_pint(quantity.units) or None)
+        note = f"in {data.units}"
     else:
+        data = np.asarray(data.mid) if hasattr(data, "mid") else data  # the bins of a groupby
         given = units or (str(value.attrs.get("units", "")).strip() if labelled else quantity.units)
         result, note = _from_units(name, quantity, data, given), f"in {given}" if given else ""
         if not given and quantity.units not in ("", "1"):
             note = f"has no units, so taken in {quantity.units}"
-    return xarray.DataArray(result, value.coords, value.dims) if labelled else result, note
+    if not labelled:
+        return result, note
+    return xarray.DataArray(result, value.coords, value.dims, attrs={}), note
 
 
 def _from_units(name: str, quantity: Quantity, data: Any, given: str) -> Any:
     advice = f"Set its units attribute, or assign it with them: ds.teos({name}=(name, units))."
     if not given and quantity.units in _NEVER_ASSUMED:
         raise ValueError(f"{name} ({quantity.long_name}) has no units. {advice}")
-    spelt = next((u for key, u in _SPELLINGS.items() if re.fullmatch(key, given, re.I)), given)
-    if quantity.is_scale and (spelt == "g kg-1" or re.fullmatch(_PRACTICAL, given, re.I)):
+    units = spelt(given)
+    if quantity.is_scale and quantity.units == "1" and units in ("g kg-1", "kg kg-1"):
+        return data if units == "g kg-1" else 1000 * data
+    if quantity.is_scale:
+        units = re.sub(_PRACTICAL, "1", units.replace("_", " "), flags=re.I)
+    if not given or not quantity.units or in_pint(units) == in_pint(quantity.units):
         return data
-    if not given or not quantity.units or in_pint(spelt) == in_pint(quantity.units):
-        return data
-    registry = _registry()
-    try:
-        values = np.asarray(data, float) if isinstance(data, list | tuple) else data
-        found = registry.Quantity(values, registry.Unit(in_pint(spelt)))
-        return magnitude(name, found, quantity, in_pint(quantity.units))
-    except Exception as error:  # pint's parser raises errors of many kinds
-        raise ValueError(
-            f"{name} ({quantity.long_name}) is in {given!r}, which is unknown or cannot be "
-            f"converted to {quantity.units!r}. {advice}"
-        ) from error
+    registry, values = (
+        _registry(),
+        np.asarray(data, float) if isinstance(data, list | tuple) else data,
+    )
+    for reading in _readings(units):
+        with suppress(Exception):  # pint's parser raises errors of many kinds
+            found = registry.Quantity(values, registry.Unit(in_pint(reading)))
+            return magnitude(name, found, quantity, in_pint(quantity.units))
+    raise ValueError(
+        f"{name} ({quantity.long_name}) is in {given!r}, which is unknown or cannot be "
+        f"converted to {quantity.units!r}. {advice}"
+    )
+
+
+def _readings(units: str) -> Iterator[str]:
+    """As it is written, and then with less heed to case, spaces and underscores."""
+    yield from (units, units.replace("_", " "))
+    lower = re.sub(rf"{_DEGREES} ?{_CELSIUS}\b", "degC", units.lower().replace("_", " "))
+    for words in (lower, re.sub(r"\b(milli|centi|deci|hecto|kilo|micro)[ -]", r"\1", lower)):
+        yield words
+        yield re.sub("[a-zA-Z]+", lambda word: _SYMBOLS.get(word[0].lower(), word[0]), words)
 
 
 @cache

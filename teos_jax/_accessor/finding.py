@@ -1,141 +1,100 @@
-"""Which variable of a Dataset holds a quantity."""
+"""Which variable of a Dataset holds a quantity, and its values in our unit."""
 
-import re
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import Any
 
-import numpy as np
 import xarray
 
-from teos_jax._quantities import QUANTITIES
+from teos_jax._accessor import argo
+from teos_jax._accessor.converting import converted
+from teos_jax._accessor.functions import FUNCTIONS
+from teos_jax._accessor.names import STANDARD_NAMES, USUAL_NAMES, meaning, notes
+from teos_jax._accessor.steps import MissingInputError, Step
+from teos_jax._quantities import QUANTITIES, Quantity
 
-# Argo's, CMIP's and the common models' names. Each quantity is also known by GSW's own.
-_USUAL_NAMES = {
-    "SP": ("PSAL", "so"),
-    "SA": (),
-    "SR": (),
-    "Sstar": (),
-    "C": ("CNDC",),
-    "t": ("TEMP",),
-    "pt": ("thetao", "pt0"),
-    "CT": ("bigthetao",),
-    "p": ("PRES",),
-    "depth": ("DEPTH", "lev", "z_l", "deptht", "st_ocean", "z_t"),
-    "z": (),
-    "dz": ("thkcello",),
-    "lon": ("LONGITUDE", "longitude", "nav_lon"),
-    "lat": ("LATITUDE", "latitude", "nav_lat"),
-    "rho": (),
-}
-FINDABLE = frozenset(_USUAL_NAMES)
-_WATER = ("SP", "SA", "SR", "Sstar", "C", "t", "pt", "CT")
-
-_BY_STANDARD_NAME = {QUANTITIES[name].standard_name: name for name in FINDABLE - {"z"}} | {
-    "sea_water_salinity": "SP",
-    "sea_water_pressure": "p",  # CF includes the atmosphere, but Argo and most others do not
-    "height": "z",
-    "altitude": "z",
-}
-_BY_NAME = {other: name for name, others in _USUAL_NAMES.items() for other in (name, *others)}
-_DIRECTIONS = {"down": "depth", "up": "z"}
+Names = list[Hashable]
 
 
-def find(dataset: xarray.Dataset, quantity: str) -> Hashable | None:
-    """The name of the one variable that holds it, or None. Several raise a ValueError."""
-    names = _candidates(dataset, quantity)
-    if len(names) > 1:  # those on another grid cannot be meant
-        grid = {d for q in _WATER for name in _candidates(dataset, q) for d in dataset[name].dims}
-        names = [name for name in names if set(dataset[name].dims) <= grid] or names
-    if len(names) > 1:
-        raise ValueError(
-            f"{quantity} ({QUANTITIES[quantity].long_name}) could be any of {names}. "
-            f"Choose one, as in ds.teos({quantity}={names[0]!r})."
-        )
-    return names[0] if names else None
+class Variables:
+    """A Dataset, what each of its variables means, and what the user has assigned."""
+
+    def __init__(self, dataset: xarray.Dataset, assigned: Mapping[str, Any]):
+        self.dataset, self.assigned = dataset, assigned
+        self.edges = {n: e for n in dataset.variables if (e := _edges_of(dataset, n)) is not None}
+        hidden = {*self.edges.values(), *argo.adjusted_twins(dataset)}
+        found = {n: meaning(n, x) for n, x in dataset.variables.items() if n not in hidden}
+        self.meanings = {name: x for name, x in found.items() if x}
+
+    def holding(self, *quantities: str) -> Names:
+        """The names of the variables that may be any of these."""
+        return [name for name, x in self.meanings.items() if x.quantity in quantities]
+
+    def dims(self, name: Hashable) -> set[Hashable]:
+        return set(self.dataset.variables[name].dims)
+
+    def is_result(self, name: Hashable) -> bool:
+        """Whether it is named and labelled as one of our own results is."""
+        attrs, quantity = self.dataset.variables[name].attrs, self.meanings[name].quantity
+        labels = [QUANTITIES[x] for x in (quantity, name, "pt0") if x in QUANTITIES]
+        own = attrs.get("long_name"), attrs.get("units"), attrs.get("standard_name")
+        named = name in QUANTITIES or name in FUNCTIONS or f"models.{name}" in FUNCTIONS
+        named |= str(name).startswith("models.")
+        return named and any(own == (x.long_name, x.units, x.standard_name) for x in labels)
+
+    def surest(self, names: Names) -> Names:
+        """The file's own before our results, and then those with the best evidence."""
+        return best(names, lambda name: (self.is_result(name), self.meanings[name].evidence))
+
+    def only(self, quantity: str, names: Names) -> Hashable | None:
+        """The one of these that is meant, if there are any. Several raise a ValueError."""
+        names = self.surest(names)
+        if len(names) > 1:
+            raise ValueError(
+                f"{quantity} ({QUANTITIES[quantity].long_name}) could be any of {names}. "
+                f"Choose one, as in ds.teos({quantity}={names[0]!r})."
+            )
+        return names[0] if names else None
+
+    def source(self, name: str, given: Any) -> tuple[Any, str | None, str]:
+        """What an assignment stands for, any units that it states, and how to speak of it."""
+        with_units = isinstance(given, tuple) and len(given) == 2 and isinstance(given[1], str)
+        value, units = given if with_units else (given, None)
+        if isinstance(value, str) and value not in self.dataset.variables:
+            raise MissingInputError(f"{name} is assigned to {value!r}, which is not in the Dataset")
+        shown = repr(value) if isinstance(value, str | int | float) else "the value assigned"
+        return self.dataset[value] if isinstance(value, str) else value, units, shown
+
+    def read(self, name: str, given: Any, quantity: Quantity | None = None) -> Step:
+        """A variable or a value, as it is but for its units."""
+        value, units, shown = self.source(name, given)
+        result, note = converted(name, quantity or QUANTITIES[name], value, units)
+        return Step(name, f"{shown}, {note}" if note else shown, lambda: result)
+
+    def read_found(self, name: str, found: Hashable) -> Step:
+        """A variable that nobody assigned, so that its archive's rules apply."""
+        return argo.as_advised(self.dataset, found, lambda other: self.read(name, other))
 
 
-def how_to_give(quantity: str) -> str:
-    """The ways in which a Dataset can be made to have it."""
-    assign = f"assign it, as in ds.teos({quantity}=...), with a variable's name or a value"
-    if quantity not in FINDABLE:
-        return assign
-    standard = next(key for key, name in _BY_STANDARD_NAME.items() if name == quantity)
-    names = ", ".join((quantity, *_USUAL_NAMES[quantity]))
-    return f"give a variable the standard_name {standard} or one of the names {names}; or {assign}"
+def best(names: Iterable[Hashable], rank: Callable[[Any], Any]) -> Names:
+    """Those of the lowest rank."""
+    ranks = {name: rank(name) for name in names}
+    return [name for name, x in ranks.items() if x == min(ranks.values())]
 
 
-def edges_of(dataset: xarray.Dataset, levels: Any) -> Hashable | None:
+def missing(name: str, quantity: Quantity, reasons: Iterable[str] = ()) -> MissingInputError:
+    """The error that says how a Dataset can be made to have it, and why it was not computed."""
+    way = f"assign it, as in ds.teos({name}=...), with a variable's name or a value"
+    if standard := next((key for key, x in STANDARD_NAMES.items() if x == name), None):
+        names = ", ".join([name, *USUAL_NAMES[name].split()[:3]])
+        way = f"give a variable the standard_name {standard} or a name such as {names}; or {way}"
+    reasons = list(reasons)
+    need, otherwise = f"{name} ({quantity.long_name}) is needed", " Or compute it:" * bool(reasons)
+    ways = way, f"ds.teos({name}=...)"
+    return MissingInputError(*("\n- ".join([f"{need}: {x}.{otherwise}", *reasons]) for x in ways))
+
+
+def _edges_of(dataset: xarray.Dataset, name: Hashable) -> Hashable | None:
     """The variable that holds the bounds or the interfaces of these levels."""
-    named = (
-        notes.get(key) for notes in (levels.attrs, levels.encoding) for key in ("bounds", "edges")
-    )
-    return next((name for name in named if name in dataset.variables), None)
-
-
-def thickness(levels: xarray.DataArray, edges: xarray.DataArray) -> xarray.DataArray:
-    """Of each level, from its two bounds or from interfaces that are one more than the levels."""
-    own = [d for d in edges.dims if d not in levels.dims]
-    replaced = [d for d in levels.dims if d not in edges.dims]
-    lengths = [levels.sizes[d] + 1 for d in replaced] or [2]
-    if [edges.sizes[d] for d in own] != lengths or len(own) != 1:
-        raise ValueError(
-            f"{edges.name} {dict(edges.sizes)} does not bound {levels.name} {dict(levels.sizes)}. "
-            "Assign the thickness, as in ds.teos(dz=...)."
-        )
-    ends = edges.variable.transpose(..., own[0])
-    steps = abs(ends.data[..., 1:] - ends.data[..., :-1])
-    variable = xarray.Variable([*ends.dims[:-1], *replaced], steps if replaced else steps[..., 0])
-    return xarray.DataArray(variable.transpose(*levels.dims), levels.coords)
-
-
-def vertical(dataset: xarray.Dataset, arguments: dict[str, Any]) -> Hashable:
-    """The dimension along which the columns of these arguments run."""
-    dims = {d for x in arguments.values() for d in getattr(x, "dims", ())}
-    marked = {d for d in dims if d == "N_LEVELS" or _is_vertical(dataset, d)}
-    levels = (arguments.get(name) for name in ("p", "depth", "dz"))
-    found = marked or {x.dims[0] for x in levels if isinstance(x, xarray.DataArray) and x.ndim == 1}
-    if len(found) > 1:  # some are interfaces
-        found = {d for d in found if d in dataset.dims}
-    if len(found) != 1:
-        raise ValueError(
-            f"Which of {sorted(map(str, dims))} is the vertical? Say so, as in ds.teos(dim=...)."
-        )
-    return found.pop()
-
-
-def _is_vertical(dataset: xarray.Dataset, dim: Hashable) -> bool:
-    if dim not in dataset.variables:
-        return False
-    variable = dataset.variables[dim]
-    marked = variable.attrs.get("axis") == "Z" or "positive" in variable.attrs
-    return marked or _meaning(dim, variable)[0] in ("p", "depth", "z")
-
-
-def _candidates(dataset: xarray.Dataset, quantity: str) -> list[Hashable]:
-    """Those with its standard name or, if there are none, those with one of its usual names."""
-    edges = {edges_of(dataset, x) for x in dataset.variables.values()}
-    meanings = {
-        name: _meaning(name, x) for name, x in dataset.variables.items() if name not in edges
-    }
-    by_standard_name, by_name = (
-        [name for name, meaning in meanings.items() if meaning == (quantity, sure)]
-        for sure in (True, False)
-    )
-    return by_standard_name or by_name
-
-
-def _meaning(name: Hashable, variable: Any) -> tuple[str | None, bool]:
-    """The quantity that a variable holds, and whether its standard name says so."""
-    attrs = variable.attrs
-    standard = _BY_STANDARD_NAME.get(str(attrs.get("standard_name")).strip())
-    found = standard or _BY_NAME.get(str(name))
-    if not np.issubdtype(variable.dtype, np.number) or variable.dtype.kind == "m":
-        return None, False
-    if found in ("depth", "z"):
-        found = _DIRECTIONS.get(str(attrs.get("positive")).lower(), found)
-    if found == "t" and not standard:  # POP's TEMP is potential, and t may be time
-        other = re.search("(?i)potential|conservative", str(attrs.get("long_name")))
-        found = None if other or name in variable.dims else found
-    if found is None and re.fullmatch(r"degrees?_?(north|east|N|E)", str(attrs.get("units"))):
-        found = "lat" if attrs["units"].endswith(("north", "N")) else "lon"
-    return found, standard is not None
+    stated = notes(dataset.variables[name])
+    named = stated.get("bounds"), stated.get("edges"), f"{name}_bnds", f"{name}_bounds"
+    return next((x for x in named if isinstance(x, str) and x in dataset.variables), None)

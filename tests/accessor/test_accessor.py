@@ -107,7 +107,11 @@ def with_attrs(ds, name, **attrs):
         (with_attrs(ARGO, "PRES", units="furlongs"), ValueError, "p .* is in 'furlongs'"),
         (with_attrs(ARGO, "TEMP", units="deg!"), ValueError, "t .* is in 'deg!'"),
         (with_attrs(CTD, "a", units=""), ValueError, "C .* has no units"),
-        (with_attrs(ARGO, "TEMP", long_name="Potential Temperature"), KeyError, "CT .* is needed"),
+        (ARGO.drop_vars("TEMP"), KeyError, "CT .* is needed"),
+        (ARGO.rename(TEMP="temp"), KeyError, "which kind of temperature 'temp' is.*pt='temp'"),
+        (with_attrs(CTD, "b", long_name="Potential Temperature"), KeyError, "which kind"),
+        (with_attrs(ARGO, "TEMP", standard_name="air_temperature"), KeyError, "CT .* is needed"),
+        (with_attrs(ARGO, "TEMP", long_name="Air temperature"), KeyError, "CT .* is needed"),
     ],
 )
 def test_it_never_guesses(ds, error, message):
@@ -119,8 +123,6 @@ def test_it_reaches_the_models_from_cmip_output():
     ds = cm4.dataset().isel(lat=slice(None, None, 12), lon=slice(None, None, 12))
     S, T, depth, dz = cm4.arrays(12)
     eos = models.WRIGHT_REDUCED
-    with pytest.raises(KeyError, match="needs eos"):
-        ds.teos["mixed_layer_depth"]
     with pytest.raises(KeyError, match="needs rule"):
         ds.teos(eos=eos)["rho"]
     model = ds.chunk(lat=8).teos(eos=eos, rule="metres", rho0=1035, S_ref="so", T_ref=ds.thetao - 1)

@@ -1,0 +1,82 @@
+"""Which cells of a Dataset are water."""
+
+from functools import reduce
+from operator import and_
+from typing import Any
+
+import numpy as np
+import xarray
+
+from teos_jax._accessor.names import FAMILIES, meaning
+from teos_jax._accessor.steps import Step, is_lazy
+from teos_jax._accessor.water import KINDS, Water
+
+_ZERO = 1e-5  # K: what is left of 0 degC after a trip through kelvin in float32
+
+
+def read_mask(water: Water, of_a_model: bool) -> Step | None:
+    """True in water. None if nothing says that there is any land."""
+    given = water.variables.assigned.get("mask")
+    parts = _found(water) if given is None else _assigned(water, given)
+    # A map says nothing of the rock below the sea floor.
+    is_map = any(x.ndim and {*water.grid.verticals} - {*x.dims} for x in parts.values())
+    if given is None or is_map:
+        parts |= _not_zeros(water, of_a_model)
+    if not parts:
+        return None
+    mask = water.grid.indexed(reduce(and_, parts.values()))
+    return Step("mask", " and ".join(parts), lambda: mask)
+
+
+def masked(step: Step, mask: Step | None) -> Step:
+    """NaN on land, if it is a field that the mask lies on."""
+    if mask is None or not isinstance(step.value, xarray.DataArray):
+        return step
+    if not {*mask.value.dims} <= {*step.value.dims}:
+        return step
+    return step.then("within the mask", _masked, mask)
+
+
+def open_fraction(water: Water) -> xarray.DataArray | None:
+    """MITgcm's part of each cell's thickness that is water."""
+    dataset, given = water.variables.dataset, water.variables.assigned.get("mask")
+    named = given if getattr(given, "name", None) == "hFacC" else dataset.get("hFacC")
+    return None if named is None else water.grid.fitted(named)
+
+
+def _masked(x: xarray.DataArray, mask: xarray.DataArray) -> xarray.DataArray:
+    return x if not is_lazy(mask) and mask.all() else x.where(mask)
+
+
+def _assigned(water: Water, given: Any) -> dict[str, xarray.DataArray]:
+    value, _, shown = water.variables.source("mask", given)
+    value = water.grid.labelled(value) if np.ndim(value) else xarray.DataArray(value)
+    mask = water.grid.fitted(value) if isinstance(value, xarray.DataArray) else None
+    if mask is None:
+        raise ValueError(
+            f"The mask, {dict(getattr(value, 'sizes', {})) or np.shape(value)}, does not fit the "
+            f"water, {water.grid.sizes}. Give it the same dimensions and coordinates."
+        )
+    return {shown: mask > 0}
+
+
+def _found(water: Water) -> dict[str, xarray.DataArray]:
+    dataset, names = water.variables.dataset, water.variables.holding("mask")
+    fitted = {name: water.grid.fitted(dataset[name]) for name in names}
+    return {repr(name): x > 0 for name, x in fitted.items() if x is not None}
+
+
+def _not_zeros(water: Water, of_a_model: bool) -> dict[str, xarray.DataArray]:
+    """Fresh water at 0 degC is real in a lake, or in a table of SA and CT, but not in a model."""
+    fields = [x for x in map(water.main, FAMILIES) if x and isinstance(x[1], xarray.DataArray)]
+    if len(fields) < 2:
+        return {}
+    (S, _), (T, T_source) = fields
+    said = meaning(T_source.name, T_source)
+    in_situ = T.name == "t" and (said is None or said.quantity == "t")
+    observed = in_situ or T_source.name in KINDS or "featureType" in water.variables.dataset.attrs
+    if observed and not of_a_model:
+        return {}
+    zeros = (S.value.variable == 0) & (abs(T.value.variable) < _ZERO)
+    names = " and ".join(repr(source.name or step.name) for step, source in fields)
+    return {f"not where {names} are both 0": xarray.DataArray(~zeros)}

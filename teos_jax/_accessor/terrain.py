@@ -1,0 +1,94 @@
+"""Heights from terrain-following levels (CF Conventions, appendix D)."""
+
+import re
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+import xarray
+
+from teos_jax._accessor.finding import Variables
+from teos_jax._accessor.names import TERRAIN_FOLLOWING, notes
+from teos_jax._accessor.steps import MissingInputError
+from teos_jax._quantities import QUANTITIES
+
+# For files from before ROMS wrote its formula_terms.
+_ROMS_TERMS = {
+    "s_rho": "C: Cs_r eta: zeta depth: h depth_c: hc",
+    "s_w": "C: Cs_w eta: zeta depth: h depth_c: hc",
+}
+_LENGTHS = ("eta", "depth", "depth_c")
+
+
+class Terrain:
+    """The levels of one coordinate."""
+
+    def __init__(self, variables: Variables, name: Hashable, form: str | None = None):
+        self.variables, self.name, self.s = variables, name, variables.dataset[name]
+        self.form = form or self._stated_form()
+        stated = notes(self.s).get("formula_terms") or _ROMS_TERMS.get(str(name), "")
+        self.terms = dict(re.findall(r"(\w+)\s*:\s*(\S+)", stated))
+        has_surface = self.terms.get("eta") in variables.dataset.variables
+        self.surface = self._term("eta") if has_surface else xarray.DataArray(0.0)
+        self.floor = self._term("depth")
+        self.how = f"the {self.form} {name!r}" + ", with the surface at 0" * (not has_surface)
+
+    def height(self, s: xarray.DataArray | None = None) -> xarray.DataArray:
+        """Above the model's sea level at rest, in metres."""
+        s, eta, h = self.s.astype(float) if s is None else s, self.surface, self.floor
+        if self.form == "ocean_sigma_coordinate":
+            return eta + s * (h + eta)
+        hc = self._term("depth_c")
+        if self.form == "ocean_s_coordinate":
+            a, b = self._term("a"), self._term("b")
+            middle = np.tanh(a * (s + 0.5)) / (2 * np.tanh(a / 2)) - 0.5
+            C = (1 - b) * np.sinh(a * s) / np.sinh(a) + b * middle
+            return eta * (1 + s) + hc * s + (h - hc) * C
+        if self.form == "ocean_s_coordinate_g1":
+            at_rest = hc * s + (h - hc) * self._term("C")
+            return at_rest + eta * (1 + at_rest / h)
+        return eta + (eta + h) * (hc * s + h * self._term("C")) / (hc + h)
+
+    def interfaces(self) -> tuple[Hashable, xarray.DataArray] | None:
+        """The variable that bounds these levels, if any does, and its heights."""
+        dataset, bounds = self.variables.dataset, self.variables.edges.get(self.name)
+        if bounds is not None and "C" not in self.terms:
+            return bounds, self.height(dataset[bounds].astype(float))
+        for name, x in dataset.variables.items():
+            is_kin = name == "s_w" or str(x.attrs.get("standard_name")).startswith(self.form)
+            is_ours = name == f"{self.name}_mid" or {*x.dims} <= {*self.s.dims}
+            if is_kin and not is_ours and x.size > self.s.size:
+                try:
+                    return name, Terrain(self.variables, name, self.form).height()
+                except MissingInputError:  # it was dropped along with the variables on it
+                    continue
+        return None
+
+    def _stated_form(self) -> str:
+        dataset, standard = self.variables.dataset, str(self.s.attrs.get("standard_name")).strip()
+        if standard in TERRAIN_FOLLOWING:
+            return standard
+        number = dataset.variables.get("Vtransform", dataset.attrs.get("Vtransform"))
+        if number is None:
+            raise self._lacking("a standard_name, or Vtransform")
+        return f"ocean_s_coordinate_g{int(np.ravel(number)[0])}"
+
+    def _term(self, term: str) -> Any:
+        """CROCO keeps some in the attributes of the file."""
+        dataset, name = self.variables.dataset, self.terms.get(term)
+        if name in dataset.variables:
+            unit = QUANTITIES["depth"]._replace(units="m" if term in _LENGTHS else "")
+            return self.variables.read(term, name, unit).value.astype(float)
+        value = np.asarray(dataset.attrs.get(name, []), float)
+        if value.size == 1 and term != "C":
+            return value.item()
+        stated = dataset.attrs.get("sc_w" if self.name == "s_w" else "sc_r", [])
+        if term == "C" and value.size and value.shape == np.shape(stated):
+            return self.s.copy(data=np.interp(self.s, stated, value))
+        raise self._lacking(repr(name) if name else f"the term {term!r} in its formula_terms")
+
+    def _lacking(self, what: str) -> MissingInputError:
+        return MissingInputError(
+            f"The levels {self.name!r} follow the terrain, and to give depths they need {what}. "
+            "Add that, or assign the depth, as in ds.teos(depth=...)."
+        )

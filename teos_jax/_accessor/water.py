@@ -1,0 +1,132 @@
+"""The salinity and the temperature of a Dataset, and which kind each is."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import xarray
+
+from teos_jax._accessor.finding import Names, Variables, best, missing
+from teos_jax._accessor.grid import Grid
+from teos_jax._accessor.names import FAMILIES, meaning
+from teos_jax._accessor.steps import MissingInputError, Step
+from teos_jax._quantities import QUANTITIES
+
+KINDS = {kind: family for family, kinds in FAMILIES.items() for kind in kinds}
+_WORDS = {"S": "salinity", "T": "temperature"}
+
+
+class Water:
+    """Once any salinity is assigned, those of the file are not looked at. So too temperature."""
+
+    def __init__(self, variables: Variables, of_equation: dict[str, str]):
+        self.variables, assigned = variables, variables.assigned
+        self.assigned = {kind: assigned[kind] for kind in KINDS if kind in assigned}
+        if "pt0" in assigned:
+            self.assigned.setdefault("pt", assigned["pt0"])
+        for family in FAMILIES.keys() & assigned.keys():
+            kind = of_equation.get(family) or self._said(assigned[family], family) or family
+            self.assigned.setdefault(kind, assigned[family])
+        self.found = {family: self._candidates(family) for family in FAMILIES}
+        fields = [variables.source(kind, x)[0] for kind, x in self.assigned.items()]
+        fields += [variables.dataset[n] for family in FAMILIES for n in self._in_use(family)]
+        self.grid = Grid(variables, [x for x in fields if isinstance(x, xarray.DataArray)])
+        self._read: dict[str, Step | None] = {}
+
+    def kinds(self, family: str, results: bool = True) -> list[str]:
+        """Those that there are, TEOS-10's own first. The last is the family, if no kind is told."""
+        names = self._in_use(family)
+        names = names if results else best(names, self.variables.is_result)
+        held = {*self.assigned, *map(self._kind, names)}
+        return [kind for kind in (*FAMILIES[family], family) if kind in held]
+
+    def read(self, kind: str) -> Step | None:
+        """It, if it is given or in the file, with its land."""
+        if kind not in self._read:
+            self._check_levels()
+            given, names = self.assigned.get(kind), self._in_use(KINDS.get(kind, kind))
+            step = None if given is None else self.variables.read(kind, given)
+            self._read[kind] = step or self._of_kind(kind, names)
+        return self._read[kind]
+
+    def measured_with_conductivity(self) -> Step | None:
+        """The file's in-situ temperature, whatever other kind is assigned."""
+        return self.read("t") or self._of_kind("t", self.found["T"])
+
+    def main(self, family: str) -> tuple[Step, Any] | None:
+        """One salinity or temperature to tell where there is water, and what it was read from."""
+        kinds = self.kinds(family)
+        if kinds and kinds[0] in self.assigned:
+            given = self.assigned[kinds[0]]
+            return self.variables.read(kinds[0], given), self.variables.source(family, given)[0]
+        names = self.variables.surest(self._in_use(family))
+        if not names:
+            return None
+        name = min(names, key=lambda name: kinds.index(self._kind(name)))
+        return self.variables.read_found(self._kind(name), name), self.variables.dataset[name]
+
+    def require(self, kind: str) -> None:
+        """Raise if there is nothing that this kind could be computed from."""
+        family = KINDS[kind]
+        kinds = self.kinds(family)
+        if not kinds:
+            others = ", ".join(x for x in FAMILIES[family] if x != kind)
+            raise missing(kind, QUANTITIES[kind], [f"from any of {others}, given likewise"])
+        if kinds == [family]:
+            name = self.assigned.get(family) if family in self.assigned else self.found[family][0]
+            shown = repr(name) if isinstance(name, str) else "..."
+            ways = ", ".join(f"{x}={shown}" for x in FAMILIES[family][:3])
+            raise MissingInputError(
+                f"{kind} ({QUANTITIES[kind].long_name}) is needed, but nothing tells for sure "
+                f"which kind of {_WORDS[family]} {shown} is. Give ds.teos(...) one of {ways}."
+            )
+
+    def kind_of(self, given: Any, family: str) -> str | None:
+        """That of a reference state: as its variable was assigned, or else as it says itself."""
+        name = self._name(given)
+        same = (k for k, x in self.assigned.items() if name is not None and self._name(x) == name)
+        return next((k for k in same if KINDS.get(k) == family), None) or self._said(given, family)
+
+    def _name(self, given: Any) -> Hashable | None:
+        value = self.variables.source("a reference", given)[0]
+        return value.name if isinstance(value, xarray.DataArray) else None
+
+    def _said(self, given: Any, family: str) -> str | None:
+        value = self.variables.source(family, given)[0]
+        said = meaning(value.name, value) if isinstance(value, xarray.DataArray) else None
+        return said.quantity if said and said.quantity in FAMILIES[family] else None
+
+    def _kind(self, name: Hashable) -> str:
+        return self.variables.meanings[name].quantity
+
+    def _of_kind(self, kind: str, names: Names) -> Step | None:
+        found = self.variables.only(kind, [name for name in names if self._kind(name) == kind])
+        return None if found is None else self.variables.read_found(kind, found)
+
+    def _in_use(self, family: str) -> Names:
+        return [] if self.assigned.keys() & {family, *FAMILIES[family]} else self.found[family]
+
+    def _candidates(self, family: str) -> Names:
+        """Not a part of another, as the surface is. Nor a result, unless it has its kind's name."""
+        variables = self.variables
+        names = variables.holding(*FAMILIES[family], family)
+        own = best(names, variables.is_result)
+
+        def is_whole(name: Hashable) -> bool:
+            dims = variables.dims(name)
+            others = [x for x in own if variables.meanings[x] != variables.meanings[name]]
+            if name not in own:
+                return name == self._kind(name) and any(dims == variables.dims(x) for x in own)
+            return not any(dims < variables.dims(x) for x in others)
+
+        return best(filter(is_whole, names), lambda name: self._kind(name) == family)
+
+    def _check_levels(self) -> None:
+        """Otherwise each salinity would be paired with every temperature."""
+        choices = (self.variables.surest(self._in_use(family)) for family in FAMILIES)
+        firsts = [names[0] for names in choices if len(names) == 1]
+        levels = [self.variables.dims(name) & {*self.grid.verticals} for name in firsts]
+        if len(levels) == 2 and all(levels) and levels[0] != levels[1]:
+            raise ValueError(
+                f"{firsts[0]!r} lies on {levels[0].pop()!r} and {firsts[1]!r} on "
+                f"{levels[1].pop()!r}. Put them on the same levels, or assign others."
+            )

@@ -198,6 +198,7 @@ def _end_slope(
     If the three are equal, which limit holds depends on which of them moves. The outermost meets
     none, the middle one may meet the upper, and the innermost leaves the secant at zero.
     """
+    width = jnp.asarray(width, secant.dtype)  # a Python number would bring in float64
     share = width / (width + next_width)
     parabola = secant + share * (secant - next_secant)
     held = jnp.minimum(

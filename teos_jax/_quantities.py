@@ -40,8 +40,12 @@ class Quantity(NamedTuple):
         return self._replace(role=role, increases=increases)
 
 
+# At -24 itself the 75-term polynomial has an infinite slope.
+_SALT = Envelope(-24, 500, 35.0, open_below=True)
+
+
 def _salinity(long_name: str, typical: float = 35.0, cf: str | None = None) -> Quantity:
-    return Quantity("g kg-1", long_name, Envelope(-24, 500, typical), cf)
+    return Quantity("g kg-1", long_name, _SALT._replace(typical=typical), cf)
 
 
 def _temperature(long_name: str, typical: float = 10.0, cf: str | None = None) -> Quantity:
@@ -78,13 +82,7 @@ QUANTITIES: dict[str, Quantity] = {
     "SA": _salinity("Absolute Salinity", cf="sea_water_absolute_salinity"),
     "SR": _salinity("Reference Salinity", cf="sea_water_reference_salinity"),
     "Sstar": _salinity("Preformed Salinity", cf="sea_water_preformed_salinity"),
-    "SP": _Q(
-        "1",
-        "Practical Salinity",
-        Envelope(-24, 500, 35),
-        "sea_water_practical_salinity",
-        is_scale=True,
-    ),
+    "SP": _Q("1", "Practical Salinity", _SALT, "sea_water_practical_salinity", is_scale=True),
     "SK": _salinity("Knudsen Salinity", cf="sea_water_knudsen_salinity"),
     "SA_ref": _salinity("reference Absolute Salinity"),
     "SA_bulk": _salinity("bulk Absolute Salinity of seawater and ice"),
@@ -294,9 +292,9 @@ QUANTITIES: dict[str, Quantity] = {
     "xi": _Q("", "coordinate to interpolate to", _ANY, follows="{x}").per("target"),
     "yi": _Q("", "values at xi", follows="{y}"),
     # Model output
-    "S": _Q("1", "salinity in the equation's variable", Envelope(-24, 500, 35), is_scale=True),
+    "S": _Q("1", "salinity in the equation's variable", _SALT, is_scale=True),
     "T": _temperature("temperature in the equation's variable"),
-    "S_ref": _Q("1", "S of the reference state", Envelope(-24, 500, 35), is_scale=True),
+    "S_ref": _Q("1", "S of the reference state", _SALT, is_scale=True),
     "T_ref": _temperature("T of the reference state"),
     "dz": _Q("m", "thickness of each layer", Envelope(0, 25000, 10), "cell_thickness").per(
         "coordinate"

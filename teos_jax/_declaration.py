@@ -35,6 +35,7 @@ class Declaration:
     after_axis: tuple[str, ...] = ()
     unbroadcast: tuple[str, ...] = ()
     scratch: int | Callable[[Mapping[str, Any]], int] = 0
+    iterates: bool = False
 
 
 def declare(**facts: Any) -> Callable[[_F], _F]:
@@ -55,6 +56,8 @@ def declare(**facts: Any) -> Callable[[_F], _F]:
     scratch
         For a column function of many passes: about how many arrays of the field's size it holds
         at once, or a function of its arguments that says so. Wide fields are then taken in tiles.
+    iterates
+        For a column function: whether it loops until all its columns are done.
     """
 
     def decorate(function: _F) -> _F:

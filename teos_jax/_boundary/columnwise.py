@@ -72,7 +72,10 @@ def compiled(definition: Definition, options: checks.Options) -> Callable[..., A
         else:
             scratch = definition.declared.scratch
             fields = scratch if isinstance(scratch, int) else scratch(settings | lined_up)
-            results = on_each_device(partial(tiled, on_columns, fields=fields), eos, lined_up)
+            in_tiles = partial(
+                tiled, on_columns, fields=fields, iterates=definition.declared.iterates
+            )
+            results = on_each_device(in_tiles, eos, lined_up)
         return jax.tree.map(lambda y: _hand_back(y, plan, definition.rows), results)
 
     kernel.__name__ = definition.name

@@ -30,12 +30,15 @@ from teos_jax._numerics.down.running import (
     total_at,
 )
 from teos_jax._numerics.down.sums import sum_over
-from teos_jax._numerics.down.tiling import tiled
+from teos_jax._numerics.down.tiling import dear, tiled
+from teos_jax._numerics.down.tridiagonal import Tridiagonal
 
 __all__ = [
+    "Tridiagonal",
     "anywhere",
     "chosen_before",
     "count_up_to",
+    "dear",
     "ends",
     "first_row",
     "fold",

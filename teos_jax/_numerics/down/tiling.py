@@ -8,17 +8,23 @@ from typing import Any
 import jax
 import jax.numpy as jnp
 from jax import Array, lax
+from jax.ad_checkpoint import checkpoint_name
 
 from teos_jax._numerics.derivative import sparse_jvp
 
 _CELLS = 2**16  # in a tile on a CPU; its intermediate arrays then stay in cache
+_NARROW = 2**10  # cells, where a tile iterates for as long as its slowest column needs
 _LARGE = 2**24  # cells, from which an accelerator's memory matters more than its launches
 _FIELDS = 7  # of scratch, that an accelerator may then use
+
+_DEAR = "teos_jax_dear"
 
 _Shape = tuple[int, ...]
 
 
-def tiled(function: Callable[[Any, Any], Any], shared: Any, arrays: Any, fields: int) -> Any:
+def tiled(
+    function: Callable[[Any, Any], Any], shared: Any, arrays: Any, fields: int, iterates: bool
+) -> Any:
     """`function(shared, arrays)`, for arrays of shape (rows, *columns) and independent columns.
 
     `fields` is about how many arrays as large as those it holds at once. With several devices the
@@ -28,12 +34,14 @@ def tiled(function: Callable[[Any, Any], Any], shared: Any, arrays: Any, fields:
     columns = jnp.broadcast_shapes(*(x.shape[1:] for x in leaves))
     fixed = all(isinstance(n, int) for x in leaves for n in x.shape)
     rows = max(map(len, leaves)) if fixed and fields and jax.device_count() == 1 else 0
-    if not rows or rows * prod(columns) < 4 * _CELLS or prod(columns) == 1:
+    cells = _NARROW if iterates else _CELLS
+    if not rows or rows * prod(columns) < 4 * cells or prod(columns) == 1:
         return _spread(function(shared, arrays), columns)
 
     def for_cache(shared: Any, arrays: Any) -> Any:
         flat = jax.tree.map(partial(_flattened, columns), arrays)
-        results = _in_tiles(function, 1, max(1, _CELLS // rows), shared, flat)
+        loop = partial(_stacked, function) if iterates else partial(_in_tiles, function, 1)
+        results = loop(max(1, cells // rows), shared, flat)
         return jax.tree.map(lambda y: y.reshape(len(y), *columns), results)
 
     def for_memory(shared: Any, arrays: Any) -> Any:
@@ -46,6 +54,11 @@ def tiled(function: Callable[[Any, Any], Any], shared: Any, arrays: Any, fields:
         return _in_tiles(function, 1 + axis, -(-columns[axis] // tiles), shared, arrays)
 
     return lax.platform_dependent(shared, arrays, cpu=for_cache, default=for_memory)
+
+
+def dear(x: Any) -> Any:
+    """What took many iterations to find. A narrow tile keeps it for the way back."""
+    return jax.tree.map(lambda x: checkpoint_name(x, _DEAR), x)
 
 
 def _loop(function: Callable[..., Any], axis: int, width: int, shared: Any, arrays: Any) -> Any:
@@ -83,6 +96,29 @@ def _in_tiles_jvp(function: Any, axis: int, width: int, primals: Any, tangents: 
     """The way back repeats each tile, so the way there need not work out any derivative."""
     changes = sparse_jvp(partial(_loop, function, axis, width), primals, tangents)[1]
     return _in_tiles(function, axis, width, *primals), changes
+
+
+def _stacked(function: Callable[..., Any], width: int, shared: Any, arrays: Any) -> Any:
+    """It copies the fields, tile after tile. The way back through `_loop` makes a pass over them
+    for each tile, which is too much for thousands.
+    """
+    count, width = max(x.shape[1] for x in jax.tree.leaves(arrays)), 1 << (width - 1).bit_length()
+
+    def cut(x: Array) -> Array | None:
+        padded = jnp.pad(x, [(0, 0), (0, -count % width)], constant_values=jnp.nan)
+        return padded.reshape(len(x), -1, width).swapaxes(0, 1) if x.shape[1] > 1 else None
+
+    @partial(
+        jax.checkpoint,
+        prevent_cse=False,
+        policy=jax.checkpoint_policies.save_only_these_names(_DEAR),
+    )
+    def tile(parts: Any) -> Any:
+        own = jax.tree.map(lambda x, part: x if part is None else part, arrays, parts)
+        return _spread(function(shared, own), (width,))
+
+    results = lax.map(tile, jax.tree.map(cut, arrays))
+    return jax.tree.map(lambda y: y.swapaxes(0, 1).reshape(y.shape[1], -1)[:, :count], results)
 
 
 def _flattened(columns: _Shape, x: Array) -> Array:

@@ -63,6 +63,7 @@ def _on_layers(function, columns):
         **{"S_x": 1e-6 * rng.normal(size=S.shape), "T_x": 1e-5 * rng.normal(size=S.shape)},
         **{"N2": 1e-4 * (T[:-1] - T[1:]), "top": rng.uniform(1, 50, columns)},
         **dict.fromkeys(["reference_depth", "draft"], rng.uniform(5, 15, columns)),
+        "N2_min": rng.uniform(1e-6, 2e-6, S[1:].shape),
         "max_slope": rng.uniform(0.005, 0.01, columns),
     }
     spread = rng.uniform(0.95, 1.05, columns)
@@ -93,6 +94,7 @@ def column_arguments(function, columns=40):
         "delta_p": rng.uniform(5, 200, SA.shape),
         "layer_index": np.arange(1.0, 8.0)[:, None] + np.zeros(columns),
         "geo_strf": CT - 20,
+        "N2_min": rng.uniform(1e-6, 2e-6, SA[1:].shape),
         "factor": np.full(columns, 7.0),
         "scale_factor": np.full(columns, 0.3),
     }

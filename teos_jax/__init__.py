@@ -18,6 +18,7 @@ from teos_jax._columns import interpolation as _interpolation
 from teos_jax._columns import isopycnal as _isopycnal
 from teos_jax._columns import mixed_layer as _mixed_layer
 from teos_jax._columns import sections as _sections
+from teos_jax._columns import stabilising as _stabilising
 from teos_jax._columns import stability as _stability
 from teos_jax._columns import streamfunctions as _streamfunctions
 from teos_jax._potentials import rational48 as _rational48
@@ -348,6 +349,7 @@ seaice_fraction_to_freeze_seawater = _pointwise(_melting.seaice_fraction_to_free
 # Stability
 Nsquared = _columnwise(_stability.Nsquared, "between")
 Nsquared_min = _columnwise(_stability.Nsquared_min, "between")
+stabilise_SA_const_t = _columnwise(_stabilising.stabilise_SA_const_t, "levels", "SA")
 Turner_Rsubrho = _columnwise(_stability.Turner_Rsubrho, "between")
 IPV_vs_fNsquared_ratio = _columnwise(_stability.IPV_vs_fNsquared_ratio, "between")
 isopycnal_vs_ntp_CT_ratio = _columnwise(_stability.isopycnal_vs_ntp_CT_ratio, "between")

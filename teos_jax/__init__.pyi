@@ -140,12 +140,13 @@ __all__ = ['Abs_Pressure_from_p', 'Arsol', 'Arsol_SP_pt', 'C3515', 'CT_first_der
     'specvol_from_pot_enthalpy_ice', 'specvol_from_pot_enthalpy_ice_poly', 'specvol_ice',
     'specvol_second_derivatives', 'specvol_second_derivatives_CT_exact',
     'specvol_second_derivatives_wrt_enthalpy', 'specvol_second_derivatives_wrt_enthalpy_CT_exact',
-    'specvol_t_exact', 'spiciness0', 'spiciness1', 'spiciness2', 't90_from_t48', 't90_from_t68',
-    't_deriv_chem_potential_water_t_exact', 't_freezing', 't_freezing_first_derivatives',
-    't_freezing_first_derivatives_poly', 't_freezing_poly', 't_from_CT', 't_from_entropy',
-    't_from_pt0', 't_from_pt0_ice', 't_from_rho_exact', 't_from_rho_ice', 't_interp',
-    't_maxdensity_exact', 'thermobaric', 'thermobaric_CT_exact', 'tracer_ct_interp',
-    'tracer_interp', 'travel_time', 'uPS', 'valence_factor', 'z_from_depth', 'z_from_p']
+    'specvol_t_exact', 'spiciness0', 'spiciness1', 'spiciness2', 'stabilise_SA_const_t',
+    't90_from_t48', 't90_from_t68', 't_deriv_chem_potential_water_t_exact', 't_freezing',
+    't_freezing_first_derivatives', 't_freezing_first_derivatives_poly', 't_freezing_poly',
+    't_from_CT', 't_from_entropy', 't_from_pt0', 't_from_pt0_ice', 't_from_rho_exact',
+    't_from_rho_ice', 't_interp', 't_maxdensity_exact', 'thermobaric', 'thermobaric_CT_exact',
+    'tracer_ct_interp', 'tracer_interp', 'travel_time', 'uPS', 'valence_factor', 'z_from_depth',
+    'z_from_p']
 
 def Abs_Pressure_from_p(p: _In) -> Array:
     """Absolute Pressure, P0 + 1e4 p.
@@ -5404,6 +5405,35 @@ def spiciness2(SA: _In, CT: _In) -> Array:
     -------
     spiciness2 : array, kg m-3
         Spiciness at 2000 dbar.
+    """
+
+def stabilise_SA_const_t(SA: _In, t: _In, p: _In, N2_min: _In = 1e-09, axis: int = 0, *, lat: _In | None = None, eos: EquationOfState = POLY75) -> Array:
+    """The least change in SA, at constant t, for which `Nsquared` is nowhere below `N2_min`.
+
+    This is the problem of Barker and McDougall (2017). The sum of the squares of the changes is
+    least, to first order in them. Gaps are bridged. A cast that cannot be made stable is NaN.
+
+    Parameters
+    ----------
+    SA : array, g kg-1
+        Absolute Salinity.
+    t : array, degC
+        In-situ temperature (ITS-90).
+    p : array, dbar
+        Sea pressure.
+    N2_min : array, s-2
+        Least N2 to allow.
+    axis : int, optional
+        The axis along which the function works.
+    lat : array, degrees_north
+        Latitude.
+    eos : EquationOfState, optional
+        POLY75 (the default), RATIONAL48, EXACT or your own.
+
+    Returns
+    -------
+    SA : array, g kg-1
+        Absolute Salinity.
     """
 
 def t90_from_t48(t48: _In) -> Array:

@@ -15,9 +15,11 @@ from teos_jax._boundary.model_equations import Equation as Equation
 from teos_jax._boundary.model_equations import PublishedDensity as _Published
 from teos_jax._boundary.model_equations import linear as linear
 from teos_jax._boundary.pointwise import pointwise as _any_pointwise
+from teos_jax._columns import stabilising as _stabilising
 from teos_jax._columns.layers import density_space as _density_space
 from teos_jax._columns.layers import integrals as _integrals
 from teos_jax._columns.layers import mixed_layer as _mixed_layer
+from teos_jax._columns.layers import mixing_energy as _mixing_energy
 from teos_jax._columns.layers import stratification as _stratification
 from teos_jax._potentials import ocean_models as _potentials
 from teos_jax._properties import model_properties as _properties
@@ -54,6 +56,9 @@ p_from_depth = _pointwise(_properties.p_from_depth)
 # Diagnostics on layers
 mixed_layer_depth = _columnwise(_mixed_layer.mixed_layer_depth, "none")
 isothermal_layer_depth = _columnwise(_mixed_layer.isothermal_layer_depth, "none")
+energy_mixed_layer_depth = _columnwise(_mixing_energy.energy_mixed_layer_depth, "none")
+potential_energy_anomaly = _columnwise(_mixing_energy.potential_energy_anomaly, "none")
+layer_mean = _columnwise(_integrals.layer_mean, "none")
 heat_content = _columnwise(_integrals.heat_content, "none")
 hydrostatic_pressure = _columnwise(_integrals.hydrostatic_pressure, "levels", "p")
 steric_height = _columnwise(_integrals.steric_height, "none")
@@ -64,5 +69,6 @@ rossby_radius = _pointwise(_stratification.rossby_radius)
 isopycnal_depth = _columnwise(_density_space.isopycnal_depth, "targets")
 isopycnal_tracer = _columnwise(_density_space.isopycnal_tracer, "targets", "tracer_i")
 remap_to_density = _columnwise(_density_space.remap_to_density, "classes")
+stabilise = _columnwise(_stabilising.stabilise, "levels")
 
 __all__ = [name for name in dir() if not name.startswith("_")]

@@ -9,6 +9,7 @@ from teos_jax._boundary.model_equations import Equation as Equation
 from teos_jax._boundary.model_equations import linear as linear
 from teos_jax._columns.layers.density_space import DensityClasses as _DensityClasses
 from teos_jax._columns.layers.integrals import StericHeight as _StericHeight
+from teos_jax._columns.stabilising import StableWater as _StableWater
 from teos_jax._properties.model_properties import DensityFirstDerivatives as _DensityFirstDerivatives
 from teos_jax._properties.model_properties import DensitySecondDerivatives as _DensitySecondDerivatives
 
@@ -23,11 +24,11 @@ WRIGHT_FULL: Equation
 WRIGHT_REDUCED: Equation
 __all__ = ['Equation', 'JACKETT06', 'JMD95', 'JMD95_DEPTH', 'MDJWF03', 'Nsquared', 'TEOS10_PT',
     'WRIGHT_FULL', 'WRIGHT_REDUCED', 'alpha', 'beta', 'cabbeling', 'dynamic_enthalpy',
-    'heat_content', 'hydrostatic_pressure', 'isopycnal_depth', 'isopycnal_tracer',
-    'isothermal_layer_depth', 'linear', 'mixed_layer_depth', 'neutral_slope', 'p_from_depth',
-    'potential_density', 'remap_to_density', 'rho', 'rho_first_derivatives',
-    'rho_second_derivatives', 'rossby_radius', 'sound_speed', 'specvol', 'steric_height',
-    'thermobaric', 'wave_speed']
+    'energy_mixed_layer_depth', 'heat_content', 'hydrostatic_pressure', 'isopycnal_depth',
+    'isopycnal_tracer', 'isothermal_layer_depth', 'layer_mean', 'linear', 'mixed_layer_depth',
+    'neutral_slope', 'p_from_depth', 'potential_density', 'potential_energy_anomaly',
+    'remap_to_density', 'rho', 'rho_first_derivatives', 'rho_second_derivatives', 'rossby_radius',
+    'sound_speed', 'specvol', 'stabilise', 'steric_height', 'thermobaric', 'wave_speed']
 
 def Nsquared(S: _In, T: _In, p: _In, dz: _In, *, eos: Equation | EquationOfState, g: _In = 9.80665, depth: _In | None = None, axis: int = 0) -> Array:
     """Buoyancy frequency squared at each interface, g (beta dS - alpha dT) / dz going down.
@@ -139,6 +140,36 @@ def dynamic_enthalpy(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState)
     -------
     dynamic_enthalpy : array, J kg-1
         Dynamic enthalpy.
+    """
+
+def energy_mixed_layer_depth(S: _In, T: _In, dz: _In, *, eos: Equation | EquationOfState, energy: _In = 25, draft: _In = 0, g: _In = 9.80665, axis: int = 0) -> Array:
+    """The depth at which `potential_energy_anomaly` first reaches `energy`, or else the floor.
+
+    Every layer above it has a gradient. With constant N2 it is (12 energy / (rho N2))^(1/3).
+
+    Parameters
+    ----------
+    S : array, dimensionless
+        Salinity in the equation's variable.
+    T : array, degC
+        Temperature in the equation's variable.
+    dz : array, m
+        Thickness of each layer.
+    eos : Equation | EquationOfState
+        The equation that the model was run with.
+    energy : array, J m-2
+        Work to mix the column.
+    draft : array, m
+        Depth of the top of the first layer that has a thickness.
+    g : array, m s-2
+        The model's gravitational acceleration.
+    axis : int, optional
+        The axis along which the function works.
+
+    Returns
+    -------
+    energy_mixed_layer_depth : array, m
+        Mixed-layer depth by energy.
     """
 
 def heat_content(T: _In, dz: _In, top: _In = 0, bottom: _In = ..., *, draft: _In = 0, rho0: _In = 1026.0, cp: _In = 3991.86795711963, axis: int = 0) -> Array:
@@ -278,6 +309,32 @@ def isothermal_layer_depth(T: _In, depth: _In, *, threshold: _In = 0.2, referenc
         Isothermal layer depth.
     """
 
+def layer_mean(tracer: _In, dz: _In, top: _In = 0, bottom: _In = ..., *, draft: _In = 0, axis: int = 0) -> Array:
+    """The mean of a tracer over the water between two depths, or NaN if there is none.
+
+    The limits are as in `heat_content`, and may differ from column to column.
+
+    Parameters
+    ----------
+    tracer : array
+        Tracer, in any unit.
+    dz : array, m
+        Thickness of each layer.
+    top : array, m
+        Upper depth.
+    bottom : array, m
+        Lower depth.
+    draft : array, m
+        Depth of the top of the first layer that has a thickness.
+    axis : int, optional
+        The axis along which the function works.
+
+    Returns
+    -------
+    layer_mean : array
+        Mean of the tracer.
+    """
+
 def mixed_layer_depth(S: _In, T: _In, depth: _In, *, eos: Equation | EquationOfState, threshold: _In = 0.03, reference_depth: _In = 10, smoothing: _In | None = None, axis: int = 0) -> Array:
     """The first depth at which potential density exceeds that at `reference_depth` by `threshold`.
 
@@ -390,6 +447,37 @@ def potential_density(S: _In, T: _In, p_ref: _In = 0, *, eos: Equation | Equatio
     -------
     pot_rho : array, kg m-3
         Potential density.
+    """
+
+def potential_energy_anomaly(S: _In, T: _In, dz: _In, bottom: _In, *, eos: Equation | EquationOfState, draft: _In = 0, g: _In = 9.80665, axis: int = 0) -> Array:
+    """The work to mix the water above `bottom`, g times the integral of (rho - mean rho) z dz.
+
+    z is depth, and rho is potential density at 0 dbar, uniform in each layer. The work is negative
+    for unstable water. `bottom` and `draft` are as in `heat_content`.
+
+    Parameters
+    ----------
+    S : array, dimensionless
+        Salinity in the equation's variable.
+    T : array, degC
+        Temperature in the equation's variable.
+    dz : array, m
+        Thickness of each layer.
+    bottom : array, m
+        Lower depth.
+    eos : Equation | EquationOfState
+        The equation that the model was run with.
+    draft : array, m
+        Depth of the top of the first layer that has a thickness.
+    g : array, m s-2
+        The model's gravitational acceleration.
+    axis : int, optional
+        The axis along which the function works.
+
+    Returns
+    -------
+    potential_energy_anomaly : array, J m-2
+        Work to mix the column.
     """
 
 def remap_to_density(tracer: _In, S: _In, T: _In, dz: _In, edges: _In, *, eos: Equation | EquationOfState, p_ref: _In = 0, axis: int = 0) -> _DensityClasses:
@@ -554,6 +642,43 @@ def specvol(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState) -> Array
     -------
     specvol : array, m3 kg-1
         Specific volume.
+    """
+
+def stabilise(S: _In, T: _In, p: _In, dz: _In, *, eos: Equation | EquationOfState, N2_min: _In = 1e-09, g: _In = 9.80665, depth: _In | None = None, axis: int = 0) -> _StableWater:
+    """The nearest water whose `Nsquared` is nowhere below `N2_min`, with the same salt and heat.
+
+    Salt and heat cross only those interfaces that end at `N2_min`, so all other water is untouched.
+    Nearness is the integral of (dS / spread of S)^2 + (dT / spread of T)^2 over dz, with the
+    standard deviations of the column as the spreads. It is least for a linear equation, and for any
+    other to first order in the change. A column that cannot be made stable is NaN.
+
+    Parameters
+    ----------
+    S : array, dimensionless
+        Salinity in the equation's variable.
+    T : array, degC
+        Temperature in the equation's variable.
+    p : array, dbar
+        Sea pressure.
+    dz : array, m
+        Thickness of each layer.
+    eos : Equation | EquationOfState
+        The equation that the model was run with.
+    N2_min : array, s-2
+        Least N2 to allow.
+    g : array, m s-2
+        The model's gravitational acceleration.
+    depth : array, m
+        Depth of each level, if they are not the middles of their layers.
+    axis : int, optional
+        The axis along which the function works.
+
+    Returns
+    -------
+    S : array, dimensionless
+        Salinity in the equation's variable.
+    T : array, degC
+        Temperature in the equation's variable.
     """
 
 def steric_height(S: _In, T: _In, S_ref: _In, T_ref: _In, p: _In, dz: _In, *, eos: Equation | EquationOfState, rho0: _In, axis: int = 0) -> _StericHeight:

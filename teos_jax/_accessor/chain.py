@@ -206,16 +206,17 @@ class Chain:
             return self.layers.levels()
         if parameter.default is parameter.empty or name in self.assigned:
             return self._need(name, wanted, definition.quantity(name))
-        return self._optional(name)
+        return self._optional(name, definition)
 
-    def _optional(self, name: str) -> Step | None:
+    def _optional(self, name: str, definition: Any) -> Step | None:
         """The few optional arguments that a Dataset may be expected to hold."""
         if name == "lat":
             return self.grid.position("lat") and self._need("lat")
         if name == "p_surface":
             return self.layers.surface_pressure()
         if name in ("draft", "top") and "draft" not in self.assigned:
-            return self.layers.draft(limited=bool(self.assigned.keys() & {"top", "bottom"}))
+            is_total = "top" in definition.arrays and not self.assigned.keys() & {"top", "bottom"}
+            return self.layers.draft(limited=not is_total)
         return None
 
     def _kind_for(self, family: str, takes_eos: bool) -> str:

@@ -26,14 +26,16 @@ def down_columns(
     if vertical.upward is False:
         return function(**arrays, **options, dim=dim)
 
-    on_levels = {n: arrays[n] for n in definition.having("level", "coordinate") & arrays.keys()}
-    for name, x in on_levels.items():
-        if not isinstance(x, xarray.DataArray) and np.ndim(x):
+    for name in sorted(definition.having("level", "coordinate", "interface") & arrays.keys()):
+        if not isinstance(arrays[name], xarray.DataArray) and np.ndim(arrays[name]):
             raise TypeError(f"The levels run upward, so {name} must be a DataArray, to be turned")
-    labelled = {n: x for n, x in on_levels.items() if isinstance(x, xarray.DataArray)}
+    on_levels = definition.having("level", "coordinate")
+    labelled = {
+        n: x for n, x in arrays.items() if n in on_levels and isinstance(x, xarray.DataArray)
+    }
     aligned = xarray.align(*labelled.values(), join="inner", copy=False)
     turned = dict(zip(labelled, map(vertical.turned, aligned), strict=True))
-    for name in definition.having("interface"):
+    for name in definition.having("interface") & arrays.keys():
         turned[name] = vertical.turned(vertical.turned(arrays[name]), f"{dim}_mid")
 
     def back(y: xarray.DataArray) -> Any:

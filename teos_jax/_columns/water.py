@@ -63,17 +63,20 @@ class Water(NamedTuple):
 
     def thickness_between(self, top: Any, bottom: Any, draft: Any) -> Array:
         """How much of each layer lies between two depths, if the first starts at `draft`."""
+        upper = self.tops(draft)
+        return self.thickness_above(bottom, upper) - self.thickness_above(top, upper)
+
+    def tops(self, draft: Any) -> Array:
+        """The depth of the top of each layer."""
+        return draft + down.sum_before(or_else(self.dz, 0))
+
+    def thickness_above(self, depth: Any, upper: Array) -> Array:
+        """Just one layer is cut. A depth on an interface, to round-off, cuts the upper."""
         dz = or_else(self.dz, 0)
-        upper = draft + down.sum_before(dz)
-
-        def above(depth: Any) -> Array:
-            """Just one layer is cut. A depth on an interface, to round-off, cuts the upper."""
-            inside = depth * (1 - 4 * float(jnp.finfo(dz.dtype).eps))
-            cut = down.last_row((dz > 0) & (upper < inside))
-            cut = jnp.where(inside > upper[-1:] + dz[-1:], dz.shape[0], cut)
-            return jnp.where(self.rows < cut, dz, jnp.where(self.rows == cut, depth - upper, 0))
-
-        return above(bottom) - above(top)
+        inside = depth * (1 - 4 * float(jnp.finfo(dz.dtype).eps))
+        cut = down.last_row((dz > 0) & (upper < inside))
+        cut = jnp.where(inside > upper[-1:] + dz[-1:], dz.shape[0], cut)
+        return jnp.where(self.rows < cut, dz, jnp.where(self.rows == cut, depth - upper, 0))
 
     def at_interfaces(
         self, formula: Callable[..., Array], layers: Level, *more: Any, eos: Any

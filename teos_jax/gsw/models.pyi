@@ -19,11 +19,11 @@ WRIGHT_FULL: Equation
 WRIGHT_REDUCED: Equation
 __all__ = ['Equation', 'JACKETT06', 'JMD95', 'JMD95_DEPTH', 'MDJWF03', 'Nsquared', 'TEOS10_PT',
     'WRIGHT_FULL', 'WRIGHT_REDUCED', 'alpha', 'beta', 'cabbeling', 'dynamic_enthalpy',
-    'heat_content', 'hydrostatic_pressure', 'isopycnal_depth', 'isopycnal_tracer',
-    'isothermal_layer_depth', 'linear', 'mixed_layer_depth', 'neutral_slope', 'p_from_depth',
-    'potential_density', 'remap_to_density', 'rho', 'rho_first_derivatives',
-    'rho_second_derivatives', 'rossby_radius', 'sound_speed', 'specvol', 'steric_height',
-    'thermobaric', 'wave_speed']
+    'energy_mixed_layer_depth', 'heat_content', 'hydrostatic_pressure', 'isopycnal_depth',
+    'isopycnal_tracer', 'isothermal_layer_depth', 'layer_mean', 'linear', 'mixed_layer_depth',
+    'neutral_slope', 'p_from_depth', 'potential_density', 'potential_energy_anomaly',
+    'remap_to_density', 'rho', 'rho_first_derivatives', 'rho_second_derivatives', 'rossby_radius',
+    'sound_speed', 'specvol', 'stabilise', 'steric_height', 'thermobaric', 'wave_speed']
 
 def Nsquared(S: Any, T: Any, p: Any, dz: Any, *, eos: Equation | EquationOfState, g: Any = 9.80665, depth: Any | None = None, axis: int = 0, dim: Any | None = None) -> Any:
     """Buoyancy frequency squared at each interface, g (beta dS - alpha dT) / dz going down.
@@ -153,6 +153,38 @@ def dynamic_enthalpy(S: Any, T: Any, p: Any, *, eos: Equation | EquationOfState,
     -------
     dynamic_enthalpy : array, J kg-1
         Dynamic enthalpy.
+    """
+
+def energy_mixed_layer_depth(S: Any, T: Any, dz: Any, *, eos: Equation | EquationOfState, energy: Any = 25, draft: Any = 0, g: Any = 9.80665, axis: int = 0, dim: Any | None = None) -> Any:
+    """The depth at which `potential_energy_anomaly` first reaches `energy`, or else the floor.
+
+    Every layer above it has a gradient. With constant N2 it is (12 energy / (rho N2))^(1/3).
+
+    Parameters
+    ----------
+    S : array, dimensionless
+        Salinity in the equation's variable.
+    T : array, degC
+        Temperature in the equation's variable.
+    dz : array, m
+        Thickness of each layer.
+    eos : Equation | EquationOfState
+        The equation that the model was run with.
+    energy : array, J m-2
+        Work to mix the column.
+    draft : array, m
+        Depth of the top of the first layer that has a thickness.
+    g : array, m s-2
+        The model's gravitational acceleration.
+    axis : int, optional
+        The axis along which the function works.
+    dim : hashable, optional
+        The dimension of DataArrays to use as `axis`.
+
+    Returns
+    -------
+    energy_mixed_layer_depth : array, m
+        Mixed-layer depth by energy.
     """
 
 def heat_content(T: Any, dz: Any, top: Any = 0, bottom: Any = ..., *, draft: Any = 0, rho0: Any = 1026.0, cp: Any = 3991.86795711963, axis: int = 0, dim: Any | None = None) -> Any:
@@ -302,6 +334,34 @@ def isothermal_layer_depth(T: Any, depth: Any, *, threshold: Any = 0.2, referenc
         Isothermal layer depth.
     """
 
+def layer_mean(tracer: Any, dz: Any, top: Any = 0, bottom: Any = ..., *, draft: Any = 0, axis: int = 0, dim: Any | None = None) -> Any:
+    """The mean of a tracer over the water between two depths, or NaN if there is none.
+
+    The limits are as in `heat_content`, and may differ from column to column.
+
+    Parameters
+    ----------
+    tracer : array
+        Tracer, in any unit.
+    dz : array, m
+        Thickness of each layer.
+    top : array, m
+        Upper depth.
+    bottom : array, m
+        Lower depth.
+    draft : array, m
+        Depth of the top of the first layer that has a thickness.
+    axis : int, optional
+        The axis along which the function works.
+    dim : hashable, optional
+        The dimension of DataArrays to use as `axis`.
+
+    Returns
+    -------
+    layer_mean : array
+        Mean of the tracer.
+    """
+
 def mixed_layer_depth(S: Any, T: Any, depth: Any, *, eos: Equation | EquationOfState, threshold: Any = 0.03, reference_depth: Any = 10, smoothing: Any | None = None, axis: int = 0, dim: Any | None = None) -> Any:
     """The first depth at which potential density exceeds that at `reference_depth` by `threshold`.
 
@@ -426,6 +486,39 @@ def potential_density(S: Any, T: Any, p_ref: Any = 0, *, eos: Equation | Equatio
     -------
     pot_rho : array, kg m-3
         Potential density.
+    """
+
+def potential_energy_anomaly(S: Any, T: Any, dz: Any, bottom: Any, *, eos: Equation | EquationOfState, draft: Any = 0, g: Any = 9.80665, axis: int = 0, dim: Any | None = None) -> Any:
+    """The work to mix the water above `bottom`, g times the integral of (rho - mean rho) z dz.
+
+    z is depth, and rho is potential density at 0 dbar, uniform in each layer. The work is negative
+    for unstable water. `bottom` and `draft` are as in `heat_content`.
+
+    Parameters
+    ----------
+    S : array, dimensionless
+        Salinity in the equation's variable.
+    T : array, degC
+        Temperature in the equation's variable.
+    dz : array, m
+        Thickness of each layer.
+    bottom : array, m
+        Lower depth.
+    eos : Equation | EquationOfState
+        The equation that the model was run with.
+    draft : array, m
+        Depth of the top of the first layer that has a thickness.
+    g : array, m s-2
+        The model's gravitational acceleration.
+    axis : int, optional
+        The axis along which the function works.
+    dim : hashable, optional
+        The dimension of DataArrays to use as `axis`.
+
+    Returns
+    -------
+    potential_energy_anomaly : array, J m-2
+        Work to mix the column.
     """
 
 def remap_to_density(tracer: Any, S: Any, T: Any, dz: Any, edges: Any, *, eos: Equation | EquationOfState, p_ref: Any = 0, axis: int = 0, dim: Any | None = None) -> Any:
@@ -616,6 +709,45 @@ def specvol(S: Any, T: Any, p: Any, *, eos: Equation | EquationOfState, out: Any
     -------
     specvol : array, m3 kg-1
         Specific volume.
+    """
+
+def stabilise(S: Any, T: Any, p: Any, dz: Any, *, eos: Equation | EquationOfState, N2_min: Any = 1e-09, g: Any = 9.80665, depth: Any | None = None, axis: int = 0, dim: Any | None = None) -> Any:
+    """The nearest water whose `Nsquared` is nowhere below `N2_min`, with the same salt and heat.
+
+    Salt and heat cross only those interfaces that end at `N2_min`, so all other water is untouched.
+    Nearness is the integral of (dS / spread of S)^2 + (dT / spread of T)^2 over dz, with the
+    standard deviations of the column as the spreads. It is least for a linear equation, and for any
+    other to first order in the change. A column that cannot be made stable is NaN.
+
+    Parameters
+    ----------
+    S : array, dimensionless
+        Salinity in the equation's variable.
+    T : array, degC
+        Temperature in the equation's variable.
+    p : array, dbar
+        Sea pressure.
+    dz : array, m
+        Thickness of each layer.
+    eos : Equation | EquationOfState
+        The equation that the model was run with.
+    N2_min : array, s-2
+        Least N2 to allow.
+    g : array, m s-2
+        The model's gravitational acceleration.
+    depth : array, m
+        Depth of each level, if they are not the middles of their layers.
+    axis : int, optional
+        The axis along which the function works.
+    dim : hashable, optional
+        The dimension of DataArrays to use as `axis`.
+
+    Returns
+    -------
+    S : array, dimensionless
+        Salinity in the equation's variable.
+    T : array, degC
+        Temperature in the equation's variable.
     """
 
 def steric_height(S: Any, T: Any, S_ref: Any, T_ref: Any, p: Any, dz: Any, *, eos: Equation | EquationOfState, rho0: Any, axis: int = 0, dim: Any | None = None) -> Any:

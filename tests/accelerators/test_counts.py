@@ -20,6 +20,8 @@ HELD = [
     ("models.wave_speed", "usual"),
     ("models.isopycnal_depth", "usual"),
     ("models.remap_to_density", "constants"),
+    ("models.energy_mixed_layer_depth", "usual"),
+    ("models.layer_mean", "usual"),
 ]
 
 
@@ -40,6 +42,10 @@ def test_columns_keep_within_their_limits(name, layout, gradient):
     most_launches, most_scratch = cases.limits(name, "gpu", gradient)
     assert 0 < launches <= most_launches
     assert scratch <= most_scratch
+
+
+def test_stabilising_keeps_within_its_scratch():
+    assert 0 < cases.count("gpu", "models.stabilise")[1] <= 12
 
 
 @pytest.mark.parametrize("name", ["rho", "enthalpy_second_derivatives_CT_exact"])

@@ -138,3 +138,19 @@ def test_an_equation_in_height(name):
     )
     steps = [np.diff(x, axis=0) for x in (salt, heat, DEPTH)]
     assert_matches(N2, 9.80665 * (beta * steps[0] - alpha * steps[1]) / steps[2], 1e-11)
+
+
+@pytest.mark.parametrize(("make", "assigned"), [(d.argo, {}), (d.roms, MODEL)])
+def test_stabilising_and_the_diagnostics_of_energy(make, assigned):
+    ds = make()
+    teos = ds.teos(**assigned)
+    least = 2 * teos["models.Nsquared"].median() + 0 * teos["lat"]
+    stable = teos(N2_min=least)["stabilise"]
+    after = teos(S=stable.S, T=stable["T"], eos=assigned.get("eos", POLY75))
+    assert_allclose((after["models.Nsquared"] / least).min(), 1, rtol=1e-9)
+    assert_matches(after["heat_content"], teos["heat_content"], 1e-12)
+
+    base = teos(energy=5)["energy_mixed_layer_depth"]
+    assert_allclose(teos(bottom=base)["potential_energy_anomaly"].median(), 5, rtol=1e-9)
+    mean = teos(tracer=0 * stable.S + 3, bottom=base)["layer_mean"]
+    assert_matches(mean, 3 + 0 * base, 1e-14)

@@ -22,7 +22,7 @@ INDEPENDENT = [f for f in OF_COLUMNS if f.__name__ != "geostrophic_velocity"]
 # Between them these use every operation down a column.
 KINDS = "pchip_interp models.hydrostatic_pressure models.Nsquared models.remap_to_density"
 LARGER_KINDS = """geo_strf_dyn_height sa_ct_interp mlp models.mixed_layer_depth models.wave_speed
-models.isopycnal_depth models.heat_content"""
+models.isopycnal_depth models.heat_content models.stabilise"""
 
 
 def values_and_slopes(function, options, names=None):
@@ -79,6 +79,19 @@ def test_tiles_change_nothing(monkeypatch, platform):
     with forms_for(platform) as chosen:
         assert_matches(values_and_slopes(teos.pchip_interp, {})(arrays), expected, 1e-12)
     assert chosen[0].__name__ == {"cpu": "for_cache", "cuda": "for_memory"}[platform]
+
+
+@pytest.mark.slow
+def test_narrow_tiles_for_a_function_that_iterates(monkeypatch):
+    arrays, options = split(column_arguments(models.stabilise))
+    arrays |= {"N2_min": arrays["N2_min"][:, 0], "g": arrays["g"][0]}
+    expected = values_and_slopes(models.stabilise, options)(arrays)
+    monkeypatch.setattr(tiling, "_NARROW", 24 * 9)
+    monkeypatch.setattr(jax, "device_count", lambda: 1)
+    with forms_for("cpu") as chosen:
+        found = values_and_slopes(models.stabilise, options)(arrays)
+    assert "for_cache" in [form.__name__ for form in chosen if hasattr(form, "__name__")]
+    assert_matches(found, expected, 1e-10)
 
 
 @pytest.mark.slow

@@ -17,6 +17,7 @@ from tests.support.portability import assert_lowers_for_accelerators, assert_no_
 INDEPENDENT = [f for f in OF_COLUMNS if f.__name__ != "geostrophic_velocity"]
 KINDS = "Nsquared pchip_interp models.heat_content models.wave_speed"
 LARGER_KINDS = "geo_strf_dyn_height mlp models.mixed_layer_depth models.remap_to_density"
+LARGER_KINDS += " models.stabilise"
 
 
 def drop_in_of(function):
@@ -79,7 +80,7 @@ def test_sharded_columns_on_any_axis(function):
     }
     folded = jax.device_put(folded, sharding)
     compiled = jax.jit(lambda x: function(**x, **options | {"axis": -2})).lower(folded).compile()
-    assert_no_collective(compiled)
+    assert_no_collective(compiled, but_to_stop="stabilise" in function.__name__)
     for y, flat in zip(outputs(compiled(folded)), expected, strict=True):
         assert y.sharding.is_equivalent_to(sharding, y.ndim)
         assert_matches(y, fold(np.asarray(flat)), 1e-10)
@@ -133,7 +134,7 @@ def test_any_number_of_levels_can_be_exported(function):
 )
 def test_second_derivatives_on_layers(function):
     arrays, options = split(column_arguments(function))
-    name = next(name for name in ("T", "N2") if name in arrays)
+    name = next(name for name in ("T", "N2", "tracer") if name in arrays)
     x = arrays[name]
     dx = 1e-7 * np.nanmax(x) * np.random.default_rng(0).uniform(0.5, 1, x.shape)
     dx[:, 3] = 0  # the mixed layer

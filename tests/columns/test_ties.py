@@ -57,6 +57,7 @@ def tied(function):
         "S_x": 0 * SA,
         "T_x": 1e-5 + 0 * SA,
         "N2": 1e-5 * (CT[:-1] - CT[1:]),
+        "N2_min": 1e-5 + 0 * CT[1:],
         "density": density[[0, 3, 4, 6]],
         "edges": every(1020, 1025, 1026.5, 1030),
         "lat": 30 + 0 * level,
@@ -86,7 +87,8 @@ def nearly(arrays):
 
 
 # The others look past a layer only when it has no thickness at all.
-SMOOTH_AS_LAYERS_VANISH = ("heat_content", "hydrostatic_pressure", "steric_height", "wave_speed")
+SMOOTH_AS_LAYERS_VANISH = """heat_content hydrostatic_pressure steric_height wave_speed layer_mean
+potential_energy_anomaly energy_mixed_layer_depth""".split()
 
 
 @each(

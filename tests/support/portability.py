@@ -20,7 +20,9 @@ def strip_names(module):
     return re.sub(r'(?m)^#loc.*$|"0x[0-9A-F]*"', "", module)
 
 
-def assert_no_collective(compiled):
-    assert not re.search(
-        r"all-(gather|reduce|to-all)|collective-|reduce-scatter", compiled.as_text()
-    )
+def assert_no_collective(compiled, but_to_stop=False):
+    """Devices that share a loop may have to agree on when to stop it, which takes a single flag."""
+    text = compiled.as_text()
+    if but_to_stop:
+        text = re.sub(r"= (pred|[su]32)\[\] all-reduce\(.*|%all-reduce[\w.-]*", "", text)
+    assert not re.search(r"all-(gather|reduce|to-all)|collective-|reduce-scatter", text)

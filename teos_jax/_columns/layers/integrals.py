@@ -3,6 +3,7 @@
 from math import inf
 from typing import NamedTuple
 
+import jax.numpy as jnp
 from jax import Array
 
 from teos_jax._columns.water import Water
@@ -17,6 +18,9 @@ from teos_jax._tables.constants import MODEL_DENSITY, MODEL_GRAVITY, PA_PER_DBAR
 
 _RHO0 = QUANTITIES["rho0"].per("column")
 _LIMIT = DEPTH.per("column")
+BOTTOM = _LIMIT.named("lower depth")._replace(envelope=Envelope(-20, inf, 700))
+DRAFT = _LIMIT.named("depth of the top of the first layer that has a thickness")
+_LIMITS = {"top": _LIMIT.named("upper depth"), "bottom": BOTTOM, "draft": DRAFT}
 
 
 class StericHeight(NamedTuple):
@@ -27,9 +31,7 @@ class StericHeight(NamedTuple):
 
 @declare(
     quantities={
-        "top": _LIMIT.named("upper depth"),
-        "bottom": _LIMIT.named("lower depth")._replace(envelope=Envelope(-20, inf, 700)),
-        "draft": _LIMIT.named("depth of the top of the first layer that has a thickness"),
+        **_LIMITS,
         "rho0": _RHO0,
         "cp": Quantity(
             "J kg-1 K-1", "the model's heat capacity", Envelope(1e3, 9e3, cp0), role="column"
@@ -56,6 +58,29 @@ def heat_content(
     water, asked = Water.of(T, dz=dz), (top <= bottom) & known(draft, rho0, cp)
     T, draft, rho0, cp = harmless(T, draft, rho0, cp)
     return water.total(T * water.thickness_between(top, bottom, draft), rho0 * cp, where=asked)
+
+
+@declare(
+    quantities=_LIMITS | {"layer_mean": Quantity("", "mean of the tracer", follows="{tracer}")},
+    scratch=1,
+)
+def layer_mean(
+    tracer: Array,
+    dz: Array,
+    top: Array | float = 0,
+    bottom: Array | float = inf,
+    *,
+    draft: Array | float = 0,
+) -> Array:
+    """The mean of a tracer over the water between two depths, or NaN if there is none.
+
+    The limits are as in `heat_content`, and may differ from column to column.
+    """
+    water, asked = Water.of(tracer, dz=dz), (top <= bottom) & known(draft)
+    tracer, draft = harmless(tracer, draft)
+    within = water.thickness_between(top, bottom, draft)
+    thickness = water.total(within, where=asked)
+    return water.total(tracer * within, 1 / jnp.where(thickness > 0, thickness, 1), thickness > 0)
 
 
 @declare(

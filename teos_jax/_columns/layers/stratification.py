@@ -24,7 +24,7 @@ from teos_jax._tables.constants import EARTH_RADIUS, MODEL_GRAVITY
 _EQUATORIAL = 5.0  # degrees of latitude
 _STRONGEST = 900.0  # 1/s^2
 _GRADIENT = Envelope(-100, 100, 0)
-_LEVELS = DEPTH.named("depth of each level, if they are not the middles of their layers")
+LEVELS = DEPTH.named("depth of each level, if they are not the middles of their layers")
 
 
 def _if_dz_varies(given: Mapping[str, Any]) -> int:
@@ -32,7 +32,7 @@ def _if_dz_varies(given: Mapping[str, Any]) -> int:
     return 5 * any(n != 1 for n in given["dz"].shape[1:])
 
 
-@declare(quantities={"g": QUANTITIES["g"].per("column"), "depth": _LEVELS}, scratch=_if_dz_varies)
+@declare(quantities={"g": QUANTITIES["g"].per("column"), "depth": LEVELS}, scratch=_if_dz_varies)
 def Nsquared(
     S: Array,
     T: Array,
@@ -50,11 +50,12 @@ def Nsquared(
     its interfaces get the same value.
     """
     layers = Level(S=S, T=T, p=p, dz=dz, depth=depth)
-    return Water.of(S, T, dz=dz).at_interfaces(_frequency, layers, g, eos=eos)
+    return Water.of(S, T, dz=dz).at_interfaces(frequency, layers, g, eos=eos)
 
 
 @cellwise
-def _frequency(above: Level, below: Level, g: Array | float, *, eos: Volume) -> Array:
+def frequency(above: Level, below: Level, g: Array | float, *, eos: Volume) -> Array:
+    """N2 between two layers."""
     return g * _stratification(above, below, eos)
 
 
@@ -76,7 +77,7 @@ def _densening(at: Level, dS: Array, dT: Array, eos: Volume) -> Array:
         "max_slope": Quantity(
             "1", "greatest slope, if any", Envelope(0, 900, 0.01, True), role="column"
         ),
-        "depth": _LEVELS,
+        "depth": LEVELS,
         "neutral_slope": Quantity("1", "slope of the neutral plane, positive if it rises along x"),
     },
     scratch=_if_dz_varies,

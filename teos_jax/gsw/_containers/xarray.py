@@ -68,6 +68,8 @@ def _on_layers(definition: Definition, objects: dict[str, Any], dim: Any) -> dic
     for name in between:
         x = objects[name]
         old = next((d for d in (f"{dim}_mid", dim) if d in x.dims), None)
+        if dim is not None and old is None and set(x.dims) <= others and dim in others:
+            continue  # it is the same at every interface
         if dim is None or old is None or (dim not in others and others - set(x.dims)):
             raise ValueError(
                 f"give dim, the dimension of the layers; {name} must have that, or that + '_mid'"

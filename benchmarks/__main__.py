@@ -15,7 +15,7 @@ from pathlib import Path
 import gsw
 import jax
 
-from benchmarks import accuracy, drop_in, jobs, models, speed
+from benchmarks import accuracy, drop_in, jobs, models, speed, stabilising
 from benchmarks.charts import draw
 from benchmarks.tables import write
 
@@ -25,7 +25,7 @@ PARTS = {
     for part in (
         *(speed.headline, speed.gradients, speed.columns, speed.sizes, speed.importing),
         *(speed.rivals, speed.every_function, drop_in.drop_in, accuracy.fits, accuracy.float32),
-        *(jobs.jobs, models.model_output),
+        *(jobs.jobs, models.model_output, stabilising.stabilising),
     )
 }
 

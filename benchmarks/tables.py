@@ -138,6 +138,23 @@ def model_output(r):
     return table(header, [row(*item) for item in r.items()])
 
 
+def stabilising(r):
+    rows = {
+        "`models.stabilise`": ("ours", "ours"),
+        "In float32": ("float32", "ours"),
+        "`value_and_grad` in S and T": ("gradient", "ours"),
+        "A loop over OSQP": ("OSQP", "ours"),
+        "The part of that inside OSQP's own C": ("within OSQP", "ours"),
+        "`neutralocean.stability.stabilize_ST`": ("neutralocean", "ours"),
+        "`models.stabilise` with `linear()` and uniform S": ("linear", "linear"),
+        "A loop over SciPy's `isotonic_regression`, on that": ("SciPy", "linear"),
+    }
+    lines = [
+        [name, duration(r[key]), ratio(r[key] / r[ours])] for name, (key, ours) in rows.items()
+    ]
+    return table([f"{r['columns']:,} columns", "Time", "Over ours"], lines)
+
+
 def columns(r):
     rows = [
         [
@@ -224,7 +241,7 @@ def float32(r):
 # Each writer, and the part of the results that it shows.
 WRITERS = {
     **{f: f.__name__ for f in (headline, every_function, gradients, columns, sizes, drop_in)},
-    **{f: f.__name__ for f in (importing, rivals, fits, float32, jobs, model_output)},
+    **{f: f.__name__ for f in (importing, rivals, fits, float32, jobs, model_output, stabilising)},
     first_calls: "headline",
     one_cast: "jobs",
     pause: "jobs",

@@ -24,7 +24,8 @@ _REQUIRED = {"eos": models.WRIGHT_REDUCED, "rule": "pop", "ns": 0, "nt": 1, "np"
 ONE_PASS = """Nsquared Nsquared_min Turner_Rsubrho IPV_vs_fNsquared_ratio isopycnal_vs_ntp_CT_ratio
 mlp distance geostrophic_velocity models.Nsquared models.neutral_slope models.heat_content
 models.steric_height models.mixed_layer_depth models.isothermal_layer_depth models.isopycnal_depth
-models.isopycnal_tracer""".split()
+models.isopycnal_tracer models.layer_mean models.potential_energy_anomaly
+models.energy_mixed_layer_depth""".split()
 OF_COLUMNS = [name for name, f in FUNCTIONS.items() if f._definition.along_axis]
 OF_COLUMNS += [f"models.{x}_layer_depth:smooth" for x in ("mixed", "isothermal")]
 OF_COLUMNS += ["geo_strf_dyn_height:mrst"]
@@ -58,7 +59,7 @@ IN_OTHER_LAYOUTS = [
 
 def limits(name, platform, gradient):
     """The launches and the fields of scratch that a column function should keep within."""
-    most, scratch = (20, 4) if name in ONE_PASS else (100, 8)
+    most, scratch = (20, 4) if name in ONE_PASS else (100, 12 if "stabilise" in name else 8)
     return most * (3 if platform == "tpu" else 1) * (1 + gradient), scratch * (1 + gradient)
 
 

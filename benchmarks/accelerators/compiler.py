@@ -72,7 +72,10 @@ def load(platform):
 
 
 def launches(text):
-    """The operations at the top level of a compiled program, with a loop's once for each trip."""
+    """The operations at the top level of a compiled program, with a loop's once for each trip.
+
+    A loop that goes on until the data is right counts as one trip.
+    """
     blocks = dict(re.findall(r"(?ms)^(ENTRY|%\S+) [^\n]*\{\n(.*?)^\}", text))
 
     def called(line, key):
@@ -81,7 +84,11 @@ def launches(text):
     def trips(line):
         if stated := re.search(r"known_trip_count\W+n\W+(\d+)", line):
             return int(stated[1])
-        (bound,) = re.findall(r"s32\[\]\S* constant\((\d+)\)", blocks[called(line, "condition")])
+        condition = blocks[called(line, "condition")]
+        fused = (blocks[name] for name in re.findall(r"calls=(%[\w.-]+)", condition))
+        if " and(" in "".join([condition, *fused]):
+            return 1
+        (bound,) = re.findall(r"s32\[\]\S* constant\((\d+)\)", condition)
         return int(bound)
 
     def of_line(line):

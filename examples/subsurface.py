@@ -1,11 +1,13 @@
-"""Train a network to recover T and S down to 1000 m from the surface, with and without physics.
+"""Train a network to recover T and S down to 1000 m from the surface, with physics in several ways.
 
 The field is the 1980-1999 mean of NOAA-GFDL's CM4 (CMIP6; Held et al. 2019), read from the
 installed momlevel. Whole boxes of 10 by 20 degrees are held out, since neighbouring columns are
 nearly alike.
 """
 
+from functools import partial
 from importlib.resources import files
+from typing import NamedTuple
 
 import equinox as eqx
 import jax
@@ -38,40 +40,69 @@ mean, spread = (f(water[..., train], axis=-1, keepdims=True) for f in (np.mean, 
 water = jnp.asarray(water)
 
 
-def predict(network, columns):
-    return mean + spread * jax.vmap(network, out_axes=1)(seen[columns]).reshape(2, levels, -1)
+class Weights(NamedTuple):
+    """Of the terms of the loss, beside the misfit in T and S."""
+
+    density: float = 0.0
+    instability: float = 0.0
+    threshold_depth: float = 0.0
+    energy_depth: float = 0.0
+
+
+# Each with whether `stabilise` is the network's last layer.
+RUNS = {
+    "T and S alone": (Weights(), False),
+    "penalties, threshold depth": (Weights(1.0, 1.0, threshold_depth=0.1), False),
+    "penalties, energy depth": (Weights(1.0, 1.0, energy_depth=0.1), False),
+    "stabilise": (Weights(), True),
+    "stabilise, density, threshold depth": (Weights(1.0, threshold_depth=0.1), True),
+    "stabilise, density, energy depth": (Weights(1.0, energy_depth=0.1), True),
+}
+
+
+def predict(network, columns, stabilised):
+    guess = mean + spread * jax.vmap(network, out_axes=1)(seen[columns]).reshape(2, levels, -1)
+    return jnp.stack(models.stabilise(*guess, depth, dz, eos=eos)) if stabilised else guess
 
 
 def density(state):
     return models.rho(*state, depth[:, None], eos=eos)
 
 
-def loss(network, columns, physics):
-    guess, truth = predict(network, columns), water[..., columns]
-    misfit = jnp.mean(((guess - truth) / spread) ** 2)
-    density_misfit = jnp.mean((density(guess) - density(truth)) ** 2) / 0.5**2
+def loss(guess, truth, weights):
+    def log_misfit(layer_depth, *args, **keywords):
+        ours, theirs = (layer_depth(*x, *args, eos=eos, **keywords) for x in (guess, truth))
+        return jnp.mean(jnp.log(ours / theirs) ** 2)
+
     instability = jnp.mean(jax.nn.relu(-models.Nsquared(*guess, depth, dz, eos=eos))) / 1e-5
-    mixed = [models.mixed_layer_depth(*x, depth, eos=eos, smoothing=0.02) for x in (guess, truth)]
-    mixed_misfit = jnp.mean(jnp.log(mixed[0] / mixed[1]) ** 2)
-    return misfit + physics * (density_misfit + instability + 0.1 * mixed_misfit)
+    return (
+        jnp.mean(((guess - truth) / spread) ** 2)
+        + weights.density * jnp.mean((density(guess) - density(truth)) ** 2) / 0.5**2
+        + weights.instability * instability
+        + weights.threshold_depth * log_misfit(models.mixed_layer_depth, depth, smoothing=0.02)
+        + weights.energy_depth * log_misfit(models.energy_mixed_layer_depth, dz)
+    )
 
 
-@teos.jit
-def trained_guess(seed, physics):
+@partial(teos.jit, static_argnames="stabilised")
+def trained_guess(seed, weights, stabilised):
     start, batches = jax.random.split(jax.random.key(seed))
-    weights, layout = eqx.partition(eqx.nn.MLP(4, 2 * levels, 64, 2, key=start), eqx.is_array)
+    network, layout = eqx.partition(eqx.nn.MLP(4, 2 * levels, 64, 2, key=start), eqx.is_array)
     adam = optax.adam(optax.cosine_decay_schedule(1e-2, STEPS))
     optimiser = optax.chain(optax.clip_by_global_norm(1.0), adam)
 
+    def objective(network, columns):
+        guess = predict(eqx.combine(network, layout), columns, stabilised)
+        return loss(guess, water[..., columns], weights)
+
     def step(state, columns):
-        weights, moments = state
-        slopes = jax.grad(lambda w: loss(eqx.combine(w, layout), columns, physics))(weights)
-        updates, moments = optimiser.update(slopes, moments)
-        return (optax.apply_updates(weights, updates), moments), None
+        network, moments = state
+        updates, moments = optimiser.update(jax.grad(objective)(network, columns), moments)
+        return (optax.apply_updates(network, updates), moments), None
 
     columns = jax.random.choice(batches, train, (STEPS, BATCH))
-    (weights, _), _ = jax.lax.scan(step, (weights, optimiser.init(weights)), columns)
-    return predict(eqx.combine(weights, layout), test)
+    (network, _), _ = jax.lax.scan(step, (network, optimiser.init(network)), columns)
+    return predict(eqx.combine(network, layout), test, stabilised)
 
 
 @jax.jit
@@ -92,21 +123,25 @@ def scores(guess):
 
 
 runs = {
-    name: [scores(trained_guess(seed, physics)) for seed in range(SEEDS)]
-    for name, physics in (("T and S alone", 0.0), ("with physics", 1.0))
+    name: [scores(trained_guess(seed, weights, stabilised=last)) for seed in range(SEEDS)]
+    for name, (weights, last) in RUNS.items()
 }
 print(f"{len(train)} columns to train on, {len(test)} held out; the range over {SEEDS} seeds")
-figure, axes = plt.subplots(1, 5, figsize=(13, 3.2), layout="constrained")
-for axis, score in zip(axes, runs["with physics"][0], strict=True):
+figure, axes = plt.subplots(1, 5, figsize=(14, 3.2), layout="constrained", sharey=True)
+for axis, score in zip(axes, runs["stabilise"][0], strict=True):
     values = np.array([[run[score] for run in seeds] for seeds in runs.values()])
     assert np.isfinite(values).all()
     ranges = (
-        f"{name} {x.min():.3g} to {x.max():.3g}" for name, x in zip(runs, values, strict=True)
+        f"{name}: {x.min():.3g} to {x.max():.3g}" for name, x in zip(runs, values, strict=True)
     )
-    print(f"{score}: {', '.join(ranges)}")
-    axis.bar(list(runs), values.mean(1), color=["0.7", "C0"])
-    axis.plot(list(runs), values, "k.")
+    print(score, *ranges, sep="\n    ")
+    axis.barh(
+        list(runs), values.mean(1), color=["C0" if last else "0.7" for _, last in RUNS.values()]
+    )
+    axis.plot(values, list(runs), "k.")
     axis.set_title(score, fontsize=10)
+axes[0].invert_yaxis()
+assert all(run["Unstable interfaces (%)"] == 0 for run in runs["stabilise"])
 assert all(run["T, rms (K)"] < 0.5 * spread[1].mean() for seeds in runs.values() for run in seeds)
 figure.suptitle("Errors on held-out columns of NOAA-GFDL CM4 (CMIP6); each dot is a seed")
 figure.savefig("subsurface.png", dpi=90)

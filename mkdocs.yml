@@ -26,6 +26,7 @@ nav:
       - equations-of-state.md
       - columns.md
       - models.md
+      - stabilising.md
       - scaling.md
       - examples.md
   - Measurements:

@@ -57,7 +57,7 @@ def _eliminated(matrix: Tridiagonal, y: Array) -> Array:
 
 
 def _reduced(matrix: Tridiagonal, y: Array) -> Array:
-    """Parallel cyclic reduction (Hockney and Jesshope 1981): each round doubles a row's reach."""
+    """Parallel cyclic reduction: each round doubles a row's reach."""
 
     def double(round_: Array, rows: _Three) -> _Three:
         lower, upper, y = rows

@@ -144,7 +144,9 @@ def nan_unless(condition: Array, value: Array) -> Array:
 
 def known(*arrays: Array | float) -> Array:
     """Where none of them is NaN."""
-    return reduce(and_, (~jnp.isnan(x) for x in arrays))
+    # A Python number would be compared in float64.
+    each = (jnp.asarray(x == x) if isinstance(x, float) else ~jnp.isnan(x) for x in arrays)
+    return reduce(and_, each)
 
 
 def or_else(x: Array | float, spare: float) -> Array:

@@ -88,7 +88,8 @@ def meaning(name: Hashable, variable: Any) -> Meaning | None:
     if found is None or (kind == "b" and found.quantity != "mask"):
         return None
     quantity = _refined(name, variable, *found)
-    return found._replace(quantity=quantity) if quantity else None
+    is_bins = hasattr(variable.dtype, "subtype")  # they give way to the means within them
+    return Meaning(quantity, Evidence.UNITS if is_bins else found.evidence) if quantity else None
 
 
 def notes(variable: Any) -> dict[str, Any]:
@@ -152,7 +153,8 @@ def _refined(name: Hashable, variable: Any, quantity: str, evidence: Evidence) -
         return "t" if _told(_TEMPERATURE_KINDS, label) in (None, "t") else "T"  # it says both
     if quantity in ("T", *FAMILIES["T"]) and evidence != Evidence.STANDARD_NAME:
         told = _told(_TEMPERATURE_KINDS, label or _text(variable, "description"))
-        return None if name in variable.dims else told or quantity  # t may be time
+        is_time = name == "t" and name in variable.dims
+        return None if is_time else told or quantity
     return quantity
 
 

@@ -253,6 +253,17 @@ def test_coordinates_with_pandas_dtypes():
     assert_matches(binned.teos(**MODEL)["wave_speed"], column().teos(**MODEL)["wave_speed"], 1e-13)
 
 
+def test_the_means_within_bins_outrank_the_bins():
+    binned = with_attrs(ARGO, "PRES", standard_name="sea_water_pressure")
+    binned = binned.groupby_bins("PRES", [-1, 50, 150, 300, 1000]).mean()
+    assert_allclose(binned.teos["sigma0"], SIGMA0, atol=1e-10)
+
+
+def test_a_table_whose_coordinates_are_the_water():
+    table = xr.Dataset(coords={"SA": [30.0, 35], "CT": [0.0, 10, 20]})
+    assert_matches(table.teos["sigma0"], gsw.sigma0(table.SA, table.CT), 1e-13)
+
+
 def test_bounds_that_gained_a_dimension():
     twice = xr.concat([column(), column()], "time", data_vars="all")
     assert twice.lev_bnds.dims == ("time", "lev", "bnds")

@@ -20,6 +20,7 @@ from teos_jax._accessor.steps import MissingInputError, Step, derived
 from teos_jax._accessor.vertical import Vertical
 from teos_jax._accessor.water import KINDS, Water
 from teos_jax._quantities import QUANTITIES, Quantity
+from teos_jax.gsw._containers.xarray import attributes
 
 _Wanted = tuple[str, ...]  # the quantities that wait for a step, and so cannot be used for it
 _READABLE = {*ROUTES, "dz", "lon", "lat"}
@@ -161,7 +162,7 @@ class Chain:
             if "eos" in given and key.startswith("models."):
                 given["eos"] = equations.for_layers(given["eos"])
             if definition.along_axis:
-                return down_columns(function, self.vertical, arrays, given)
+                return _as_they_came(down_columns(function, self.vertical, arrays, given), inputs)
             return function(**arrays, **given)
 
         needed = [n for n, x in definition.signature.parameters.items() if x.default is x.empty]
@@ -244,6 +245,15 @@ class Chain:
         other.steps = {name: step for name, step in self.steps.items() if name not in KINDS}
         other.reference = {k: self._given(f"{x}_ref", QUANTITIES[k]) for x, k in kinds.items()}
         return other._need(needed[family])
+
+
+def _as_they_came(results: Any, inputs: Mapping[str, Step]) -> Any:
+    """Results named S and T are labelled as the kinds that went in."""
+    kinds = {x: inputs[x].name for x in getattr(results, "_fields", ()) if x in FAMILIES}
+    labelled = {
+        x: getattr(results, x).assign_attrs(attributes(QUANTITIES[k])) for x, k in kinds.items()
+    }
+    return results._replace(**labelled) if labelled else results
 
 
 def _briefly(option: Any) -> str:

@@ -148,6 +148,11 @@ def test_stabilising_and_the_diagnostics_of_energy(make, assigned):
     stable = teos(N2_min=least)["stabilise"]
     after = teos(S=stable.S, T=stable["T"], eos=assigned.get("eos", POLY75))
     assert_allclose((after["models.Nsquared"] / least).min(), 1, rtol=1e-9)
+    alone = ds.drop_vars(
+        ["PSAL", "PSAL_ADJUSTED", "TEMP", "TEMP_ADJUSTED", "salt", "temp"], errors="ignore"
+    )
+    assert_matches(alone.assign(stable).teos(**assigned)["rho"], after["rho"], 1e-13)
+    assert_matches(ds.assign(stable).teos(**assigned)["rho"], teos["rho"], 0)
     assert_matches(after["heat_content"], teos["heat_content"], 1e-12)
 
     base = teos(energy=5)["energy_mixed_layer_depth"]

@@ -86,12 +86,18 @@ class _Derivative(Operation):
             shared, x, *others = primals
             if 0 not in self.argnums:  # the slope of x^k in k holds a logarithm
                 x += jnp.where(x == 0, _NEAR_ZERO[x.dtype.name][1], jnp.zeros_like(x))
-            moved = sparse_jvp(lambda f: self.evaluate(f, x, *others), [shared], [tangents[0]])
+            moved = sparse_jvp(lambda f: self._mapped(f, x, *others), [shared], [tangents[0]])
             changes.append(moved[1])
         return apply(self, *primals), reduce(add, changes)
 
     def dtypes(self, *cells: Any) -> Any:
         return cells[0]
+
+    def _mapped(self, shared: Any, *cells: Array) -> Array:
+        """Even one cell is mapped: JAX cannot transpose a `cond` that is mapped after its jvp."""
+        if any(map(jnp.ndim, cells)):
+            return self.evaluate(shared, *cells)
+        return jax.vmap(lambda *x: self.evaluate(shared, *x))(*map(jnp.atleast_1d, cells))[0]
 
     def _of(self, function: Callable[..., Array], forward: bool) -> Callable[..., Array]:
         derivative = function

@@ -86,7 +86,7 @@ def judge(seed):
             assert_allclose(actual, wanted, 1e-10, floor, equal_nan=False, err_msg=f"seed {seed}")
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", [*range(24), 203, 593])
 def test_random_potentials(seed):
     judge(seed)
 

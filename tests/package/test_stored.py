@@ -5,7 +5,6 @@ The files `version_1` were written by f8e523d, and `version_1_models` by 4ae94b7
 
 import inspect
 import pickle
-import re
 from pathlib import Path
 
 import jax
@@ -26,23 +25,12 @@ def stored():
     return pickle.loads((STORED / "version_1.pickle").read_bytes())
 
 
-def assert_same_arguments(stored):
-    """A keyword that has a default may have been added, since no call can notice it."""
-    for name, then in stored["signatures"].items():
-        names = set(re.findall(r"[( ](\w+)", then))
-        now = inspect.signature(stored["functions"][name])
-        kept = [
-            p
-            for p in now.parameters.values()
-            if p.name in names or p.kind != p.KEYWORD_ONLY or p.default is p.empty
-        ]
-        assert str(now.replace(parameters=kept)) == then
-
-
 def test_functions_keep_their_names_and_arguments(stored):
     assert len(stored["functions"]) > 550
     assert stored["functions"]["teos_jax.gsw.rho"] is gsw.rho
-    assert_same_arguments(stored)
+    for name, signature in stored["signatures"].items():
+        now = str(inspect.signature(stored["functions"][name]))
+        assert now.replace(", *, eos=teos_jax.boussinesq.POLY_TEOS10", "") == signature
 
 
 def test_results_keep_their_fields(stored):
@@ -69,7 +57,10 @@ def test_an_export():
 def test_pickles_of_models():
     stored = pickle.loads((STORED / "version_1_models.pickle").read_bytes())
     assert stored["functions"]["teos_jax.gsw.models.wave_speed"] is gsw.models.wave_speed
-    assert_same_arguments(stored)
+    for name, signature in stored["signatures"].items():
+        now = str(inspect.signature(stored["functions"][name]))
+        gained_depth = name.endswith((".Nsquared", ".neutral_slope"))  # an optional keyword
+        assert (now.replace(" depth=None,", "") if gained_depth else now) == signature
     assert {name: y._fields for name, y in stored["results"].items()} == stored["fields"]
     assert type(stored["results"]["StericHeight"]) is models.steric_height._definition.result_type
     assert stored["published"][0] is models.JMD95

@@ -3,7 +3,7 @@
 import copy
 from collections.abc import Mapping
 from contextlib import suppress
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import xarray
@@ -37,6 +37,7 @@ class Chain:
         self.grid = self.water.grid
         self.vertical = Vertical(self.variables, self.grid)
         self.layers = Layers(Bounds(self.water, self.vertical, self._depth, self._depth_at))
+        self._draft = cache(self.layers.draft)  # it is both `draft` and `top`
         self.steps: dict[str, Step] = {}
         self.reference: dict[str, Step] = {}  # water that takes the place of the Dataset's
 
@@ -217,7 +218,7 @@ class Chain:
             return self.layers.surface_pressure()
         if name in ("draft", "top") and "draft" not in self.assigned:
             is_total = "top" in definition.arrays and not self.assigned.keys() & {"top", "bottom"}
-            return self.layers.draft(limited=not is_total)
+            return self._draft(not is_total)
         return None
 
     def _kind_for(self, family: str, takes_eos: bool) -> str:

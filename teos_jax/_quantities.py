@@ -346,6 +346,7 @@ def quantity(name: str) -> Quantity:
     )
 
 
+DEPTH_ROUND_OFF = 0.01  # m, by which the depths of vanished layers may be out of order
 # Of a layer. A negative one is almost always a height.
 DEPTH = QUANTITIES["depth"]._replace(envelope=Envelope(-20, 25000, 1000), role="coordinate")
 

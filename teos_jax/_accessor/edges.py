@@ -3,8 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from teos_jax._quantities import DEPTH_ROUND_OFF
+
 _Array = NDArray[np.float64]
-_ROUND_OFF = 0.01  # m
 
 
 def halfway(depth: _Array, surface: _Array, floor: _Array, reach: float) -> tuple[_Array, _Array]:
@@ -22,7 +23,7 @@ def halfway(depth: _Array, surface: _Array, floor: _Array, reach: float) -> tupl
     upper = np.where(np.isnan(above), top, (above + depth) / 2)
     bottom = np.where(floor - depth <= 2 * (depth - upper), floor, 2 * depth - upper)
     lower = np.where(np.isnan(below), bottom, (depth + below) / 2)
-    usable = ~np.isnan(depth) & ~(depth + _ROUND_OFF < above).any(-1, keepdims=True)
+    usable = ~np.isnan(depth) & ~(depth + DEPTH_ROUND_OFF < above).any(-1, keepdims=True)
     return np.where(usable, upper, np.nan), np.where(usable, lower, np.nan)
 
 

@@ -13,8 +13,8 @@ from teos_jax._accessor.finding import best
 from teos_jax._accessor.mask import open_fraction
 from teos_jax._accessor.names import USUAL_NAMES
 from teos_jax._accessor.steps import MissingInputError, Step, derived, is_lazy, required
+from teos_jax._quantities import DEPTH_ROUND_OFF
 
-_ROUND_OFF = 0.01  # m
 _PREFERRED = USUAL_NAMES["dz"].lower().split()
 
 
@@ -93,7 +93,7 @@ class Layers:
         )
 
         def take(top: xarray.DataArray) -> Any:
-            return required(~(top > self.bounds.ends()[0] + _ROUND_OFF), 0.0, message)
+            return required(~(top > self.bounds.ends()[0] + DEPTH_ROUND_OFF), 0.0, message)
 
         return derived("p_surface", "0, at the surface", take, draft)
 
@@ -155,7 +155,7 @@ class Layers:
         spanned = found.lower.fillna(-np.inf).max(dim) - top
         gaps = spanned - (found.lower - found.upper).sum(dim)
         message = "Some levels have been left out, so the layers cannot be cut at a depth."
-        return required(~(gaps > _ROUND_OFF + 1e-3 * spanned), top, message)
+        return required(~(gaps > DEPTH_ROUND_OFF + 1e-3 * spanned), top, message)
 
     def _top_by_dz(self, depth: xarray.DataArray, dz: Any) -> xarray.DataArray:
         """A little over zero is no cut: the level is off the middle, or its layer has shrunk."""

@@ -12,11 +12,11 @@ from teos_jax._accessor.grid import Grid
 from teos_jax._accessor.names import Evidence
 from teos_jax._accessor.steps import MissingInputError, Step, is_lazy
 from teos_jax._accessor.terrain import Terrain
+from teos_jax._quantities import DEPTH_ROUND_OFF
 
 _LEVELS = ("p", "depth", "z")
 _ALONG = (*_LEVELS, "dz")
 _SERIES = ("point", "timeseries", "trajectory")  # among the feature types of CF
-_ROUND_OFF = 0.01  # by which the levels of vanished layers may be out of order
 
 
 class Levels(NamedTuple):
@@ -123,7 +123,7 @@ class Vertical:
         key = self._downward_key
         if key is not None and key.ndim == 1 and not is_lazy(key):
             steps = np.diff(key.values[np.isfinite(key.values)])
-            if (steps > _ROUND_OFF).any() and (steps < -_ROUND_OFF).any():
+            if (steps > DEPTH_ROUND_OFF).any() and (steps < -DEPTH_ROUND_OFF).any():
                 raise ValueError(
                     f"The levels along {self.known_dim!r} go both down and up, so they are not a "
                     "column. Select one profile, or put them in order with sortby."

@@ -17,11 +17,10 @@ from teos_jax._numerics.cells import Level, cellwise, change
 from teos_jax._numerics.guard import Envelope, harmless, known, nan_unless
 from teos_jax._numerics.quadrature import integrate
 from teos_jax._potentials.contract import Volume
-from teos_jax._quantities import DEPTH, Quantity
+from teos_jax._quantities import DEPTH, DEPTH_ROUND_OFF, Quantity
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 
-_ROUND_OFF = 0.01  # m, by which the depths of vanished layers may be out of order
 _THINNEST = 1e-6  # m: the weight of a level that has no thickness
 
 
@@ -86,7 +85,7 @@ def _base(
 ) -> Array:
     """Where y has first moved by `threshold`, in a direction among `signs`."""
     water = Water.of(y, depth)
-    backwards = down.anywhere(water.wet & (depth + _ROUND_OFF < water.above(depth)))
+    backwards = down.anywhere(water.wet & (depth + DEPTH_ROUND_OFF < water.above(depth)))
     usable = (water.last >= 0) & ~backwards & known(threshold, reference)
     y, depth, threshold = harmless(y, depth, threshold)
     top, bottom = down.pick(depth, water.first), down.pick(depth, water.last)

@@ -65,7 +65,7 @@ def compiled(definition: Definition, options: checks.Options) -> Callable[..., A
         alike = share_devices(promote(list(given.values())), eos)
         check_closures(eos, alike[0].dtype)
         given = dict(zip(given, alike, strict=True))
-        plan = layout(definition, {name: x.shape for name, x in given.items()}, axis)
+        plan = layout(definition.roles, {name: x.shape for name, x in given.items()}, axis)
         lined_up = {name: _line_up(definition, name, x, plan) for name, x in given.items()}
         if definition.rows == "section":  # whose columns are not independent
             results = on_columns(eos, lined_up)

@@ -62,9 +62,14 @@ class Definition:
             raise KeyError(f"{name} has no envelope")
         return found
 
+    @cached_property
+    def roles(self) -> dict[str, Role]:
+        """How each array argument lies along the axis."""
+        return {name: self.quantity(name).role for name in self.arrays}
+
     def having(self, *roles: Role) -> frozenset[str]:
         """The array arguments that have any of these roles."""
-        return frozenset(name for name in self.arrays if self.quantity(name).role in roles)
+        return frozenset(name for name, role in self.roles.items() if role in roles)
 
     @cached_property
     def orders(self) -> tuple[str, ...]:

@@ -1,11 +1,12 @@
-"""How the arguments of a column function line up. It works on shapes alone."""
+"""How the arguments of a column function line up.
+
+It works on shapes and roles alone, so that a module written for PyTorch can hold a copy.
+"""
 
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from teos_jax._boundary.definition import Definition
-from teos_jax._numerics.arguments import common_shape
-from teos_jax._quantities import Role
+from teos_jax._numerics.shapes import common_shape
 
 Shape = tuple[int, ...]
 
@@ -21,15 +22,14 @@ class Layout(NamedTuple):
     rows: dict[str, int]  # each argument's length along the axis, once broadcast
 
 
-def rows_of(definition: Definition, levels: int, targets: int) -> dict[str, int]:
+def rows_of(roles: Mapping[str, str], levels: int, targets: int) -> dict[str, int]:
     """The length along the axis of each argument."""
     lengths = {"target": targets, "column": 1, "interface": levels - 1}
-    return {name: lengths.get(definition.quantity(name).role, levels) for name in definition.arrays}
+    return {name: lengths.get(role, levels) for name, role in roles.items()}
 
 
-def layout(definition: Definition, shapes: Mapping[str, Shape], axis: int) -> Layout:
+def layout(roles: Mapping[str, str], shapes: Mapping[str, Shape], axis: int) -> Layout:
     """Line the arguments up, or raise a ValueError that names those that do not fit."""
-    roles = {name: definition.quantity(name).role for name in shapes}
     shapes = {name: shape for name, shape in shapes.items() if roles[name] != "station"}
     fields = [name for name in shapes if roles[name] not in ("column", "target")]
     ndim = max(len(shapes[name]) for name in fields)
@@ -45,16 +45,18 @@ def layout(definition: Definition, shapes: Mapping[str, Shape], axis: int) -> La
         columns = common_shape({name: s[:axis] + s[axis + 1 :] for name, s in full.items()})
     except ValueError:
         listed = ", ".join(f"{name} {shape}" for name, shape in shapes.items() if shape)
-        hints = (f"; {n} has one row fewer than the layers" for n in definition.having("interface"))
+        hints = (
+            f"; {n} has one row fewer than the layers" for n in roles if roles[n] == "interface"
+        )
         message = f"shapes do not line up along axis {axis}: {listed}{''.join(hints)}"
         raise ValueError(message) from None
     if any(roles[n] == "interface" and shapes[n] for n in fields) and levels == 1:
         levels = 2  # one interface, and a thickness for both its layers
     count = targets[0] if targets else 0
-    return Layout(axis, full, columns, levels, count, rows_of(definition, levels, count))
+    return Layout(axis, full, columns, levels, count, rows_of(roles, levels, count))
 
 
-def _expand(name: str, shape: Shape, ndim: int, axis: int, role: Role) -> Shape:
+def _expand(name: str, shape: Shape, ndim: int, axis: int, role: str) -> Shape:
     if len(shape) > ndim:
         raise ValueError(f"{name} {shape} has more dimensions than the {ndim} of the columns")
     if role in ("coordinate", "target", "interface") and len(shape) == 1:

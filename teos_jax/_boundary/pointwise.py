@@ -11,8 +11,9 @@ from teos_jax._boundary import checks
 from teos_jax._boundary.built_in import EXACT, TEOS10
 from teos_jax._boundary.definition import Definition, define
 from teos_jax._boundary.equation_of_state import Family, check_closures
-from teos_jax._numerics.arguments import common_shape, promote, share_devices
+from teos_jax._numerics.arguments import promote, share_devices
 from teos_jax._numerics.guard import guard
+from teos_jax._numerics.shapes import common_shape
 from teos_jax._xla.compiling import jit
 from teos_jax._xla.operation import usual_promotion
 

@@ -1,6 +1,6 @@
 """Turn what a user passed into arrays of one floating dtype, or say what is wrong with it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import jax
@@ -73,15 +73,6 @@ def require_real(name: str, array: Any, original: Any = None) -> None:
     scalar = array.ndim == 0 and not isinstance(array, Array)
     found = repr(array.item() if original is None else original) if scalar else f"dtype {dtype}"
     raise TypeError(f"{name} must hold real numbers, got {found}")
-
-
-def common_shape(shapes: Mapping[str, Sequence[int]]) -> tuple[int, ...]:
-    """The broadcast shape, or a ValueError that names the arguments."""
-    try:
-        return jnp.broadcast_shapes(*(tuple(shape) for shape in shapes.values()))
-    except (TypeError, ValueError):
-        listed = ", ".join(f"{name} {tuple(shape)}" for name, shape in shapes.items() if shape)
-        raise ValueError(f"shapes do not broadcast: {listed}") from None
 
 
 def promote(arrays: Sequence[Array]) -> list[Array]:

@@ -15,7 +15,8 @@ from teos_jax._boundary import columnwise, pointwise
 from teos_jax._boundary.checks import Options
 from teos_jax._boundary.definition import Definition
 from teos_jax._boundary.layout import Layout, layout, rows_of
-from teos_jax._numerics.arguments import common_shape, has_units, require_real
+from teos_jax._numerics.arguments import has_units, require_real
+from teos_jax._numerics.shapes import common_shape
 from teos_jax.gsw._calls.blocks import map_cells
 from teos_jax.gsw._calls.column_blocks import map_columns, result_rows
 from teos_jax.gsw._calls.few_cells import are_few, map_few_cells
@@ -128,7 +129,9 @@ def on_columns(call: Call, arrays: dict[str, Any]) -> list[Any]:
     """A column function."""
     definition = call.definition
     given = {name: x for name, x in arrays.items() if x is not None}
-    plan = layout(definition, {n: x.shape for n, x in given.items()}, dict(call.options)["axis"])
+    plan = layout(
+        definition.roles, {n: x.shape for n, x in given.items()}, dict(call.options)["axis"]
+    )
     given |= {name: given[name].reshape(shape) for name, shape in plan.shapes.items()}
     if definition.rows == "section":
         plan = _along_stations(plan, given)
@@ -169,7 +172,7 @@ def _columns(
 ) -> Any:
     definition = call.definition
     columns = np.broadcast_shapes(*(x.shape[:-1] for x in values))
-    plan = Layout(0, {}, columns, levels, targets, rows_of(definition, levels, targets))
+    plan = Layout(0, {}, columns, levels, targets, rows_of(definition.roles, levels, targets))
     arrays = dict.fromkeys(definition.arrays) | dict(zip(names, values, strict=True))
     kernel = call.along(0).kernel()
     if definition.rows == "section":

@@ -26,7 +26,7 @@ def map_columns(
     levels, targets = (_padded(rows, count) for rows in (plan.levels, plan.targets))
     width = 1 if count < _FEW_COLUMNS else max(1, _CELLS // max(levels, targets))
     width = _FEW_COLUMNS if count <= 4 * _FEW_COLUMNS < width else width
-    padded = rows_of(definition, levels, targets)
+    padded = rows_of(definition.roles, levels, targets)
 
     def block_of(name: str, start: int, stop: int) -> Any:
         if arrays[name] is None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from teos_jax._boundary.definition import Definition
 from teos_jax._boundary.layout import layout
-from teos_jax._numerics.arguments import common_shape
+from teos_jax._numerics.shapes import common_shape
 from teos_jax.gsw._calls.arrays import Call, has_unknown_size, is_lazy
 
 
@@ -30,7 +30,7 @@ def check_values(call: Call, arrays: dict[str, Any]) -> None:
             raise ValueError(refusal.message)
     if definition.rows in (None, "between", "section"):
         return
-    plan = layout(definition, shapes, dict(call.options)["axis"])
+    plan = layout(definition.roles, shapes, dict(call.options)["axis"])
     for name in sorted(name for name in known if definition.quantity(name).increases):
         values = known[name].reshape(plan.shapes[name]).swapaxes(0, plan.axis)
         if _any(values[1:] <= values[:-1]):

@@ -14,8 +14,9 @@ from tools.generate_stubs import MODULES, module_stub
 # Each may import only itself and those before it.
 LAYERS = ["_xla", "_numerics", "_tables", "_potentials", "_atlas", "_quantities", "_declaration"]
 LAYERS += ["_properties", "_columns", "_boundary"]
-LAYERS += ["__init__", "boussinesq", "models", "gsw", "_accessor", "xarray"]
-OPTIONAL = {"cloudpickle", "dask", "pint", "xarray"}
+LAYERS += ["__init__", "boussinesq", "models", "gsw", "_accessor", "xarray", "torch"]
+OPTIONAL = dict.fromkeys(["gsw", "_accessor", "xarray"], ("cloudpickle", "dask", "pint", "xarray"))
+OPTIONAL |= {"torch": ("torch",)}
 
 
 def imported_modules(path):
@@ -37,12 +38,7 @@ def test_imports_point_downward_and_only_to_jax_and_numpy():
             if package == "teos_jax":
                 assert LAYERS.index(target) <= LAYERS.index(layer), f"{path} imports {module}"
             else:
-                allowed = {
-                    "jax",
-                    "numpy",
-                    *sys.stdlib_module_names,
-                    *(OPTIONAL if layer in LAYERS[-3:] else ()),
-                }
+                allowed = {"jax", "numpy", *sys.stdlib_module_names, *OPTIONAL.get(layer, ())}
                 assert package in allowed, f"{path} imports {module}"
 
 

@@ -1,0 +1,32 @@
+"""Fill a public module with the counterparts of one of teos_jax's."""
+
+from importlib.util import find_spec
+from types import ModuleType
+from typing import Any
+
+from teos_jax.torch._signatures import LEFT_OUT, left_out, offered
+
+
+def mirror(module: ModuleType, namespace: dict[str, Any]) -> None:
+    """Functions are translated. Equations of state and constants are the same objects.
+
+    Without torch the package can still be imported, so that it can write a module.
+    """
+    name, translated = namespace["__name__"], offered(module)
+
+    def missing(wanted: str) -> Any:
+        if wanted in translated:
+            raise ModuleNotFoundError(
+                f"{name}.{wanted} needs PyTorch: pip install torch", name="torch"
+            )
+        if wanted in LEFT_OUT and wanted in module.__all__:
+            raise AttributeError(left_out(wanted))
+        raise AttributeError(f"module {name!r} has no attribute {wanted!r}")
+
+    names = [x for x in module.__all__ if x not in LEFT_OUT]
+    namespace |= {x: getattr(module, x) for x in names if x not in translated}
+    namespace |= {"__all__": names, "__getattr__": missing}
+    if find_spec("torch"):
+        from teos_jax.torch._functions import functions
+
+        namespace |= functions(module, name)

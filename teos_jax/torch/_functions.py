@@ -1,0 +1,89 @@
+"""The public functions, which translate each program when it is first needed."""
+
+import math
+import operator
+from collections.abc import Callable, Sequence
+from functools import cache, partial
+from types import ModuleType
+from typing import Any
+
+import torch
+from torch import Tensor
+
+import teos_jax
+from teos_jax._boundary import checks
+from teos_jax._boundary.definition import Definition
+from teos_jax.torch._equations import builder, taken_apart
+from teos_jax.torch._runtime import operations
+from teos_jax.torch._runtime.arguments import as_tensor, tensors
+from teos_jax.torch._runtime.autograd import Derivative
+from teos_jax.torch._runtime.calls import lined_up_call
+from teos_jax.torch._runtime.program import Program
+from teos_jax.torch._signatures import arrays_call, first_line, offered
+from teos_jax.torch._translator.programs import Request, translate
+
+_definitions: dict[str, Definition] = {}
+_scope = vars(operations) | {"Program": Program, "operator": operator}
+_scope |= {"inf": math.inf, "nan": math.nan}
+
+
+def functions(module: ModuleType, public_module: str) -> dict[str, Callable[..., Any]]:
+    """The counterparts of a module's functions."""
+    return {name: _public(d, public_module) for name, d in offered(module).items()}
+
+
+def _public(definition: Definition, module: str) -> Callable[..., Any]:
+    """Each has code of its own, since Dynamo allows one piece of code only so many graphs."""
+    _definitions[key := f"{module}.{definition.name}"] = definition
+    parameters = definition.signature.parameters
+    options = "".join(f"{name}, " for name in definition.options)
+    eos = "eos" if "eos" in parameters else "fixed_eos"
+    has_eos = definition.family is not None
+    call = f"call({key!r}, {has_eos}, {eos}, ({options}), {arrays_call(definition)})"
+    result = f"Result(*{call})" if definition.result_type else f"{call}[0]"
+    scope = {"call": _call, "tensors": tensors, "teos_jax": teos_jax, "inf": math.inf}
+    scope |= {"Result": definition.result_type, "fixed_eos": definition.fixed_eos}
+    text = f"{first_line(definition, parameters)}\n    return {result}"
+    exec(compile(text, f"<{key}>", "exec"), scope)
+    function: Any = scope[definition.name]
+    function.__module__, function.__doc__ = module, definition.docstring()
+    return function
+
+
+def _call(key: str, has_eos: bool, eos: Any, options: Any, arrays: Sequence[Any]) -> Any:
+    equation, numbers = taken_apart(eos) if has_eos else ("", [])
+    dtype, device = arrays[0].dtype, arrays[0].device
+    given = (
+        x if isinstance(x, (Tensor, float)) else tensors({"params": x}, ())[0] for x in numbers
+    )
+    return _evaluate(key, equation, options, arrays, [as_tensor(x, dtype, device) for x in given])
+
+
+@torch.compiler.allow_in_graph
+def _evaluate(
+    key: str, equation: str, options: Sequence[Any], arrays: Any, parameters: Sequence[Tensor]
+) -> tuple[Tensor, ...]:
+    """Dynamo does not look inside, where JAX traces. The later stages of `torch.compile` do."""
+    definition = _definitions[key]
+    named = dict(zip(definition.options, options, strict=True))
+    settings = dict(checks.static_options(definition, named))
+    axis = settings.pop("axis", None)
+    shapes = tuple(tuple(map(int, x.shape)) for x in parameters)
+
+    def choose(dtype: str, given: tuple[str, ...], levels: int, targets: int) -> Any:
+        case = definition, tuple(settings.items()), equation, shapes, given, dtype
+        find = partial(_program, *case, int(levels), int(targets))
+        return lambda *x: Derivative(find, int(definition.along_axis), False)(*x, *parameters)
+
+    return lined_up_call(choose, definition.roles, definition.rows, axis, arrays)
+
+
+@torch.compiler.disable
+@cache
+def _program(definition: Definition, options: Any, equation: str, *rest: Any) -> Program:
+    *case, path = rest
+    source = translate(Request(definition, options, builder(equation), *case), path)
+    for name in source.tables.keys() - _scope.keys():
+        _scope[name] = eval(source.tables[name], _scope)
+    exec(compile(source.text, f"<teos_jax.torch: {definition.name}>", "exec"), _scope)
+    return _scope[source.name]

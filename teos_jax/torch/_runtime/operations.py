@@ -1,0 +1,188 @@
+"""XLA's operations that are more than one call in PyTorch. None changes its inputs."""
+
+import base64
+import math
+import struct
+import zlib
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import torch
+from torch import Tensor
+
+Tensors = list[Tensor]
+
+
+def is_traced() -> bool:
+    """Whether PyTorch is recording operations on tensors that hold no data."""
+    return type(torch.empty(0, device="meta")) is not Tensor
+
+
+class Table:
+    """Constants, which go to each device once."""
+
+    def __init__(self, dtype: str, shape: tuple[int, ...], packed: bytes):
+        self._dtype, self._shape, self._packed = dtype, shape, packed
+        self._copies: dict[Any, Tensor] = {}
+
+    def on(self, device: Any) -> Tensor:
+        """The tensor."""
+        if is_traced():
+            return self._made(device)
+        if device not in self._copies:
+            self._copies[device] = self._made(device)
+        return self._copies[device]
+
+    def _made(self, device: Any) -> Tensor:
+        dtype = getattr(torch, self._dtype)
+        code = {"float32": "f", "float64": "d", "bool": "?", "uint8": "B"}.get(self._dtype)
+        layout = f"<{math.prod(self._shape)}{code or 'bhiq'[dtype.itemsize.bit_length() - 1]}"
+        numbers = struct.unpack(layout, zlib.decompress(base64.b64decode(self._packed)))
+        return torch.tensor(numbers, dtype=dtype, device="cpu").to(device).view(self._shape)
+
+
+class Places:
+    """The cells of x that XLA's gather reads and its scatter adds to. Indices are clipped."""
+
+    def __init__(self, x: Tensor, index: Tensor, sizes: Sequence[int], numbers: Any):
+        windows, dropped, indexed, shared, shared_in_index = numbers
+        rank = index.ndim - 1 + len(windows)
+        others = [i for i in range(rank) if i not in windows]
+        along = iter(windows)
+
+        def counted(size: int, axis: int) -> Tensor:
+            shape = [size if i == axis else 1 for i in range(rank)]
+            return torch.arange(size, device=x.device).view(shape)
+
+        def place(axis: int) -> Any:
+            if axis in shared:
+                return counted(x.shape[axis], others[shared_in_index[shared.index(axis)]])
+            offset = 0 if axis in dropped else counted(sizes[axis], next(along))
+            if axis not in indexed:
+                return offset
+            start = index[..., indexed.index(axis)].long().clamp(0, x.shape[axis] - sizes[axis])
+            return start[tuple(None if i in windows else slice(None) for i in range(rank))] + offset
+
+        # PyTorch would read an index without dimensions back from the device.
+        self._x, self._places = x, tuple(place(axis)[None] for axis in range(x.ndim))
+
+    def read(self) -> Tensor:
+        """Gather."""
+        return self._x[self._places][0]
+
+    def plus(self, updates: Tensor) -> Tensor:
+        """Scatter."""
+        return self._x.index_put(self._places, updates[None], accumulate=True)
+
+
+class Along:
+    """`Places`, for a row of its own in each column."""
+
+    def __init__(self, x: Tensor, index: Tensor):
+        self._x, self._rows = x, index[..., 0].long().clamp(0, x.shape[0] - 1)
+
+    def read(self) -> Tensor:
+        """Gather."""
+        return self._x.gather(0, self._rows)
+
+    def plus(self, updates: Tensor) -> Tensor:
+        """Scatter."""
+        return self._x.scatter_add(0, self._rows, updates)
+
+
+class Rows:
+    """`Places`, for whole rows from one that is known."""
+
+    def __init__(self, x: Tensor, start: int, count: int, shape: Sequence[int]):
+        self._x, self._shape = x, shape
+        self._start = max(0, min(start, x.shape[0] - count))
+        self._end = self._start + count
+
+    def read(self) -> Tensor:
+        """Gather."""
+        return self._x[self._start : self._end].reshape(self._shape)
+
+    def plus(self, updates: Tensor) -> Tensor:
+        """Scatter."""
+        rows = self._x[self._start : self._end]
+        return self._x.slice_scatter(rows + updates.reshape(rows.shape), 0, self._start, self._end)
+
+
+def window(x: Tensor, starts: Tensors, sizes: Sequence[int]) -> Tensor:
+    """XLA's dynamic_slice."""
+    for axis, (start, size) in enumerate(zip(starts, sizes, strict=True)):
+        if spare := x.shape[axis] - size:
+            x = x.index_select(axis, start.clamp(0, spare) + torch.arange(size, device=x.device))
+    return x
+
+
+def padded(x: Tensor, fill: Tensor, widths: Sequence[tuple[int, int, int]]) -> Tensor:
+    """XLA's pad: before, after and between the entries of each axis. A negative width cuts."""
+    for axis, (before, after, between) in enumerate(widths):
+        if between and (size := x.shape[axis]):
+            spaced = torch.stack([x, *[fill.expand(x.shape)] * between], axis + 1)
+            x = spaced.flatten(axis, axis + 1).narrow(axis, 0, size + (size - 1) * between)
+        if before or after:
+            first, last = (
+                fill.expand(*x.shape[:axis], max(n, 0), *x.shape[axis + 1 :])
+                for n in (before, after)
+            )
+            size = x.shape[axis] + before + after
+            x = torch.cat([first, x, last], axis).narrow(axis, max(-before, 0), size)
+    return x
+
+
+def greatest(x: Tensor, axes: Sequence[int]) -> Tensor:
+    """XLA's reduce_max, which also takes an empty axis."""
+    lowest = -math.inf if x.is_floating_point() else torch.iinfo(x.dtype).min
+    return x.amax(axes) if x.numel() else torch.full_like(x.sum(axes, dtype=x.dtype), lowest)
+
+
+def least(x: Tensor, axes: Sequence[int]) -> Tensor:
+    """XLA's reduce_min, which also takes an empty axis."""
+    highest = math.inf if x.is_floating_point() else torch.iinfo(x.dtype).max
+    return x.amin(axes) if x.numel() else torch.full_like(x.sum(axes, dtype=x.dtype), highest)
+
+
+def reduced(
+    merge: Callable[..., Tensors], arrays: Tensors, starts: Tensors, axes: Sequence[int]
+) -> Tensors:
+    """XLA's reduce, by merging the two halves until one entry is left."""
+    arrays = [x.movedim(axes, tuple(range(len(axes)))).flatten(0, len(axes) - 1) for x in arrays]
+    while (count := arrays[0].shape[0]) != 1:
+        if count % 2 or not count:
+            pairs = zip(arrays, starts, strict=True)
+            arrays = [torch.cat([x, start.expand(1, *x.shape[1:])]) for x, start in pairs]
+        else:
+            arrays = merge(*(x[: count // 2] for x in arrays), *(x[count // 2 :] for x in arrays))
+    return [x[0] for x in arrays]
+
+
+def scan(
+    step: Callable[..., Tensors],
+    fixed: Tensors,
+    state: Tensors,
+    rows: Tensors,
+    length: int,
+    reverse: bool,
+) -> Tensors:
+    """JAX's scan: the last state, and then what each step gave beside its state."""
+    given, way = [], -1 if reverse else 1
+    for i in range(length)[::way]:
+        results = step(*fixed, *state, *(x[i] for x in rows))
+        state = results[: len(state)]
+        given.append(results[len(state) :])
+    return [*state, *map(torch.stack, zip(*given[::way], strict=True))]
+
+
+def while_loop(
+    goes_on: Callable[..., Tensors],
+    step: Callable[..., Tensors],
+    for_test: Tensors,
+    for_step: Tensors,
+    state: Tensors,
+) -> Tensors:
+    """JAX's while_loop. It reads one flag from the device for each trip."""
+    while goes_on(*for_test, *state)[0]:
+        state = step(*for_step, *state)
+    return state

@@ -1,0 +1,95 @@
+"""Run a translated program on any number of cells."""
+
+import math
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import torch
+from torch import Tensor
+
+from teos_jax.torch._runtime.operations import Tensors, is_traced
+
+# Uncompiled, every operation makes a new tensor. In blocks these stay in a CPU's cache, and take
+# a bounded part of any other device's memory.
+_BLOCK_FOR_A_THREAD = 2**16
+_BLOCK_FOR_A_DEVICE = 2**22
+
+_programs: dict[str, "Program"] = {}
+
+
+@dataclass
+class Program:
+    """A function of tensors with the cells, or the columns, along their last axis."""
+
+    run: Callable[..., Tensors]  # whose results may have yet to be broadcast
+    kinds: Callable[..., list[tuple[tuple[int, ...], Any]]]  # each result's shape and dtype
+    shared_inputs: tuple[int, ...]  # which have no such axis, as a parameter has none
+    shared_results: tuple[int, ...]  # which are sums over it
+    cellwise: bool  # whether it is only arithmetic, and so serves for any shape
+    long: bool  # whether it has a loop that is too long to write out
+    waits: bool  # whether it has one whose end depends on the data
+
+    def __post_init__(self) -> None:
+        _programs[self.run.__name__] = self
+
+    def __call__(self, inputs: Sequence[Tensor], rank: int) -> Tensors:
+        """New tensors. The cells may take several axes, after the first `rank`."""
+        if not is_traced():
+            blind = self.waits and inputs[0].is_meta
+            return self.empty(inputs, rank) if blind else self.in_blocks(inputs, rank)
+        if self.long:
+            return _uncompiled(self.run.__name__, list(inputs), rank)
+        cells = inputs[0].shape[rank:]
+        if self.cellwise:
+            return [y.expand(cells).clone() for y in self.run(*inputs)]
+        flat = self._flat(inputs, rank)
+        results = zip(self.run(*flat), self.kinds(*flat), self.empty(inputs, rank), strict=True)
+        return [y.expand(kind[0]).reshape(like.shape).clone() for y, kind, like in results]
+
+    def empty(self, inputs: Sequence[Tensor], rank: int) -> Tensors:
+        """Room for the results."""
+        first, cells = inputs[0], inputs[0].shape[rank:]
+        return [
+            first.new_empty(
+                shape if i in self.shared_results else (*shape[:-1], *cells), dtype=dtype
+            )
+            for i, (shape, dtype) in enumerate(self.kinds(*self._flat(inputs, rank)))
+        ]
+
+    def in_blocks(self, inputs: Sequence[Tensor], rank: int) -> Tensors:
+        """The results, one operation at a time."""
+        flat = self._flat(inputs, rank)
+        results, count = self.empty(inputs, rank), flat[0].shape[-1]
+        size = (
+            _BLOCK_FOR_A_THREAD * torch.get_num_threads() if flat[0].is_cpu else _BLOCK_FOR_A_DEVICE
+        )
+        width = max(1, size // max(1, math.prod(flat[0].shape[:-1])))
+        for i in self.shared_results:
+            results[i].zero_()
+        for start in range(0, count, width):
+            block = ..., slice(start, start + width)
+            parts = (x if i in self.shared_inputs else x[block] for i, x in enumerate(flat))
+            for i, (whole, y) in enumerate(zip(results, self.run(*parts), strict=True)):
+                if i in self.shared_results:
+                    whole += y
+                else:
+                    whole.view(*whole.shape[:rank], count)[block].copy_(y)
+        return results
+
+    def _flat(self, inputs: Sequence[Tensor], rank: int) -> Tensors:
+        count = math.prod(inputs[0].shape[rank:])
+        return [
+            x if i in self.shared_inputs else x.reshape(*x.shape[:rank], count)
+            for i, x in enumerate(inputs)
+        ]
+
+
+@torch.library.custom_op(re.sub(r"\W", "_", f"teos_{__name__}") + "::uncompiled", mutates_args=())
+def _uncompiled(name: str, inputs: list[Tensor], rank: int) -> list[Tensor]:
+    """One step to `torch.compile`, which does not look inside."""
+    return _programs[name].in_blocks(inputs, rank)
+
+
+_uncompiled.register_fake(lambda name, inputs, rank: _programs[name].empty(inputs, rank))

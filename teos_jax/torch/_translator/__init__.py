@@ -1,0 +1,1 @@
+"""Turn what JAX traces into Python source that calls PyTorch. It imports no torch itself."""

@@ -1,0 +1,143 @@
+"""JAX's elementwise primitives, on real and on complex numbers."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from teos_jax.torch._translator.values import Value, Values, literal
+
+# Inductor compiles no complex arithmetic, so a complex number is its two parts.
+Number = Value | tuple[Value, Value]
+
+_OPERATORS: dict[str, tuple[str, Any]] = {
+    "add": ("+", np.add),
+    "sub": ("-", np.subtract),
+    "mul": ("*", np.multiply),
+    "div": ("/", np.divide),
+    "eq": ("==", np.equal),
+    "ne": ("!=", np.not_equal),
+    "lt": ("<", np.less),
+    "le": ("<=", np.less_equal),
+    "gt": (">", np.greater),
+    "ge": (">=", np.greater_equal),
+    "and": ("&", np.bitwise_and),
+    "or": ("|", np.bitwise_or),
+    "xor": ("^", np.bitwise_xor),
+    "shift_left": ("<<", np.left_shift),
+    "shift_right_arithmetic": (">>", np.right_shift),
+}
+_NAMESAKES = "abs atan ceil cos erf exp expm1 floor log log1p rsqrt sin sqrt tan tanh"
+_FUNCTIONS = {name: f"torch.{name}({{0}})" for name in _NAMESAKES.split()} | {
+    "atan2": "torch.atan2({0}, {1})",
+    "is_finite": "torch.lt(torch.abs({0}), inf)",
+    "logistic": "torch.sigmoid({0})",
+    "max": "torch.maximum({0}, {1})",
+    "min": "torch.minimum({0}, {1})",
+    "neg": "-{0}",
+    "not": "~{0}",
+    "pow": "torch.pow({0}, {1})",
+    "rem": "torch.fmod({0}, {1})",
+    "sign": "torch.where({0} != {0}, {0}, torch.sign({0}))",
+    "square": "{0} * {0}",
+}
+_OF_COMPLEX = {"complex", "imag", "real"}
+_OTHERS = {"bitcast_convert_type", "convert_element_type", "integer_pow", "round", "select_n"}
+ELEMENTWISE = {*_OPERATORS, *_FUNCTIONS, *_OF_COMPLEX, *_OTHERS}
+
+
+def elementwise(
+    values: Values, name: str, inputs: Sequence[Any], dtype: Any, params: Any
+) -> Number:
+    """The result of one of `ELEMENTWISE`."""
+    if dtype.kind == "c" or any(isinstance(x, tuple) for x in inputs):
+        return _complex(values, name, inputs, dtype)
+    x = inputs[0]
+    if name == "div" and dtype.kind != "f":
+        return values.cellwise('torch.div({0}, {1}, rounding_mode="trunc")', inputs, dtype)
+    if name in _OPERATORS:
+        return _operator(values, name, x, inputs[1], dtype)
+    if name == "select_n":
+        return _select(values, *inputs)
+    if name == "convert_element_type":
+        return _convert(values, x, dtype)
+    if name == "integer_pow":
+        return (
+            x
+            if params["y"] == 1
+            else values.cellwise(f"torch.pow({{0}}, {params['y']})", [x], dtype)
+        )
+    if name == "bitcast_convert_type" and dtype.itemsize == x.dtype.itemsize:
+        return values.cellwise(f"{{0}}.view(torch.{dtype.name})", inputs, dtype)
+    if name == "round" and params["rounding_method"].name == "TO_NEAREST_EVEN":
+        return values.cellwise("torch.round({0})", inputs, dtype)
+    if name == "neg" and x.number is not None:
+        return values.constant(-x.number, dtype)
+    if name not in _FUNCTIONS:
+        raise NotImplementedError("with these settings")
+    return values.cellwise(_FUNCTIONS[name], inputs, dtype)
+
+
+def _operator(values: Values, name: str, a: Value, b: Value, dtype: Any) -> Value:
+    symbol, compute = _OPERATORS[name]
+    if a.number is not None and b.number is not None:
+        with np.errstate(all="ignore"):
+            return values.constant(compute(a.number, b.number), dtype)
+    if name in ("add", "mul", "and", "or"):
+        a, b = sorted((a, b), key=lambda x: (x.number is not None, x.serial))
+    if name in ("mul", "div") and b.number == 1:
+        return a
+    # With a Python number above the line, PyTorch would multiply by a reciprocal.
+    if b.number is None:
+        return values.cellwise(f"{{0}} {symbol} {{1}}", [a, b], dtype)
+    return values.cellwise(f"{{0}} {symbol} {literal(b.number)}", [a], dtype)
+
+
+def _select(values: Values, which: Value, *cases: Value) -> Value:
+    if which.number is not None:
+        return cases[int(which.number)]
+    if which.dtype != bool:
+        raise NotImplementedError("with an integer for its condition")
+    if_not, if_so = cases
+    if if_not is if_so:
+        return if_so
+    return values.cellwise("torch.where({0}, {1}, {2})", [which, if_so, if_not], if_so.dtype)
+
+
+def _convert(values: Values, x: Value, dtype: Any) -> Value:
+    if x.dtype == dtype:
+        return x
+    if x.dtype.kind == "f" and dtype.kind in "iu":  # XLA saturates, and makes NaN zero
+        low, above = np.iinfo(dtype).min, x.dtype.type(np.iinfo(dtype).max + 1)
+        limits = f"{float(low)}, {float(np.nextafter(above, x.dtype.type(0)))}"
+        x = values.cellwise(f"torch.clamp(torch.nan_to_num({{0}}), {limits})", [x], x.dtype)
+    if x.number is not None:
+        return values.constant(x.number, dtype)
+    return values.cellwise(f"{{0}}.to(torch.{dtype.name})", [x], dtype)
+
+
+def _complex(values: Values, name: str, inputs: Sequence[Any], dtype: Any) -> Number:
+    part = np.finfo(dtype).dtype if dtype.kind == "c" else dtype
+
+    def real(name: str, *parts: Value) -> Any:
+        return elementwise(values, name, parts, part, {})
+
+    z = inputs[0]
+    if name in _OF_COMPLEX:
+        return (z, inputs[1]) if name == "complex" else z[name == "imag"]
+    if name == "convert_element_type" and dtype.kind in "cf":
+        x, y = z if isinstance(z, tuple) else (z, values.constant(0, part))
+        return (real(name, x), real(name, y)) if dtype.kind == "c" else real(name, x)
+    if name == "select_n":
+        return real(name, z, *(w[0] for w in inputs[1:])), real(
+            name, z, *(w[1] for w in inputs[1:])
+        )
+    if name in ("add", "sub", "neg"):
+        return real(name, *(w[0] for w in inputs)), real(name, *(w[1] for w in inputs))
+    if name != "mul":
+        raise NotImplementedError("on complex numbers")
+    (a, b), (c, d) = inputs
+    return (
+        real("sub", real("mul", a, c), real("mul", b, d)),
+        real("add", real("mul", a, d), real("mul", b, c)),
+    )

@@ -1,0 +1,143 @@
+"""Trace a public function, or a derivative of it, and write it as a `Program`.
+
+Cells, or columns, lie along the last axis. Its length is symbolic, so one program serves for all.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import jax
+import numpy as np
+
+from teos_jax._boundary import columnwise, pointwise
+from teos_jax._boundary.checks import Options
+from teos_jax._boundary.definition import Definition
+from teos_jax._boundary.layout import rows_of
+from teos_jax.torch._translator.jaxprs import Reader
+from teos_jax.torch._translator.printing import everything, header, lines
+from teos_jax.torch._translator.values import Body, argument, digest, spelt
+
+_Flat = Callable[..., list[Any]]
+
+
+class Request(NamedTuple):
+    """What to trace."""
+
+    definition: Definition
+    options: Options  # all but the axis
+    equation: Callable[..., Any]  # the public `eos`, from the arrays among its parameters
+    parameters: Sequence[tuple[int, ...]]  # their shapes
+    given: Sequence[str]  # the arrays that are not None
+    dtype: str
+    levels: int | None = None  # None for any number of levels and of targets
+    targets: int | None = None
+
+
+class Source(NamedTuple):
+    """Text that assigns a `Program` to a name, and the tables that it needs, by their names."""
+
+    name: str
+    text: str
+    tables: Mapping[str, str]
+
+
+def fewest_rows(definition: Definition) -> tuple[int, int]:
+    """The levels and the targets that a program for any number of them needs."""
+    return 3, 2 if definition.rows == "classes" else int("target" in definition.roles.values())
+
+
+def translate(request: Request, path: Sequence[Any]) -> Source:
+    """The function, differentiated by each step of the path in turn. See `Derivative`."""
+    # Both settings hold for this thread alone. Tracing starts no backend.
+    with jax.enable_x64(request.dtype == "float64"), jax.disable_jit(False):
+        function, types, cells = _flat(request)
+        for step in path:
+            function, types = _derivative(jax.jit(function), types, *step)
+        traced, results = jax.make_jaxpr(function, return_shape=True)(*types)
+        reader, arguments = Reader(), [argument(x.shape, x.dtype) for x in types]
+        body = Body(arguments, reader.read(traced, arguments))
+    values = list(everything(body))
+    if faults := sorted({x.fault for x in values} - {""}):
+        listed = " and ".join(faults)
+        raise NotImplementedError(
+            f"{request.definition.name} needs {listed}, which has no translation to PyTorch"
+        )
+
+    def shared(arrays: Sequence[Any]) -> tuple[int, ...]:
+        return tuple(i for i, x in enumerate(arrays) if x.shape[-1:] != (cells,))
+
+    kinds = ", ".join(f"({spelt(y.shape)}, torch.{y.dtype.name})" for y in results)
+    cellwise = not request.definition.along_axis and all(x.cellwise for x in values)
+    start = ["device = a0.device", *_sizes(types) * (not cellwise)]
+    text = "\n".join(
+        [
+            _function(header("NAME_run", body), *start, *lines(body)),
+            _function(header("NAME_kinds", body), *_sizes(types), f"return [{kinds}]"),
+            f"NAME = Program(NAME_run, NAME_kinds, {shared(types)}, {shared(results)}, "
+            f"{cellwise=}, long={any(x.long for x in values)}, "
+            f"waits={any(x.template.startswith('while_loop') for x in values)})",
+        ]
+    )
+    name = f"_{request.definition.name}_{digest(text)}"
+    tables = {key: table for key, table in reader.values.tables.items() if key in text}
+    return Source(name, text.replace("NAME", name), tables)
+
+
+def _flat(request: Request) -> tuple[_Flat, list[Any], Any]:
+    """A function of the arrays and then the parameters, their types, and the number of cells."""
+    definition, given = request.definition, request.given
+    least_levels, least_targets = fewest_rows(definition)
+    limits = [f"levels >= {least_levels}", f"targets >= {least_targets}"]
+    cells, *rows = jax.export.symbolic_shape("cells, levels, targets", constraints=limits)
+    if definition.along_axis:
+        compiled = columnwise.compiled(definition, (*request.options, ("axis", 0)))
+        known = request.levels is not None
+        lengths = rows_of(definition.roles, *((request.levels, request.targets) if known else rows))
+        shapes: list[Any] = [(lengths[name], cells) for name in given]
+    else:
+        compiled, shapes = pointwise.compiled(definition, request.options), [(cells,)] * len(given)
+
+    def function(*inputs: Any) -> list[Any]:
+        arrays, family = dict(zip(given, inputs, strict=False)), definition.family
+        potential = family and family.potential(request.equation(*inputs[len(given) :]))
+        results = jax.tree.leaves(compiled(potential, *map(arrays.get, definition.arrays)))
+        return [y[None] for y in results] if definition.rows == "none" else results
+
+    dtype = np.dtype(request.dtype)
+    return function, [jax.ShapeDtypeStruct(x, dtype) for x in (*shapes, *request.parameters)], cells
+
+
+def _derivative(
+    function: _Flat, types: list[Any], moving: Sequence[int], seeded: Sequence[int] | None
+) -> tuple[_Flat, list[Any]]:
+    """A function of the same inputs and then of cotangents, or if none is seeded, of tangents."""
+    count = len(types)
+
+    def derivative(*inputs: Any) -> list[Any]:
+        def of_moving(*moved: Any) -> list[Any]:
+            changed = dict(zip(moving, moved, strict=True))
+            results = function(*(changed.get(i, x) for i, x in enumerate(inputs[:count])))
+            return results if seeded is None else [results[i] for i in seeded]
+
+        primals, seeds = [inputs[i] for i in moving], list(inputs[count:])
+        if seeded is None:
+            return jax.jvp(of_moving, primals, seeds)[1]
+        return list(jax.vjp(of_moving, *primals)[1](seeds))
+
+    like = types if seeded is None else jax.eval_shape(function, *types)
+    added = (like[i] for i in (moving if seeded is None else seeded))
+    return derivative, [*types, *(jax.ShapeDtypeStruct(x.shape, x.dtype) for x in added)]
+
+
+def _sizes(types: Sequence[Any]) -> list[str]:
+    """Statements that read the symbolic sizes off the arguments."""
+    found = {
+        str(size): f"{size} = a{i}.shape[{axis}]"
+        for i, x in reversed(list(enumerate(types)))
+        for axis, size in enumerate(x.shape)
+    }
+    return [statement for size, statement in sorted(found.items()) if size.isidentifier()]
+
+
+def _function(first: str, *statements: str) -> str:
+    return "\n    ".join([first, *statements]) + "\n\n"

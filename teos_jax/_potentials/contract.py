@@ -16,6 +16,8 @@ from teos_jax._numerics.polynomial import inverse
 from teos_jax._numerics.quadrature import integrate
 from teos_jax._tables.constants import PA_PER_DBAR, ROUND_SPECVOL, SSO, cp0
 
+OfWater = Callable[[Array, Array, Array], Array]  # a function of S, T and p
+
 
 class Volume:
     """v(S, T, p), for any salinity and temperature that an isentropic move leaves unchanged."""
@@ -47,12 +49,12 @@ class Volume:
         """The integral of v dP from the surface, in J/kg."""
         return PA_PER_DBAR * integrate(lambda p: self.specvol(S, T, p), jnp.zeros_like(p), p, 8)
 
-    def difference(self, function: Callable[[Array], Array], start: Array, end: Array) -> Array:
-        """function(end) - function(start), for a function of pressure made from this model."""
+    def difference(self, function: OfWater, S: Array, T: Array, start: Array, end: Array) -> Array:
+        """function(S, T, end) - function(S, T, start), for a function made from this model."""
         if self.smooth and start.dtype == jnp.float32:
             # Nothing cancels in an integral, and four nodes are exact to float32 at any depth.
-            return integrate(partial(function, 0), start, end, nodes=4)
-        return function(end) - function(start)
+            return integrate(lambda p: partial(function, 2)(S, T, p), start, end, nodes=4)
+        return function(S, T, end) - function(S, T, start)
 
 
 class Density(Volume):

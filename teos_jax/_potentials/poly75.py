@@ -1,6 +1,5 @@
 """The 75-term polynomial for specific volume (Roquet et al. 2015)."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import jax
@@ -10,7 +9,7 @@ from teos_jax._numerics.derivative import partial
 from teos_jax._numerics.horner import Variable
 from teos_jax._numerics.polynomial import table
 from teos_jax._numerics.quadrature import integrate
-from teos_jax._potentials.contract import Potential
+from teos_jax._potentials.contract import OfWater, Potential
 from teos_jax._tables.constants import PA_PER_DBAR, ROUND_SPECVOL, SALINITY_UNIT, SSO
 from teos_jax._tables.specvol_75 import SPECVOL
 
@@ -37,8 +36,9 @@ class _Poly75(Potential):
     def anomaly(self, SA: Array, CT: Array, p: Array) -> Array:
         return _anomaly(SA, CT, p)
 
-    def difference(self, function: Callable[[Array], Array], start: Array, end: Array) -> Array:
-        return integrate(partial(function, 0), start, end, nodes=4)  # exact for this degree
+    def difference(self, function: OfWater, S: Array, T: Array, start: Array, end: Array) -> Array:
+        # Four nodes are exact for this degree.
+        return integrate(lambda p: partial(function, 2)(S, T, p), start, end, nodes=4)
 
 
 POLY75 = _Poly75()

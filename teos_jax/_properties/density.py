@@ -138,7 +138,7 @@ def specvol_anom(
 
 def specvol_diff(SA: Array, CT: Array, p_shallow: Array, p_deep: Array, *, eos: Potential) -> Array:
     """Difference of specific volume, v(SA, CT, p_deep) - v(SA, CT, p_shallow)."""
-    return eos.difference(lambda p: eos.excess(SA, CT, p), p_shallow, p_deep)
+    return eos.difference(eos.excess, SA, CT, p_shallow, p_deep)
 
 
 def standard_ocean(p: Array) -> tuple[Array, Array, Array]:

@@ -52,7 +52,7 @@ def enthalpy_diff(
     SA: Array, CT: Array, p_shallow: Array, p_deep: Array, *, eos: Potential
 ) -> Array:
     """Difference of enthalpy, h(SA, CT, p_deep) - h(SA, CT, p_shallow)."""
-    return eos.difference(bind(eos.dynamic_enthalpy, SA, CT), p_shallow, p_deep)
+    return eos.difference(eos.dynamic_enthalpy, SA, CT, p_shallow, p_deep)
 
 
 def enthalpy_SSO_0(p: Array, *, eos: Potential) -> Array:

@@ -90,8 +90,10 @@ import teos_jax as teos, teos_jax.gsw as gsw
 assert teos._xla.operation._primitive() is None
 SA = jnp.array([35.0, jnp.nan])
 print(*jax.grad(lambda x: jnp.nansum(teos.pt_from_CT(x, 10.0)))(SA), gsw.alpha(35, 10, 0))
+print(teos.enthalpy_diff(SA, 10, 0, 50)[0], teos.specvol_diff(SA, 10, 0, 50)[0])
 """
-    expected = teos.pt_first_derivatives(35, 10).pt_SA, 0, teos.alpha(35, 10, 0)
+    expected = [teos.pt_first_derivatives(35, 10).pt_SA, 0, teos.alpha(35, 10, 0)]
+    expected += [teos.enthalpy_diff(35, 10, 0, 50), teos.specvol_diff(35, 10, 0, 50)]
     assert_allclose(list(map(float, run_python("-c", program).split())), expected, rtol=1e-12)
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from teos_jax.torch._translator.values import Value, Values, literal
+from teos_jax.torch._translator.values import Value, Values, literal, named
 
 # Inductor compiles no complex arithmetic, so a complex number is its two parts.
 Number = Value | tuple[Value, Value]
@@ -52,6 +52,12 @@ def elementwise(
     """The result of one of `ELEMENTWISE`."""
     if dtype.kind == "c" or any(isinstance(x, tuple) for x in inputs):
         return _complex(values, name, inputs, dtype)
+    y = _real(values, name, inputs, dtype, params)
+    wraps = dtype == np.uint32 and y.number is None  # see `named`
+    return values.cellwise(f"{{0}} & {2**32 - 1}", [y], dtype) if wraps else y
+
+
+def _real(values: Values, name: str, inputs: Sequence[Any], dtype: Any, params: Any) -> Value:
     x = inputs[0]
     if name == "div" and dtype.kind != "f":
         return values.cellwise('torch.div({0}, {1}, rounding_mode="trunc")', inputs, dtype)
@@ -62,13 +68,11 @@ def elementwise(
     if name == "convert_element_type":
         return _convert(values, x, dtype)
     if name == "integer_pow":
-        return (
-            x
-            if params["y"] == 1
-            else values.cellwise(f"torch.pow({{0}}, {params['y']})", [x], dtype)
-        )
-    if name == "bitcast_convert_type" and dtype.itemsize == x.dtype.itemsize:
-        return values.cellwise(f"{{0}}.view(torch.{dtype.name})", inputs, dtype)
+        power = params["y"]
+        return x if power == 1 else values.cellwise(f"torch.pow({{0}}, {power})", [x], dtype)
+    signed = "u" not in (dtype.kind, x.dtype.kind)
+    if name == "bitcast_convert_type" and dtype.itemsize == x.dtype.itemsize and signed:
+        return values.cellwise(f"{{0}}.view({named(dtype)})", inputs, dtype)
     if name == "round" and params["rounding_method"].name == "TO_NEAREST_EVEN":
         return values.cellwise("torch.round({0})", inputs, dtype)
     if name == "neg" and x.number is not None:
@@ -113,7 +117,7 @@ def _convert(values: Values, x: Value, dtype: Any) -> Value:
         x = values.cellwise(f"torch.clamp(torch.nan_to_num({{0}}), {limits})", [x], x.dtype)
     if x.number is not None:
         return values.constant(x.number, dtype)
-    return values.cellwise(f"{{0}}.to(torch.{dtype.name})", [x], dtype)
+    return values.cellwise(f"{{0}}.to({named(dtype)})", [x], dtype)
 
 
 def _complex(values: Values, name: str, inputs: Sequence[Any], dtype: Any) -> Number:
@@ -134,9 +138,11 @@ def _complex(values: Values, name: str, inputs: Sequence[Any], dtype: Any) -> Nu
         )
     if name in ("add", "sub", "neg"):
         return real(name, *(w[0] for w in inputs)), real(name, *(w[1] for w in inputs))
-    if name != "mul":
+    if name not in ("eq", "ne", "mul"):
         raise NotImplementedError("on complex numbers")
     (a, b), (c, d) = inputs
+    if name != "mul":
+        return real("and" if name == "eq" else "or", real(name, a, c), real(name, b, d))
     return (
         real("sub", real("mul", a, c), real("mul", b, d)),
         real("add", real("mul", a, d), real("mul", b, c)),

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from teos_jax.torch._translator.values import Shape, placed, spelt
+from teos_jax.torch._translator.values import Shape, named, placed, spelt
 
 
 class Step(NamedTuple):
@@ -56,7 +56,7 @@ def _reduction(function: str, typed: bool = False) -> Callable[[Step], str]:
     def rule(step: Step) -> str:
         if not step.params["axes"]:  # which PyTorch would take for all of them
             return "{0}"
-        dtype = f", dtype=torch.{step.dtype.name}" * typed
+        dtype = f", dtype={named(step.dtype)}" * typed
         return f"{function}({{0}}, {step.text('axes')}{dtype})"
 
     return rule
@@ -66,13 +66,13 @@ def _running(template: str) -> Callable[[Step], str]:
     def rule(step: Step) -> str:
         axis = step.params["axis"]
         flip = f".flip({axis})" * step.params["reverse"]
-        return "{0}" + flip + template.format(axis=axis, dtype=step.dtype.name) + flip
+        return "{0}" + flip + template.format(axis=axis, dtype=named(step.dtype)) + flip
 
     return rule
 
 
 def _extreme(name: str) -> Callable[[Step], str]:
-    return lambda step: f"{{0}}.{name}({step.params['axes'][0]}).to(torch.{step.dtype.name})"
+    return lambda step: f"{{0}}.{name}({step.params['axes'][0]}).to({named(step.dtype)})"
 
 
 def _indexing(step: Step, numbers: Sequence[Sequence[int]], sizes: Shape, taken: Shape) -> str:
@@ -82,7 +82,8 @@ def _indexing(step: Step, numbers: Sequence[Sequence[int]], sizes: Shape, taken:
     windows, dropped, indexed, shared, shared_in_index = map(tuple, numbers)
     rest = tuple(range(1, len(sizes)))
     whole_rows = indexed == (0,) and sizes[1:] == step.shapes[0][1:] and not shared
-    if (windows, dropped, indexed, shared, shared_in_index) == ((), (0,), (0,), rest, rest):
+    own_rows = (windows, dropped, indexed, shared, shared_in_index) == ((), (0,), (0,), rest, rest)
+    if own_rows and len(taken) == len(sizes):
         return "Along({0}, {1})"
     if whole_rows and step.shapes[1] == (1,) and step.numbers[1] is not None:
         return f"Rows({{0}}, {step.numbers[1]}, {spelt(sizes[0])}, {spelt(taken)})"
@@ -118,7 +119,7 @@ RULES: dict[str, Callable[[Step], str]] = REARRANGING | {
     "argmin": _extreme("argmin"),
     "concatenate": lambda step: f"torch.cat({step.inputs()}, {step.text('dimension')})",
     "cummax": _running(".cummax({axis}).values"),
-    "cumsum": _running(".cumsum({axis}, dtype=torch.{dtype})"),
+    "cumsum": _running(".cumsum({axis}, dtype={dtype})"),
     "dim_as_value": lambda step: f"torch.full((), {step.text('dim')}, {placed(step.dtype)})",
     "dynamic_slice": _dynamic_slice,
     "gather": _gather,

@@ -67,8 +67,9 @@ class Values:
             number = array.flat[0]
             template = f"torch.full((), {literal(number)}, {placed(dtype)})"
             return self.of(template, (), (), array.dtype, cellwise=True, number=number)
-        data = zlib.compress(array.astype(array.dtype.newbyteorder("<")).tobytes(), 1)
-        text = f"Table({array.dtype.name!r}, {array.shape}, {base64.b64encode(data)!r})"
+        held = np.dtype(named(dtype).removeprefix("torch."))
+        data = zlib.compress(array.astype(held.newbyteorder("<")).tobytes(), 1)
+        text = f"Table({held.name!r}, {array.shape}, {base64.b64encode(data)!r})"
         self.tables[name := f"_table_{digest(text)}"] = text
         return self.of(f"{name}.on(device)", (), array.shape, array.dtype)
 
@@ -101,9 +102,14 @@ def literal(number: Any) -> str:
     return short if exact else repr(float(number))
 
 
+def named(dtype: Any) -> str:
+    """PyTorch has no arithmetic on uint32, so such numbers are held in int64."""
+    return f"torch.{np.dtype(dtype).name}".replace("uint32", "int64")
+
+
 def placed(dtype: Any) -> str:
     """The keywords of a function that makes a tensor."""
-    return f"dtype=torch.{np.dtype(dtype).name}, device=device"
+    return f"dtype={named(dtype)}, device=device"
 
 
 def spelt(sizes: Any) -> str:

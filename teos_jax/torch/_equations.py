@@ -1,10 +1,12 @@
-"""Take an equation of state apart into a name and its numbers. Dynamo traces this code.
+"""Take an equation of state apart into an outline and its numbers. Dynamo traces this code.
 
 The numbers become inputs of the program, so new values need no new trace, and tensors among them
-get gradients.
+get gradients. The outline is tuples of strings and integers, which a graph can hold.
 """
 
+from ast import literal_eval
 from collections.abc import Callable, Iterator
+from pkgutil import resolve_name
 from types import FunctionType
 from typing import Any
 
@@ -15,69 +17,73 @@ from torch import Tensor
 
 from teos_jax._boundary.equation_of_state import Published, UsersEquation
 
-_NUMBER = "number"
+Outline = tuple[Any, ...]
 
-# They hold on to the functions whose ids are in their names.
-_outlines: dict[str, Any] = {}
+# Functions and classes by their ids, which stay theirs because they are held here.
+_held: dict[int, Any] = {}
 
 
-def taken_apart(eos: Any) -> tuple[str, list[Any]]:
-    """A name for all but its numbers, and those."""
+def taken_apart(eos: Any) -> tuple[Outline, list[Any]]:
+    """All but its numbers, and those."""
     numbers: list[Any] = []
-    if isinstance(eos, Published):
-        name, outline = eos._name, ("fixed", eos)
-    elif isinstance(eos, UsersEquation):
-        name, attributes = _outline(vars(eos), numbers)
-        name, outline = f"{id(type(eos))}{name}", ("equation", type(eos), attributes)
-    else:
+    if not isinstance(eos, (Published, UsersEquation)):
         raise TypeError(f"eos must be an equation of state, got {eos!r}")
-    _remember(name, outline)
-    return name, numbers
+    return _outline(eos, numbers), numbers
 
 
-def builder(name: str) -> Callable[..., Any]:
+def builder(outline: Outline) -> Callable[..., Any]:
     """The function that puts the equation together again, with other numbers."""
-    return lambda *numbers: _built(_outlines[name], iter(numbers))
+    return lambda *numbers: _built(outline, iter(numbers))
+
+
+def _id(value: Any) -> int:
+    _hold(value)
+    return id(value)
 
 
 @torch.compiler.assume_constant_result
-def _remember(name: str, outline: Any) -> bool:
+def _hold(value: Any) -> bool:
     """Dynamo runs this at once. A plain assignment it would put off until after the graph."""
-    _outlines.setdefault(name, outline)
+    _held[id(value)] = value
     return True
 
 
-def _outline(value: Any, numbers: list[Any]) -> tuple[str, Any]:
+def _outline(value: Any, numbers: list[Any]) -> Outline:
+    if isinstance(value, Published):
+        return "published", value._name
     if isinstance(value, (Tensor, float, np.ndarray, np.floating, jax.Array)):
         numbers.append(value)
-        return "#", (_NUMBER,)
+        return ("number",)
     if isinstance(value, FunctionType):
-        return str(id(value)), ("fixed", value)
+        return "function", _id(value)
     if value is None or isinstance(value, (int, str)):
-        return repr(value), ("fixed", value)
-    if not isinstance(value, (dict, list, tuple)):
-        raise TypeError(
-            "for PyTorch an equation of state may hold tensors, arrays, numbers, strings and plain "
-            f"functions, and dicts, lists and tuples of these, but not a {type(value).__name__}"
-        )
-    keys = tuple(value) if isinstance(value, dict) else None
-    parts = [_outline(x, numbers) for x in (value.values() if isinstance(value, dict) else value)]
-    name = f"{type(value).__name__}{keys}({','.join([part[0] for part in parts])})"
-    return name, ("container", type(value), keys, tuple(part[1] for part in parts))
+        return "literal", repr(value)
+    if isinstance(value, UsersEquation):
+        return "equation", _id(type(value)), _outline(vars(value), numbers)
+    if isinstance(value, dict):
+        return "dict", *[(_outline(k, numbers), _outline(x, numbers)) for k, x in value.items()]
+    if isinstance(value, (list, tuple)):
+        return "sequence", _id(type(value)), *[_outline(x, numbers) for x in value]
+    raise TypeError(
+        "for PyTorch an equation of state may hold tensors, arrays, numbers, strings and plain "
+        f"functions, and dicts, lists and tuples of these, but not a {type(value).__name__}"
+    )
 
 
-def _built(outline: Any, numbers: Iterator[Any]) -> Any:
-    kind, *rest = outline
-    if kind == _NUMBER:
-        return next(numbers)
-    if kind == "fixed":
-        return rest[0]
-    if kind == "equation":
-        new = object.__new__(rest[0])
-        vars(new).update(_built(rest[1], numbers))
-        return new
-    container, keys, parts = rest
-    items = [_built(part, numbers) for part in parts]
-    if keys is not None:
-        return dict(zip(keys, items, strict=True))
-    return getattr(container, "_make", container)(items)
+def _built(outline: Outline, numbers: Iterator[Any]) -> Any:
+    match outline:
+        case "published", name:
+            return resolve_name(name)
+        case "function", key:
+            return _held[key]
+        case "literal", text:
+            return literal_eval(text)
+        case "equation", key, attributes:
+            new = object.__new__(_held[key])
+            vars(new).update(_built(attributes, numbers))
+            return new
+        case "dict", *pairs:
+            return {_built(key, numbers): _built(value, numbers) for key, value in pairs}
+        case "sequence", key, *items:
+            return getattr(_held[key], "_make", _held[key])([_built(x, numbers) for x in items])
+    return next(numbers)

@@ -13,7 +13,7 @@ from torch import Tensor
 import teos_jax
 from teos_jax._boundary import checks
 from teos_jax._boundary.definition import Definition
-from teos_jax.torch._equations import builder, taken_apart
+from teos_jax.torch._equations import Outline, builder, taken_apart
 from teos_jax.torch._runtime import operations
 from teos_jax.torch._runtime.arguments import as_tensor, tensors
 from teos_jax.torch._runtime.autograd import Derivative
@@ -51,7 +51,7 @@ def _public(definition: Definition, module: str) -> Callable[..., Any]:
 
 
 def _call(key: str, has_eos: bool, eos: Any, options: Any, arrays: Sequence[Any]) -> Any:
-    equation, numbers = taken_apart(eos) if has_eos else ("", [])
+    equation, numbers = taken_apart(eos) if has_eos else ((), [])
     dtype, device = arrays[0].dtype, arrays[0].device
     given = (
         x if isinstance(x, (Tensor, float)) else tensors({"params": x}, ())[0] for x in numbers
@@ -61,7 +61,7 @@ def _call(key: str, has_eos: bool, eos: Any, options: Any, arrays: Sequence[Any]
 
 @torch.compiler.allow_in_graph
 def _evaluate(
-    key: str, equation: str, options: Sequence[Any], arrays: Any, parameters: Sequence[Tensor]
+    key: str, equation: Outline, options: Sequence[Any], arrays: Any, parameters: Sequence[Tensor]
 ) -> tuple[Tensor, ...]:
     """Dynamo does not look inside, where JAX traces. The later stages of `torch.compile` do."""
     definition = _definitions[key]
@@ -80,7 +80,7 @@ def _evaluate(
 
 @torch.compiler.disable
 @cache
-def _program(definition: Definition, options: Any, equation: str, *rest: Any) -> Program:
+def _program(definition: Definition, options: Any, equation: Outline, *rest: Any) -> Program:
     *case, path = rest
     source = translate(Request(definition, options, builder(equation), *case), path)
     for name in source.tables.keys() - _scope.keys():

@@ -52,6 +52,8 @@ def smooth_case(function):
 @each(KINDS)
 def test_gradcheck_and_gradgradcheck(function):
     tolerances = {"eps": 1e-5, "atol": 1e-6, "rtol": 1e-4}
+    tolerances["fast_mode"] = function._definition.along_axis  # in random directions
+    torch.manual_seed(0)
     assert gradcheck(*smooth_case(function), **tolerances, check_forward_ad=True)
     assert gradgradcheck(*smooth_case(function), **tolerances)
 

@@ -2,6 +2,7 @@
 
 import base64
 import math
+import re
 import struct
 import zlib
 from collections.abc import Callable, Sequence
@@ -11,6 +12,8 @@ import torch
 from torch import Tensor
 
 Tensors = list[Tensor]
+# Of custom operators. Each written module has its own.
+LIBRARY = re.sub(r"\W", "_", f"teos_{__name__}")
 
 
 def is_traced() -> bool:
@@ -72,7 +75,7 @@ class Places:
 
     def plus(self, updates: Tensor) -> Tensor:
         """Scatter."""
-        return self._x.index_put(self._places, updates[None], accumulate=True)
+        return _added_at(self._x, list(self._places), updates[None])
 
 
 class Along:
@@ -87,7 +90,7 @@ class Along:
 
     def plus(self, updates: Tensor) -> Tensor:
         """Scatter."""
-        return self._x.scatter_add(0, self._rows, updates)
+        return _added_along(self._x, self._rows, updates)
 
 
 class Rows:
@@ -104,8 +107,25 @@ class Rows:
 
     def plus(self, updates: Tensor) -> Tensor:
         """Scatter."""
-        rows = self._x[self._start : self._end]
-        return self._x.slice_scatter(rows + updates.reshape(rows.shape), 0, self._start, self._end)
+        x, rows = self._x, self._x[self._start : self._end]
+        return torch.cat([x[: self._start], rows + updates.reshape(rows.shape), x[self._end :]])
+
+
+def _hidden(scatter: Callable[..., Tensor]) -> Callable[..., Tensor]:
+    """Inductor would scatter in place, and on a CPU may then read the result before it is ready."""
+    hidden = torch.library.custom_op(f"{LIBRARY}::{scatter.__name__}", mutates_args=())(scatter)
+    hidden.register_fake(lambda x, *others: x.new_empty(x.shape))
+    return lambda *inputs: (hidden if is_traced() else scatter)(*inputs)
+
+
+@_hidden
+def _added_at(x: Tensor, places: list[Tensor], updates: Tensor) -> Tensor:
+    return x.index_put(places, updates, accumulate=True).contiguous()
+
+
+@_hidden
+def _added_along(x: Tensor, rows: Tensor, updates: Tensor) -> Tensor:
+    return x.scatter_add(0, rows, updates).contiguous()
 
 
 def window(x: Tensor, starts: Tensors, sizes: Sequence[int]) -> Tensor:

@@ -1,7 +1,6 @@
 """Run a translated program on any number of cells."""
 
 import math
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -9,7 +8,7 @@ from typing import Any
 import torch
 from torch import Tensor
 
-from teos_jax.torch._runtime.operations import Tensors, is_traced
+from teos_jax.torch._runtime.operations import LIBRARY, Tensors, is_traced
 
 # Uncompiled, every operation makes a new tensor. In blocks these stay in a CPU's cache, and take
 # a bounded part of any other device's memory.
@@ -86,7 +85,7 @@ class Program:
         ]
 
 
-@torch.library.custom_op(re.sub(r"\W", "_", f"teos_{__name__}") + "::uncompiled", mutates_args=())
+@torch.library.custom_op(f"{LIBRARY}::uncompiled", mutates_args=())
 def _uncompiled(name: str, inputs: list[Tensor], rank: int) -> list[Tensor]:
     """One step to `torch.compile`, which does not look inside."""
     return _programs[name].in_blocks(inputs, rank)

@@ -80,8 +80,9 @@ def test_one_graph_forward_and_back(function):
         assert_within(y, theirs, 1e-12 * np.nanmax(np.abs(theirs)))
 
 
-@each([teos.rho, models.mixed_layer_depth])
+@each([teos.rho, models.mixed_layer_depth, models.heat_content])
 def test_the_default_compiler(function):
+    """Inductor gets the gradients of the last two wrong if it sees scatters and joins."""
     assert_agrees(torch.compile(translated(function), fullgraph=True), function, *awkward(function))
 
 

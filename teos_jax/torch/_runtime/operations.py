@@ -108,14 +108,18 @@ class Rows:
     def plus(self, updates: Tensor) -> Tensor:
         """Scatter."""
         x, rows = self._x, self._x[self._start : self._end]
-        return torch.cat([x[: self._start], rows + updates.reshape(rows.shape), x[self._end :]])
+        return joined([x[: self._start], rows + updates.reshape(rows.shape), x[self._end :]], 0)
 
 
-def _hidden(scatter: Callable[..., Tensor]) -> Callable[..., Tensor]:
-    """Inductor would scatter in place, and on a CPU may then read the result before it is ready."""
-    hidden = torch.library.custom_op(f"{LIBRARY}::{scatter.__name__}", mutates_args=())(scatter)
-    hidden.register_fake(lambda x, *others: x.new_empty(x.shape))
-    return lambda *inputs: (hidden if is_traced() else scatter)(*inputs)
+def _hidden(operation: Callable[..., Tensor]) -> Callable[..., Tensor]:
+    """Keep from Inductor what it would write in place, or into a part of a larger tensor.
+
+    On a CPU, torch 2.13 may then read a buffer too early or reuse it too soon, and say nothing.
+    """
+    name = f"{LIBRARY}::{operation.__name__}"
+    hidden = torch.library.custom_op(name, mutates_args=())(operation)
+    hidden.register_fake(operation)
+    return lambda *inputs: (hidden if is_traced() else operation)(*inputs)
 
 
 @_hidden
@@ -126,6 +130,17 @@ def _added_at(x: Tensor, places: list[Tensor], updates: Tensor) -> Tensor:
 @_hidden
 def _added_along(x: Tensor, rows: Tensor, updates: Tensor) -> Tensor:
     return x.scatter_add(0, rows, updates).contiguous()
+
+
+@_hidden
+def joined(parts: list[Tensor], axis: int) -> Tensor:
+    """XLA's concatenate."""
+    return torch.cat(parts, axis).contiguous()
+
+
+def stacked(parts: Sequence[Tensor], axis: int = 0) -> Tensor:
+    """JAX's stack."""
+    return joined([x.unsqueeze(axis) for x in parts], axis)
 
 
 def window(x: Tensor, starts: Tensors, sizes: Sequence[int]) -> Tensor:
@@ -140,7 +155,7 @@ def padded(x: Tensor, fill: Tensor, widths: Sequence[tuple[int, int, int]]) -> T
     """XLA's pad: before, after and between the entries of each axis. A negative width cuts."""
     for axis, (before, after, between) in enumerate(widths):
         if between and (size := x.shape[axis]):
-            spaced = torch.stack([x, *[fill.expand(x.shape)] * between], axis + 1)
+            spaced = stacked([x, *[fill.expand(x.shape)] * between], axis + 1)
             x = spaced.flatten(axis, axis + 1).narrow(axis, 0, size + (size - 1) * between)
         if before or after:
             first, last = (
@@ -148,7 +163,7 @@ def padded(x: Tensor, fill: Tensor, widths: Sequence[tuple[int, int, int]]) -> T
                 for n in (before, after)
             )
             size = x.shape[axis] + before + after
-            x = torch.cat([first, x, last], axis).narrow(axis, max(-before, 0), size)
+            x = joined([first, x, last], axis).narrow(axis, max(-before, 0), size)
     return x
 
 
@@ -172,7 +187,7 @@ def reduced(
     while (count := arrays[0].shape[0]) != 1:
         if count % 2 or not count:
             pairs = zip(arrays, starts, strict=True)
-            arrays = [torch.cat([x, start.expand(1, *x.shape[1:])]) for x, start in pairs]
+            arrays = [joined([x, start.expand(1, *x.shape[1:])], 0) for x, start in pairs]
         else:
             arrays = merge(*(x[: count // 2] for x in arrays), *(x[count // 2 :] for x in arrays))
     return [x[0] for x in arrays]
@@ -192,7 +207,7 @@ def scan(
         results = step(*fixed, *state, *(x[i] for x in rows))
         state = results[: len(state)]
         given.append(results[len(state) :])
-    return [*state, *map(torch.stack, zip(*given[::way], strict=True))]
+    return [*state, *map(stacked, zip(*given[::way], strict=True))]
 
 
 def while_loop(

@@ -117,7 +117,7 @@ REARRANGING: dict[str, Callable[[Step], str]] = {
 RULES: dict[str, Callable[[Step], str]] = REARRANGING | {
     "argmax": _extreme("argmax"),
     "argmin": _extreme("argmin"),
-    "concatenate": lambda step: f"torch.cat({step.inputs()}, {step.text('dimension')})",
+    "concatenate": lambda step: f"joined({step.inputs()}, {step.text('dimension')})",
     "cummax": _running(".cummax({axis}).values"),
     "cumsum": _running(".cumsum({axis}, dtype={dtype})"),
     "dim_as_value": lambda step: f"torch.full((), {step.text('dim')}, {placed(step.dtype)})",
@@ -132,6 +132,6 @@ RULES: dict[str, Callable[[Step], str]] = REARRANGING | {
     "reduce_sum": _reduction("torch.sum", typed=True),
     "scatter-add": _scatter_add,
     "split": lambda step: f"torch.split({{0}}, {step.text('sizes')}, {step.text('axis')})",
-    "stack": lambda step: f"torch.stack({step.inputs()}, {step.text('axis')})",
+    "stack": lambda step: f"stacked({step.inputs()}, {step.text('axis')})",
     "unstack": lambda step: f"torch.unbind({{0}}, {step.text('axis')})",
 }

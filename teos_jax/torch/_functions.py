@@ -23,7 +23,7 @@ from teos_jax.torch._signatures import arrays_call, first_line, offered
 from teos_jax.torch._translator.programs import Request, translate
 
 _definitions: dict[str, Definition] = {}
-_scope = vars(operations) | {"Program": Program, "operator": operator}
+_scope: dict[str, Any] = vars(operations) | {"Program": Program, "operator": operator}
 _scope |= {"inf": math.inf, "nan": math.nan}
 
 

@@ -29,7 +29,8 @@ class Derivative:
 
     def then(self, moving: Sequence[int], seeded: Sequence[int] | None) -> "Derivative":
         """One step further."""
-        return replace(self, path=(*self.path, (tuple(moving), seeded and tuple(seeded))))
+        step = tuple(moving), None if seeded is None else tuple(seeded)
+        return replace(self, path=(*self.path, step))
 
 
 class _Apply(torch.autograd.Function):

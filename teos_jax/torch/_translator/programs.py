@@ -39,6 +39,7 @@ class Source(NamedTuple):
     name: str
     text: str
     tables: Mapping[str, str]
+    is_real: bool  # whether its results can have slopes
 
 
 def fewest_rows(definition: Definition) -> tuple[int, int]:
@@ -80,7 +81,7 @@ def translate(request: Request, path: Sequence[Any]) -> Source:
     )
     name = f"_{request.definition.name}_{digest(text)}"
     tables = {key: table for key, table in reader.values.tables.items() if key in text}
-    return Source(name, text.replace("NAME", name), tables)
+    return Source(name, text.replace("NAME", name), tables, results[0].dtype.kind == "f")
 
 
 def _flat(request: Request) -> tuple[_Flat, list[Any], Any]:

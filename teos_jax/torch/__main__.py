@@ -1,0 +1,141 @@
+"""Write functions of teos_jax, with their derivatives, as a module that needs only PyTorch."""
+
+import argparse
+import shlex
+import sys
+from ast import literal_eval
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from pkgutil import resolve_name
+from typing import Any
+
+import teos_jax
+from teos_jax import boussinesq, models
+from teos_jax._boundary.definition import Definition
+from teos_jax.torch._signatures import LEFT_OUT, left_out, offered
+from teos_jax.torch._writer import Wanted, module_text
+
+_PROGRAM = "python -m teos_jax.torch"
+_MODULES = {"": teos_jax, "models": models, "boussinesq": boussinesq}
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(_PROGRAM, description=__doc__)
+    add = parser.add_argument
+    add(
+        "functions",
+        nargs="+",
+        metavar="FUNCTION",
+        help="such as rho or models.rho. A bare name is the first in teos_jax, models and "
+        "boussinesq that takes the equation",
+    )
+    add("-o", "--output", type=Path, required=True, metavar="FILE", help="such as seawater.py")
+    add("--eos", metavar="NAME", help="such as WRIGHT_REDUCED, or module:name for your own")
+    add(
+        "--option",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="fixes an option such as method=wkb, or sets a default such as axis=1, in every "
+        "function that has it. It may be repeated",
+    )
+    add("--dtype", choices=["float32", "float64"], help="only this one (default: both)")
+    add("--order", type=int, choices=range(4), default=2, help="of derivatives (default: 2)")
+    return parser
+
+
+def _main(words: Sequence[str]) -> None:
+    parser = _parser()
+    arguments = parser.parse_args(words)
+    dtypes = [arguments.dtype] if arguments.dtype else ["float32", "float64"]
+    try:
+        if not arguments.output.parent.is_dir():
+            raise ValueError(f"there is no folder {arguments.output.parent}")
+        wanted = _wanted(arguments.functions, arguments.eos, dict(map(_option, arguments.option)))
+        text = module_text(wanted, dtypes, arguments.order, f"{_PROGRAM} {shlex.join(words)}")
+        arguments.output.write_text(text, encoding="utf-8")
+    except (NotImplementedError, OSError, TypeError, ValueError) as error:
+        parser.exit(2, f"{_PROGRAM}: error: {error}\n")
+    print(f"Wrote {', '.join(function.name for function in wanted)} to {arguments.output}")
+
+
+def _wanted(names: Sequence[str], eos_name: str | None, options: Mapping[str, Any]) -> list[Wanted]:
+    eos = None if eos_name is None else _equation(eos_name)
+    found = dict(_function(name, eos) for name in names)
+    short = [definition.name for definition in found.values()]
+    if repeated := {name for name in short if short.count(name) > 1}:
+        raise ValueError(f"a module can hold only one {min(repeated)}")
+    if eos is not None and not any("eos" in d.signature.parameters for d in found.values()):
+        raise ValueError("none of these functions takes an equation of state")
+    wanted = []
+    for name, definition in found.items():
+        own = definition.fixed_eos
+        if parameter := definition.signature.parameters.get("eos"):
+            own = parameter.default if eos is None else eos
+            name += f" with {eos_name or own}"
+        wanted.append(Wanted(name, definition, own, _own_options(definition, options)))
+    if unused := options.keys() - {key for function in wanted for key in function.options}:
+        raise ValueError(f"none of these functions has the option {min(unused)}")
+    return wanted
+
+
+def _equation(name: str) -> Any:
+    modules = (module for module in _MODULES.values() if name in module.__all__)
+    try:
+        return resolve_name(name) if ":" in name else getattr(next(modules), name)
+    except (AttributeError, ImportError) as error:
+        raise ValueError(f"cannot find the equation of state {name}: {error}") from None
+    except StopIteration:
+        raise ValueError(f"there is no equation of state {name}") from None
+
+
+def _function(name: str, eos: Any) -> tuple[str, Definition]:
+    """Its full name, and its definition."""
+    place, _, bare = name.rpartition(".")
+    refusal = left_out(bare) if bare in LEFT_OUT else f"there is no function {name}"
+    for key, module in _MODULES.items():
+        if place not in ("", key) or not (definition := offered(module).get(bare)):
+            continue
+        if not (refusal := _refusal(definition, eos)):
+            return f"{module.__name__}.{bare}", definition
+    raise ValueError(refusal)
+
+
+def _refusal(definition: Definition, eos: Any) -> str:
+    """Why a function cannot have this equation, if it cannot."""
+    if definition.family is None or definition.fixed_eos is not None:
+        return ""
+    if eos is None:
+        return f"{definition.name} needs --eos" * (definition.family.default is None)
+    try:
+        definition.family.potential(eos)
+    except TypeError as error:
+        return f"{definition.name}: {error}"
+    return ""
+
+
+def _option(text: str) -> tuple[str, Any]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise ValueError(f"an option is NAME=VALUE, got {text}")
+    try:
+        return name, literal_eval(value)
+    except (SyntaxError, ValueError):
+        return name, value
+
+
+def _own_options(definition: Definition, options: Mapping[str, Any]) -> dict[str, Any]:
+    own = {}
+    for name, parameter in definition.signature.parameters.items():
+        required = parameter.default is parameter.empty
+        if name in options and name != "eos" and not (required and name in definition.arrays):
+            own[name] = options[name]
+            if name in definition.arrays and not isinstance(own[name], int | float):
+                raise ValueError(f"{name} must be a number, got {own[name]!r}")
+        elif required and name in definition.options:
+            raise ValueError(f"{definition.name} needs --option {name}=...")
+    return own
+
+
+if __name__ == "__main__":
+    _main(sys.argv[1:])

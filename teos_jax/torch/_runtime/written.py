@@ -1,0 +1,52 @@
+"""Choose among the programs that a written module holds."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import torch
+from torch import Tensor
+
+from teos_jax.torch._runtime.autograd import Derivative, Path
+from teos_jax.torch._runtime.calls import lined_up_call
+from teos_jax.torch._runtime.program import Program
+
+
+class Written(NamedTuple):
+    """One function."""
+
+    roles: Mapping[str, str]
+    rows: str | None
+    fewest: tuple[int, int]  # levels and targets
+    # By the dtype and the arrays that are given: the function, its gradient, and so on.
+    programs: Mapping[tuple[str, tuple[str, ...]], Sequence[Program]]
+
+
+WRITTEN: dict[str, Written] = {}
+
+
+@torch.compiler.allow_in_graph
+def evaluate(name: str, axis: Any, arrays: Sequence[Tensor | None]) -> tuple[Tensor, ...]:
+    """The results. Dynamo does not look inside; the later stages of `torch.compile` do."""
+    roles, rows, fewest, programs = WRITTEN[name]
+
+    def choose(dtype: str, given: tuple[str, ...], levels: int, targets: int) -> Derivative:
+        if (dtype, given) not in programs:
+            raise TypeError(f"{name} was not written for {dtype}: see --dtype")
+        for kind, count, needed in zip(
+            ("levels", "targets"), (levels, targets), fewest, strict=True
+        ):
+            if count < needed:
+                raise ValueError(f"the written {name} needs at least {needed} {kind}, got {count}")
+
+        def find(path: Path) -> Program:
+            if any(seeded is None for _, seeded in path):
+                raise NotImplementedError(f"the written {name} has no forward mode")
+            if len(path) >= len(programs[dtype, given]):
+                raise NotImplementedError(
+                    f"{name} was written without derivatives of order {len(path)}: see --order"
+                )
+            return programs[dtype, given][len(path)]
+
+        return Derivative(find, int(rows is not None), True)
+
+    return lined_up_call(choose, roles, rows, axis, arrays)

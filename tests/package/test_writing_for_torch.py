@@ -1,0 +1,114 @@
+"""`python -m teos_jax.torch`, which needs no torch. tests/pytorch runs what it writes."""
+
+import ast
+import builtins
+import sys
+
+import jax
+import pytest
+
+import teos_jax as teos
+import teos_jax.torch
+from samples.casts import column_arguments, split
+from samples.waters import inputs, required_options
+from teos_jax.torch.__main__ import _main
+from teos_jax.torch._writer import Wanted, module_text, runtime
+from tests.support.exports import EVERY, each, label
+from tests.support.processes import run_python
+
+OFFERED = [f for f in EVERY if f is not teos.geostrophic_velocity]
+WAVY = teos.EquationOfState(lambda SA, CT, p, k: 10 * p * jax.scipy.special.i0e(CT), {})
+
+
+@each(OFFERED, "rho t_from_CT rho_ice SA_from_SP models.heat_content", "models.stabilise")
+def test_this_jax_makes_nothing_without_a_translation(function):
+    definition = function._definition
+    if definition.along_axis:
+        options = split(column_arguments(function))[1]
+    else:
+        options = dict(zip(definition.orders, inputs(function, 1), strict=False))
+        options |= required_options(function)
+    eos = options.pop("eos", definition.fixed_eos or getattr(definition.family, "default", None))
+    text = module_text([Wanted(label(function), definition, eos, options)], ["float32"], 1, "")
+    assert function.__name__ in defined(text)
+
+
+def defined(text):
+    body = ast.parse(text).body
+    assigned = (x.targets[0] for x in body if isinstance(x, ast.Assign))
+    imported = (
+        alias for x in body if isinstance(x, ast.Import | ast.ImportFrom) for alias in x.names
+    )
+    return [
+        *(x.name for x in body if isinstance(x, ast.FunctionDef | ast.ClassDef)),
+        *(x.id for x in assigned if isinstance(x, ast.Name)),
+        *(x.name for x in imported),
+    ]
+
+
+def test_no_name_in_a_written_module_hides_another():
+    imports, copies = runtime()
+    own = defined("\n".join([*imports, *copies]))
+    assert "Program" in own
+    assert len(own) == len(set(own))
+    results = {f._definition.result_type for f in OFFERED} - {None}
+    public = {x.__name__ for x in [*OFFERED, *results]}
+    assert not public & {*own, *dir(builtins)}
+    assert len({x.__name__ for x in results}) == len(results)
+    assert not {x.__name__ for x in results} & {f.__name__ for f in OFFERED}
+
+
+def test_a_written_module_imports_only_torch(tmp_path):
+    words = "rho mixed_layer_depth --eos WRIGHT_REDUCED --dtype float32 --order 1 -o".split()
+    run_python("-m", "teos_jax.torch", *words, path := tmp_path / "seawater.py")
+    nodes = list(ast.walk(ast.parse(text := path.read_text(encoding="utf-8"))))
+    modules = {x.module for x in nodes if isinstance(x, ast.ImportFrom)}
+    modules |= {alias.name for x in nodes if isinstance(x, ast.Import) for alias in x.names}
+    assert {x.split(".")[0] for x in modules} - sys.stdlib_module_names == {"torch"}
+    assert "Written from teos_jax.models.rho with WRIGHT_REDUCED" in text
+    assert "BSD 3-Clause" in text
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("density", "there is no function density"),
+        ("geostrophic_velocity", "left out of teos_jax.torch: its columns depend"),
+        ("mixed_layer_depth", "mixed_layer_depth needs --eos"),
+        ("rho --eos WRIGHT", "there is no equation of state WRIGHT"),
+        ("rho --eos nowhere:EOS", "cannot find the equation of state nowhere:EOS"),
+        ("sigma0 --eos JMD95", "sigma0: eos must be"),
+        ("SR_from_SP --eos JMD95", "none of these functions takes an equation"),
+        ("rho boussinesq.rho", "only one rho"),
+        ("rho --option axis=1", "none of these functions has the option axis"),
+        ("wave_speed --option method", "an option is NAME=VALUE"),
+        ("wave_speed --option method=guess", "method must be"),
+        ("heat_content --option top=deep", "top must be a number"),
+        ("p_from_depth", "needs --option rule="),
+        (f"rho --eos {__name__}:WAVY", "needs JAX's `bessel_i0e`, which has no translation"),
+    ],
+)
+def test_a_mistake_is_named_and_nothing_is_written(words, message, tmp_path, capsys):
+    with pytest.raises(SystemExit, match="2"):
+        _main([*words.split(), "-o", str(tmp_path / "seawater.py")])
+    assert message in capsys.readouterr().err
+    assert not any(tmp_path.iterdir())
+
+
+def test_a_function_says_that_it_needs_torch():
+    program = """
+import sys
+sys.modules["torch"] = None
+import teos_jax.torch as teos
+try:
+    teos.models.rho
+except ImportError as error:
+    print(error)
+"""
+    assert "teos_jax.torch.models.rho needs PyTorch" in run_python("-c", program)
+
+
+def test_what_is_left_out_says_so():
+    with pytest.raises(AttributeError, match="geostrophic_velocity is left out"):
+        _ = teos_jax.torch.geostrophic_velocity
+    assert set(teos.__all__) - set(teos_jax.torch.__all__) == {"geostrophic_velocity", "jit"}

@@ -1,0 +1,145 @@
+"""Modules from `python -m teos_jax.torch`."""
+
+import importlib
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+import torch
+from torch.testing import assert_close
+
+import teos_jax as teos
+import teos_jax.torch as ours
+from teos_jax import models
+from tests.pytorch.cases import assert_agrees, awkward
+from tests.support.compare import assert_within
+from tests.support.processes import ROOT, plain_environment, run_python
+
+pytestmark = pytest.mark.xdist_group("written")
+
+# CI names another interpreter, so that the programs come from the newest JAX.
+WRITER = os.environ.get("WRITER") or sys.executable
+WRIGHT = models.WRIGHT_REDUCED
+COMMANDS = {
+    "seawater": "rho mixed_layer_depth --eos WRIGHT_REDUCED --option axis=1 --option threshold=0.1",
+    "of_teos10": "t_from_CT SA_from_SP rho_ice Nsquared pchip_interp --dtype float64 --order 1",
+    "of_layers": "heat_content isopycnal_depth wave_speed models.stabilise --eos JMD95 "
+    "--dtype float64 --order 1",
+}
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("written")
+    for name, words in COMMANDS.items():
+        command = [WRITER, "-m", "teos_jax.torch", *words.split(), "-o", folder / f"{name}.py"]
+        subprocess.run(command, cwd=ROOT, env=plain_environment(), check=True, timeout=600)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.syspath_prepend(folder)
+        yield folder
+
+
+@pytest.fixture
+def seawater(folder):
+    return importlib.import_module("seawater")
+
+
+def columns(dtype=torch.float64):
+    """S, T and depth, with the levels along axis 1."""
+    arrays, _ = awkward(models.mixed_layer_depth)
+    return [torch.tensor(arrays[name].T, dtype=dtype) for name in ("S", "T", "depth")]
+
+
+def test_it_needs_only_torch(folder):
+    program = """
+import sys
+sys.modules.update(dict.fromkeys(["jax", "jaxlib", "teos_jax", "numpy"]))  # importing one raises
+import torch, seawater, of_layers, of_teos10
+
+S, T, depth = torch.load("columns.pt")
+total = seawater.mixed_layer_depth(S, T.requires_grad_(), depth, smoothing=0.02).nansum()
+total = total + seawater.rho(S, T, 100).nansum()
+(slope,) = torch.autograd.grad(total, T, create_graph=True)
+torch.save([total, slope, *torch.autograd.grad(slope.sum(), T)], "found.pt")
+"""
+    S, T, depth = columns()
+    torch.save([S, T, depth], folder / "columns.pt")
+    run_python("-c", program, cwd=folder)
+    options = {"eos": WRIGHT, "axis": 1, "threshold": 0.1, "smoothing": 0.02}
+    total = ours.models.mixed_layer_depth(S, T.requires_grad_(), depth, **options).nansum()
+    total = total + ours.models.rho(S, T, 100, eos=WRIGHT).nansum()
+    (slope,) = torch.autograd.grad(total, T, create_graph=True)
+    expected = [total, slope, *torch.autograd.grad(slope.sum(), T)]
+    for y, theirs in zip(torch.load(folder / "found.pt"), expected, strict=True):
+        assert theirs.any()
+        assert_within(y.detach(), theirs.detach(), 1e-10 * theirs.abs().max().item())
+
+
+@pytest.mark.parametrize(
+    ("module", "function", "fixed"),
+    [
+        ("seawater", models.rho, {"eos": WRIGHT}),
+        *(("of_teos10", f, {}) for f in (teos.t_from_CT, teos.SA_from_SP, teos.rho_ice)),
+        *(("of_teos10", f, {}) for f in (teos.Nsquared, teos.pchip_interp)),
+        *(("of_layers", f, {}) for f in (models.heat_content, models.wave_speed)),
+        *(
+            ("of_layers", f, {"eos": models.JMD95})
+            for f in (models.isopycnal_depth, models.stabilise)
+        ),
+    ],
+    ids=lambda x: getattr(x, "__name__", ""),
+)
+def test_values_and_gradients(folder, module, function, fixed):
+    written = getattr(importlib.import_module(module), function.__name__)
+    arrays, _ = awkward(function)
+    assert_agrees(lambda eos=None, **x: written(**x), function, arrays, fixed)
+
+
+@pytest.mark.parametrize("levels", [3, 4, 11])
+@pytest.mark.parametrize("dtype", [torch.float32, torch.float64])
+def test_any_number_of_levels(seawater, levels, dtype):
+    S, T, depth = (x[:, : 2 * levels : 2] for x in columns(dtype))
+    expected = ours.models.mixed_layer_depth(S, T, depth, eos=WRIGHT, axis=1, threshold=0.1)
+    assert expected.isfinite().any()
+    assert_close(seawater.mixed_layer_depth(S, T, depth), expected, equal_nan=True)
+
+
+def test_compile_vmap_and_meta(seawater):
+    def loss(S, T, depth):
+        return seawater.mixed_layer_depth(S, T, depth).nansum() + seawater.rho(S, T, 0).nansum()
+
+    def slope(f, S, T, depth):
+        return torch.autograd.grad(f(S, T := T.detach().requires_grad_(), depth), T)[0]
+
+    inputs = columns()
+    expected = slope(loss, *inputs)
+    assert expected.isfinite().all()
+    assert_close(slope(torch.compile(loss, fullgraph=True, backend="aot_eager"), *inputs), expected)
+    assert_close(
+        torch.vmap(torch.func.grad(loss, 1))(*(x[:, None] for x in inputs))[:, 0], expected
+    )
+    assert slope(loss, *(x.to("meta") for x in inputs)).is_meta
+
+
+def test_results_have_their_names(folder):
+    result = importlib.import_module("of_teos10").Nsquared(np.full(3, 35.0), [9, 8, 7], [0, 2, 4])
+    assert result._fields == teos.Nsquared([35, 35], [9, 8], [0, 2])._fields
+    assert result.p_mid.tolist() == [1, 3]
+
+
+def test_what_was_not_written_is_refused(seawater):
+    t_from_CT = importlib.import_module("of_teos10").t_from_CT
+    CT = torch.tensor(10.0, dtype=torch.float64, requires_grad=True)
+    with pytest.raises(TypeError, match="not written for float32"):
+        t_from_CT(35, CT.float(), 0)
+    (slope,) = torch.autograd.grad(t_from_CT(35, CT, 0), CT, create_graph=True)
+    with pytest.raises(NotImplementedError, match="order 2: see --order"):
+        slope.backward()
+    with pytest.raises(NotImplementedError, match="no forward mode"):
+        torch.func.jacfwd(seawater.rho, 1)(35, CT, 0)
+    with pytest.raises(ValueError, match="at least 3 levels, got 2"):
+        seawater.mixed_layer_depth(*(x[:, :2] for x in columns()))
+    with pytest.raises(TypeError, match="eos"):
+        seawater.rho(35, CT, 0, eos=models.JMD95)

@@ -38,9 +38,12 @@ def layout(roles: Mapping[str, str], shapes: Mapping[str, Shape], axis: int) -> 
     axis %= ndim
     full = {name: _expand(name, shape, ndim, axis, roles[name]) for name, shape in shapes.items()}
     along = {name: shape[axis] for name, shape in full.items()}
-    along |= {n: along[n] + 1 for n in fields if roles[n] == "interface" and along[n] != 1}
+    interfaces = {n: along[n] for n in fields if roles[n] == "interface" and shapes[n]}
+    along |= {name: count + 1 for name, count in interfaces.items() if count != 1}
     try:
         (levels,) = common_shape({name: (along[name],) for name in fields})
+        if 0 in interfaces.values() and levels != 1:
+            raise ValueError("only a single layer has no interface")
         targets = common_shape({name: (along[name],) for name in full if roles[name] == "target"})
         columns = common_shape({name: s[:axis] + s[axis + 1 :] for name, s in full.items()})
     except ValueError:
@@ -50,7 +53,7 @@ def layout(roles: Mapping[str, str], shapes: Mapping[str, Shape], axis: int) -> 
         )
         message = f"shapes do not line up along axis {axis}: {listed}{''.join(hints)}"
         raise ValueError(message) from None
-    if any(roles[n] == "interface" and shapes[n] for n in fields) and levels == 1:
+    if 1 in interfaces.values() and levels == 1:
         levels = 2  # one interface, and a thickness for both its layers
     count = targets[0] if targets else 0
     return Layout(axis, full, columns, levels, count, rows_of(roles, levels, count))

@@ -10,6 +10,7 @@ from jax.sharding import Mesh, NamedSharding, PartitionSpec
 from numpy.testing import assert_allclose, assert_array_equal
 
 from samples.casts import column_arguments, split
+from teos_jax import models
 from tests.support.compare import assert_matches, outputs
 from tests.support.exports import OF_COLUMNS, each
 from tests.support.portability import assert_lowers_for_accelerators, assert_no_collective
@@ -102,6 +103,16 @@ def test_no_columns_and_one_level(function):
     one_level = {name: x[:1] if len(x) in (23, 24) else x for name, x in arrays.items()}
     shapes = jax.eval_shape(lambda x: function(**x, **options), one_level)
     assert {y.shape[-1] for y in outputs(shapes)} == {40}
+
+
+def test_a_single_layer_has_no_interface():
+    layer, none, eos = np.ones((1, 3)), np.ones((0, 3)), models.JMD95
+    stable = models.stabilise(35 * layer, layer, 0, 10, eos=eos, N2_min=none)
+    np.testing.assert_array_equal(stable.S, 35 * layer, strict=True)
+    speed = models.wave_speed(models.Nsquared(35, layer, 0, 10, eos=eos), layer)
+    np.testing.assert_array_equal(speed, np.full(3, np.nan), strict=True)
+    with pytest.raises(ValueError, match="N2 has one row fewer than the layers"):
+        models.wave_speed(none, np.ones((4, 3)))
 
 
 @each(OF_COLUMNS, KINDS, LARGER_KINDS)

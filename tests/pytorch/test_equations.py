@@ -1,0 +1,86 @@
+"""Every equation of state, and users' own."""
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+import pytest
+import torch
+from torch.testing import assert_close
+
+import teos_jax as teos
+import teos_jax.torch as ours
+from teos_jax import boussinesq, models
+from teos_jax._boundary.equation_of_state import Published, UsersEquation
+from tests.pytorch.cases import assert_agrees, awkward, translated
+from tests.support.compare import assert_within
+
+EQUATIONS = [
+    pytest.param(module, eos, id=name)
+    for module in (teos, models, boussinesq)
+    for name in module.__all__
+    if isinstance(eos := getattr(module, name), Published | UsersEquation)
+]
+T = torch.tensor([20.0, np.nan, 12, 5], dtype=torch.float64)
+
+
+@pytest.mark.parametrize(("module", "eos"), EQUATIONS)
+def test_each_published_equation(module, eos):
+    for function in (module.rho, module.alpha):
+        arrays, options = awkward(function)
+        assert_agrees(translated(function), function, arrays, options | {"eos": eos})
+
+
+def enthalpy(SA, CT, p, k):
+    expansion = k["alpha"] * jnp.tanh(CT / 30) * 30 - k["beta"][0] * (SA - 35) - k["beta"][1] * p
+    return teos.cp0 * CT + 1e4 * p * (1 + expansion) / 1028
+
+
+def own(alpha, beta):
+    return teos.EquationOfState(enthalpy, {"alpha": alpha, "beta": beta})
+
+
+@pytest.mark.parametrize("compiled", [False, True])
+@pytest.mark.parametrize("name", ["sound_speed", "Nsquared"])
+def test_gradients_reach_the_parameters_of_ones_own(name, compiled):
+    p = np.array([0, 50, 100, 400.0])
+
+    def total(module, T, *parameters):
+        result = getattr(module, name)(35.0, T, p, eos=own(*parameters))
+        return result.N2 if name == "Nsquared" else result
+
+    numbers = np.array(2e-4), np.array([7.6e-4, 2e-6])
+    expected = jax.grad(lambda *k: jnp.nansum(total(teos, T.numpy(), *k)), (0, 1))(*numbers)
+    f = torch.compile(total, fullgraph=True, backend="aot_eager") if compiled else total
+    parameters = [torch.nn.Parameter(torch.tensor(x)) for x in numbers]
+    f(ours, T, *parameters).nansum().backward()
+    assert np.any(expected[0])
+    for x, theirs in zip(parameters, expected, strict=True):
+        assert_within(x.grad, theirs, 1e-10 * np.abs(theirs).max() + 1e-12 * np.abs(expected[0]))
+
+
+def test_new_numbers_in_an_equation_take_effect():
+    for nu in (0.0, 0.01):
+        eos = boussinesq.SEOS.replace(nu=nu)
+        expected = boussinesq.rho(36, T.numpy(), -100, eos=eos)
+        assert_within(ours.boussinesq.rho(36, T, -100, eos=eos), expected, 1e-11)
+
+
+def test_vmap_over_a_parameter():
+    def density(alpha):
+        return ours.rho(35, T, 0, eos=own(alpha, np.array([7.6e-4, 2e-6])))
+
+    alphas = torch.tensor([1e-4, 2e-4], dtype=torch.float64)
+    expected = torch.stack([density(x) for x in alphas])
+    assert (expected[0, 0] - expected[1, 0]).abs() > 1
+    assert_close(torch.vmap(density)(alphas), expected, equal_nan=True)
+
+
+def test_an_operation_without_a_translation_is_named():
+    eos = teos.EquationOfState(lambda SA, CT, p, k: 10 * p * jax.scipy.special.i0e(CT), {})
+    with pytest.raises(NotImplementedError, match=r"rho needs JAX's `bessel_i0e`, which has no"):
+        ours.rho(35, T, 0, eos=eos)
+
+
+def test_an_object_among_the_parameters_is_refused():
+    with pytest.raises(TypeError, match="but not a Linear"):
+        ours.rho(35, T, 0, eos=teos.EquationOfState(enthalpy, {"net": torch.nn.Linear(1, 1)}))

@@ -211,7 +211,8 @@ def loss(SP, t, p):
     return teos.Nsquared(SA, teos.CT_from_t(SA, t, p), p).N2.sum()
 
 SP, t, p = torch.tensor([[35, 35.1], [20, 10], [0, 100]], dtype=torch.float64, requires_grad=True)
-(total := torch.compile(loss, fullgraph=True, backend="aot_eager")(SP.clone(), t.clone(), p.clone())).backward()
+total = torch.compile(loss, fullgraph=True, backend="aot_eager")(SP + 0, t + 0, p + 0)
+total.backward()
 teos.models.stabilise(SP, t, p, 100.0, eos=teos.models.JMD95)[0].sum().backward()
 teos.boussinesq.rho(SP, t, -p, eos=teos.boussinesq.SEOS).sum().backward()
 assert not xla_bridge.backends_are_initialized()

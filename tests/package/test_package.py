@@ -9,7 +9,7 @@ import gsw
 import pytest
 
 from tests.support.processes import ROOT, run_python
-from tools.generate_stubs import MODULES, module_stub
+from tools.generate_stubs import PATHS, stub
 
 # Each may import only itself and those before it.
 LAYERS = ["_xla", "_numerics", "_tables", "_potentials", "_atlas", "_quantities", "_declaration"]
@@ -77,9 +77,9 @@ def test_the_atlas_ships_with_its_notice():
     assert "SCOR/IAPSO WG127" in notice
 
 
-@pytest.mark.parametrize("path", MODULES)
+@pytest.mark.parametrize("path", PATHS)
 def test_stubs_are_current(path):
-    assert (ROOT / path).read_text() == module_stub(MODULES[path]), "run `make stubs`"
+    assert (ROOT / path).read_text() == stub(path), "run `make stubs`"
 
 
 @pytest.mark.slow

@@ -1,6 +1,6 @@
 """Measure, then rewrite the tables and charts of the docs.
 
-python -m benchmarks               everything; about 25 minutes and 8 GB
+python -m benchmarks               all but pytorch; about 25 minutes and 8 GB
 python -m benchmarks headline      only the named parts
 python -m benchmarks report        no measuring
 """
@@ -15,7 +15,7 @@ from pathlib import Path
 import gsw
 import jax
 
-from benchmarks import accuracy, drop_in, jobs, models, speed, stabilising
+from benchmarks import accuracy, drop_in, jobs, models, pytorch, speed, stabilising
 from benchmarks.charts import draw
 from benchmarks.tables import write
 
@@ -25,7 +25,7 @@ PARTS = {
     for part in (
         *(speed.headline, speed.gradients, speed.columns, speed.sizes, speed.importing),
         *(speed.rivals, speed.every_function, drop_in.drop_in, accuracy.fits, accuracy.float32),
-        *(jobs.jobs, models.model_output, stabilising.stabilising),
+        *(jobs.jobs, models.model_output, stabilising.stabilising, pytorch.pytorch),
     )
 }
 
@@ -61,4 +61,4 @@ def main(names):
 
 if __name__ == "__main__":
     os.environ.setdefault("XLA_PYTHON_CLIENT_PREALLOCATE", "false")  # subprocesses share a GPU
-    main(sys.argv[1:] or list(PARTS))
+    main(sys.argv[1:] or [name for name in PARTS if name != "pytorch"])

@@ -223,6 +223,43 @@ def rivals(r):
     )
 
 
+def pytorch(r):
+    times, first = {name: r["headline"][name] for name in HEADLINE}, r["first calls"]
+    gains = [
+        {n: t[other] / t[ours] for n, t in times.items() if other in t}
+        for other, ours in [
+            ("gsw-torch", "eager"),
+            ("gsw", "compiled"),
+            ("gsw", "compiled float64"),
+        ]
+    ]
+    rows = [
+        [
+            f"`{n}`",
+            *(duration(t[k]) if k in t else "" for k in ("gsw", "gsw-torch", "eager", "compiled")),
+            *(ratio(gain[n]) if n in gain else "" for gain in gains),
+        ]
+        for n, t in times.items()
+    ]
+    means = (f"**{ratio(geometric_mean(gain.values()))}**" for gain in gains)
+    header = ["Function", "gsw", "gsw-torch", "Eager", "Compiled", "Eager on gsw-torch"]
+    header += ["Compiled on gsw", "The same in float64"]
+    steps = [
+        [f"`{n}`", *(duration(t[when][k]) for when in ("steady", "first") for k in first)]
+        for n, t in r["training"].items()
+    ]
+    return "\n\n".join(
+        [
+            table(header, [*rows, ["**geometric mean**", *[""] * 4, *means]]),
+            f"The first call of `rho` takes {duration(first['eager'])}, or "
+            f"{duration(first['compiled'])} compiled. That is with {r['versions']}.",
+            table(
+                ["Loss and gradient", "Eager", "Compiled", "First, eager", "First, compiled"], steps
+            ),
+        ]
+    )
+
+
 def fits(r):
     header = ["rms error", "ρ (kg/m³)", "v (m³/kg)", "α (1/K)", "β (kg/g)", "Sound speed (m/s)"]  # noqa: RUF001
     return table(
@@ -242,6 +279,7 @@ def float32(r):
 WRITERS = {
     **{f: f.__name__ for f in (headline, every_function, gradients, columns, sizes, drop_in)},
     **{f: f.__name__ for f in (importing, rivals, fits, float32, jobs, model_output, stabilising)},
+    pytorch: "pytorch",
     first_calls: "headline",
     one_cast: "jobs",
     pause: "jobs",

@@ -5,11 +5,12 @@ BIN := $(abspath $(VENV))/bin
 PYTEST := $(BIN)/pytest -q -n auto --maxprocesses 4
 # The accelerators' plug-ins need no network, and are given none.
 OFFLINE ?= unshare --net $(if $(filter 0,$(shell id -u)),,--map-root-user)
-EXAMPLES := $(filter-out demo,$(basename $(notdir $(wildcard examples/*.py))))
+TORCH := $(abspath $(VENV))-torch/bin
+EXAMPLES := $(filter-out demo pytorch,$(basename $(notdir $(wildcard examples/*.py))))
 
 .PHONY: setup demo test test-slow test-thorough test-short lint wheel check-wheel examples figures docs bench stubs
-.PHONY: test-slice test-gpu-compiler accelerators device
-.PRECIOUS: $(VENV)/%.installed $(VENV)-%/compiler.installed
+.PHONY: test-slice test-gpu-compiler accelerators device test-torch example-pytorch bench-torch
+.PRECIOUS: $(VENV)/%.installed $(VENV)-%/compiler.installed $(VENV)-torch/%.installed
 
 demo: $(VENV)/demo.installed
 	$(BIN)/python examples/demo.py
@@ -31,6 +32,16 @@ test-slice: $(VENV)/test.installed
 test-short: $(VENV)/test.installed
 	$(PYTEST) tests/numerics tests/xla tests/package/test_stored.py tests/boundary/test_modes.py \
 		tests/gsw/test_drop_in.py tests/columns/test_ties.py tests/properties/test_round_trips.py
+
+# WRITER may name another Python with teos_jax, whose JAX then writes the modules that are tested.
+test-torch: $(VENV)-torch/test.installed
+	WRITER=$(WRITER) $(TORCH)/pytest -q -n auto --maxprocesses 4 tests/pytorch
+
+example-pytorch: $(VENV)-torch/test.installed
+	$(TORCH)/python examples/pytorch.py
+
+bench-torch: $(VENV)-torch/bench.installed
+	$(TORCH)/python -m benchmarks pytorch
 
 lint: $(VENV)/lint.installed
 	$(BIN)/ruff check .
@@ -88,6 +99,11 @@ setup: | $(VENV)/pyvenv.cfg
 $(VENV)-%/compiler.installed: pyproject.toml
 	$(PYTHON) -m venv $(@D)
 	$(@D)/bin/pip install --quiet --editable '.[$*-compiler]'
+	touch $@
+
+$(VENV)-torch/%.installed: pyproject.toml
+	$(PYTHON) -m venv $(@D)
+	$(TORCH)/pip install --quiet --editable '.[torch-$*]'
 	touch $@
 
 $(VENV)/pyvenv.cfg:

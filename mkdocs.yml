@@ -28,6 +28,7 @@ nav:
       - models.md
       - stabilising.md
       - scaling.md
+      - pytorch.md
       - examples.md
   - Measurements:
       - accuracy.md

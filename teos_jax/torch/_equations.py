@@ -51,7 +51,8 @@ def _hold(value: Any) -> bool:
 def _outline(value: Any, numbers: list[Any]) -> Outline:
     if isinstance(value, Published):
         return "published", value._name
-    if isinstance(value, (Tensor, float, np.ndarray, np.floating, jax.Array)):
+    is_number = isinstance(value, (Tensor, float, np.ndarray, np.floating))
+    if is_number or isinstance(value, jax.Array):  # which Dynamo cannot ask of a tensor
         numbers.append(value)
         return ("number",)
     if isinstance(value, FunctionType):

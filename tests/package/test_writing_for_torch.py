@@ -85,7 +85,10 @@ def test_a_written_module_imports_only_torch(tmp_path):
         ("wave_speed --option method=guess", "method must be"),
         ("heat_content --option top=deep", "top must be a number"),
         ("p_from_depth", "needs --option rule="),
-        (f"rho --eos {__name__}:WAVY", "needs JAX's `bessel_i0e`, which has no translation"),
+        (
+            f"rho --eos {__name__}:WAVY",
+            "needs JAX's `bessel_i0e`, for which there is no translation",
+        ),
     ],
 )
 def test_a_mistake_is_named_and_nothing_is_written(words, message, tmp_path, capsys):

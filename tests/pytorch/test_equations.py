@@ -9,6 +9,7 @@ from torch.testing import assert_close
 
 import teos_jax as teos
 import teos_jax.torch as ours
+from samples.equations import OF_MANY_FUNCTIONS
 from teos_jax import boussinesq, models
 from teos_jax._boundary.equation_of_state import Published, UsersEquation
 from tests.pytorch.cases import assert_agrees, awkward, translated
@@ -28,6 +29,11 @@ def test_each_published_equation(module, eos):
     for function in (module.rho, module.alpha):
         arrays, options = awkward(function)
         assert_agrees(translated(function), function, arrays, options | {"eos": eos})
+
+
+def test_the_common_functions_may_be_used():
+    arrays, _ = awkward(models.alpha)
+    assert_agrees(ours.models.alpha, models.alpha, arrays, {"eos": OF_MANY_FUNCTIONS})
 
 
 def enthalpy(SA, CT, p, k):
@@ -77,7 +83,7 @@ def test_vmap_over_a_parameter():
 
 def test_an_operation_without_a_translation_is_named():
     eos = teos.EquationOfState(lambda SA, CT, p, k: 10 * p * jax.scipy.special.i0e(CT), {})
-    with pytest.raises(NotImplementedError, match=r"rho needs JAX's `bessel_i0e`, which has no"):
+    with pytest.raises(NotImplementedError, match=r"rho needs JAX's `bessel_i0e`, for which there"):
         ours.rho(35, T, 0, eos=eos)
 
 

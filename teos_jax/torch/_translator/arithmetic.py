@@ -27,15 +27,18 @@ _OPERATORS: dict[str, tuple[str, Any]] = {
     "shift_left": ("<<", np.left_shift),
     "shift_right_arithmetic": (">>", np.right_shift),
 }
-_NAMESAKES = "abs atan ceil cos erf exp expm1 floor log log1p rsqrt sin sqrt tan tanh"
+_NAMESAKES = """abs acos asin asinh atan ceil cos cosh erf erfc exp exp2 expm1 floor log log1p log2
+rsqrt sin sinh sqrt tan tanh"""
 _FUNCTIONS = {name: f"torch.{name}({{0}})" for name in _NAMESAKES.split()} | {
     "atan2": "torch.atan2({0}, {1})",
+    "clamp": "torch.minimum(torch.maximum({1}, {0}), {2})",
     "is_finite": "torch.lt(torch.abs({0}), inf)",
     "logistic": "torch.sigmoid({0})",
     "max": "torch.maximum({0}, {1})",
     "min": "torch.minimum({0}, {1})",
     "neg": "-{0}",
     "not": "~{0}",
+    "one_minus_square": "torch.mul(1 + {0}, 1 - {0})",
     "pow": "torch.pow({0}, {1})",
     "rem": "torch.fmod({0}, {1})",
     "sign": "torch.where({0} != {0}, {0}, torch.sign({0}))",
@@ -43,6 +46,7 @@ _FUNCTIONS = {name: f"torch.{name}({{0}})" for name in _NAMESAKES.split()} | {
 }
 _OF_COMPLEX = {"complex", "imag", "real"}
 _OTHERS = {"bitcast_convert_type", "convert_element_type", "integer_pow", "round", "select_n"}
+_OTHERS |= {"polynomial"}
 ELEMENTWISE = {*_OPERATORS, *_FUNCTIONS, *_OF_COMPLEX, *_OTHERS}
 
 
@@ -67,6 +71,11 @@ def _real(values: Values, name: str, inputs: Sequence[Any], dtype: Any, params: 
         return _select(values, *inputs)
     if name == "convert_element_type":
         return _convert(values, x, dtype)
+    if name == "polynomial":
+        *lower, y = inputs[1:]
+        for coefficient in reversed(lower):
+            y = _operator(values, "add", _operator(values, "mul", y, x, dtype), coefficient, dtype)
+        return y
     if name == "integer_pow":
         power = params["y"]
         return x if power == 1 else values.cellwise(f"torch.pow({{0}}, {power})", [x], dtype)
@@ -101,7 +110,9 @@ def _select(values: Values, which: Value, *cases: Value) -> Value:
     if which.number is not None:
         return cases[int(which.number)]
     if which.dtype != bool:
-        raise NotImplementedError("with an integer for its condition")
+        if len(cases) != 2:
+            raise NotImplementedError("with more than two cases")
+        which = _convert(values, which, np.dtype(bool))
     if_not, if_so = cases
     if if_not is if_so:
         return if_so

@@ -59,10 +59,8 @@ def translate(request: Request, path: Sequence[Any]) -> Source:
         body = Body(arguments, reader.read(traced, arguments))
     values = list(everything(body))
     if faults := sorted({x.fault for x in values} - {""}):
-        listed = " and ".join(faults)
-        raise NotImplementedError(
-            f"{request.definition.name} needs {listed}, which has no translation to PyTorch"
-        )
+        needs = f"{request.definition.name} needs {' and '.join(faults)}"
+        raise NotImplementedError(f"{needs}, for which there is no translation to PyTorch")
 
     def shared(arrays: Sequence[Any]) -> tuple[int, ...]:
         return tuple(i for i, x in enumerate(arrays) if x.shape[-1:] != (cells,))

@@ -53,6 +53,8 @@ def smooth_case(function):
 def test_gradcheck_and_gradgradcheck(function):
     tolerances = {"eps": 1e-5, "atol": 1e-6, "rtol": 1e-4}
     tolerances["fast_mode"] = function._definition.along_axis  # in random directions
+    # Each set of results with no cotangent is a program of its own.
+    tolerances["check_undefined_grad"] = not function._definition.along_axis
     torch.manual_seed(0)
     assert gradcheck(*smooth_case(function), **tolerances, check_forward_ad=True)
     assert gradgradcheck(*smooth_case(function), **tolerances)

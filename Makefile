@@ -24,10 +24,10 @@ test-slow: $(VENV)/test.installed
 test-thorough: $(VENV)/test.installed
 	$(PYTEST) -m "not gpu_compiler"
 
-# An eighth of what only test-thorough runs. The commit chooses which.
+# A sixteenth of the sweeps that only test-thorough runs. The commit chooses which.
 SLICE ?= $(shell printf %d 0x$$(git rev-parse --short=6 HEAD 2>/dev/null || echo 0))
 test-slice: $(VENV)/test.installed
-	$(PYTEST) -m thorough --slice $(SLICE)
+	$(PYTEST) -m "thorough and not more_seeds" --slice $(SLICE)
 
 test-short: $(VENV)/test.installed
 	$(PYTEST) tests/numerics tests/xla tests/package/test_stored.py tests/boundary/test_modes.py \

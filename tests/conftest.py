@@ -27,7 +27,7 @@ hypothesis.settings.register_profile(
 hypothesis.settings.load_profile("seeded")
 
 
-SLICES = 8
+SLICES = 16
 
 
 def pytest_addoption(parser):

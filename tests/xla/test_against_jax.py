@@ -92,6 +92,7 @@ def test_random_potentials(seed):
 
 
 @pytest.mark.thorough
+@pytest.mark.more_seeds
 @pytest.mark.parametrize("start", range(24, 2024, 20))
 def test_many_random_potentials(start):
     for seed in range(start, start + 20):

@@ -33,9 +33,11 @@ test-short: $(VENV)/test.installed
 	$(PYTEST) tests/numerics tests/xla tests/package/test_stored.py tests/boundary/test_modes.py \
 		tests/gsw/test_drop_in.py tests/columns/test_ties.py tests/properties/test_round_trips.py
 
+# SLICE=all takes every function.
 # WRITER may name another Python with teos_jax, whose JAX then writes the modules that are tested.
 test-torch: $(VENV)-torch/test.installed
-	WRITER=$(WRITER) $(TORCH)/pytest -q -n auto --maxprocesses 4 tests/pytorch
+	WRITER=$(WRITER) $(TORCH)/pytest -q -n auto --maxprocesses 4 -m "" tests/pytorch \
+		$(if $(filter all,$(SLICE)),,--slice $(SLICE))
 
 example-pytorch: $(VENV)-torch/test.installed
 	$(TORCH)/python examples/pytorch.py

@@ -31,25 +31,26 @@ SLICES = 16
 
 
 def pytest_addoption(parser):
-    parser.addoption("--slice", type=int, help=f"run one part in {SLICES}, chosen by any number")
+    parser.addoption("--slice", type=int, help=f"any number; runs 1/{SLICES} of the thorough tests")
 
 
 def pytest_terminal_summary(terminalreporter, config):
     if (chosen := config.getoption("slice")) is not None:
-        terminalreporter.write_line(f"To repeat this part: make test-slice SLICE={chosen % SLICES}")
+        terminalreporter.write_line(f"To repeat this part, give make SLICE={chosen % SLICES}")
 
 
 def pytest_collection_modifyitems(config, items):
-    """The longest single test starts first, so that no worker is left with it at the end."""
-    items.sort(key=lambda item: item.path.name != "test_gsw_suite.py")
+    """The longest single jobs start first, so that no worker is left with one at the end."""
+    items.sort(key=lambda item: item.path.name not in ("test_gsw_suite.py", "test_written.py"))
     if (chosen := config.getoption("slice")) is not None:
-        items[:] = [item for item in items if (_slice_of(item) - chosen) % SLICES == 0]
+        items[:] = [item for item in items if _is_in_slice(item, chosen)]
 
 
-def _slice_of(item):
+def _is_in_slice(item, chosen):
     """The tests of one function stay together, since they share what they compile."""
     group = item.get_closest_marker("xdist_group")
-    return zlib.crc32((group.args[0] if group else item.nodeid).encode())
+    own = zlib.crc32((group.args[0] if group else item.nodeid).encode())
+    return (own - chosen) % SLICES == 0 or not item.get_closest_marker("thorough")
 
 
 @pytest.fixture(autouse=True)

@@ -24,7 +24,7 @@ test-slow: $(VENV)/test.installed
 test-thorough: $(VENV)/test.installed
 	$(PYTEST) -m "not gpu_compiler"
 
-# A sixteenth of the sweeps that only test-thorough runs. The commit chooses which.
+# One part in 24 of the sweeps that only test-thorough runs. The commit chooses which.
 SLICE ?= $(shell printf %d 0x$$(git rev-parse --short=6 HEAD 2>/dev/null || echo 0))
 test-slice: $(VENV)/test.installed
 	$(PYTEST) -m "thorough and not more_seeds" --slice $(SLICE)

@@ -27,7 +27,7 @@ hypothesis.settings.register_profile(
 hypothesis.settings.load_profile("seeded")
 
 
-SLICES = 16
+SLICES = 24
 
 
 def pytest_addoption(parser):

@@ -4,9 +4,9 @@ import jax
 import numpy as np
 
 import teos_jax as teos
-from samples.casts import column_arguments
-from samples.fits import PROPERTIES, error, fit_errors, funnel
-from samples.waters import call, inputs
+from tests.samples.casts import column_arguments
+from tests.samples.fits import PROPERTIES, error, fit_errors, funnel
+from tests.samples.waters import call, inputs
 
 
 def float32():

@@ -16,8 +16,8 @@ import teos_jax as teos
 from benchmarks.accelerators.cases import FUNCTIONS
 from benchmarks.markdown import table
 from benchmarks.timing import once, steady
-from samples.casts import column_arguments, split
-from samples.waters import inputs, required_options
+from tests.samples.casts import column_arguments, split
+from tests.samples.waters import inputs, required_options
 
 USUAL = """rho t_from_CT enthalpy_second_derivatives_CT_exact SA_from_SP t_freezing Nsquared
 geo_strf_dyn_height sa_ct_interp models.Nsquared models.heat_content models.mixed_layer_depth

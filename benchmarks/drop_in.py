@@ -7,8 +7,8 @@ import numpy as np
 
 import teos_jax.gsw
 from benchmarks.timing import in_fresh_process, once, peak_megabytes, side_by_side
-from samples.casts import smooth
-from samples.waters import waters
+from tests.samples.casts import smooth
+from tests.samples.waters import waters
 
 LIBRARIES = {"gsw": gsw, "teos_jax.gsw": teos_jax.gsw}
 

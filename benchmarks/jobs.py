@@ -15,8 +15,8 @@ import numpy as np
 import teos_jax as teos
 import teos_jax.gsw
 from benchmarks.timing import in_fresh_process, once, persistent_cache, side_by_side, steady
-from samples import cm4
-from samples.waters import inputs
+from tests.samples import cm4
+from tests.samples.waters import inputs
 
 
 def field():

@@ -9,8 +9,8 @@ import jax.numpy as jnp
 import numpy as np
 
 from benchmarks.timing import in_fresh_process, once, side_by_side, steady
-from samples import cm4
 from teos_jax import models
+from tests.samples import cm4
 
 EQUATIONS = "JMD95 JMD95_DEPTH MDJWF03 JACKETT06 WRIGHT_REDUCED WRIGHT_FULL TEOS10_PT".split()
 EOS = models.WRIGHT_REDUCED

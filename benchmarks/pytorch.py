@@ -10,8 +10,8 @@ import numpy as np
 import teos_jax
 from benchmarks.speed import HEADLINE, N
 from benchmarks.timing import across_processes, in_fresh_process, once, side_by_side
-from samples.casts import smooth
-from samples.waters import inputs
+from tests.samples.casts import smooth
+from tests.samples.waters import inputs
 
 
 def headline_times():

@@ -22,11 +22,11 @@ from benchmarks.timing import (
     steady,
 )
 from benchmarks.vectorised_c import compiled_rho
-from samples.casts import smooth
-from samples.waters import call_gsw, inputs
 from teos_jax._numerics.horner import nested
 from teos_jax._tables.constants import SALINITY_UNIT
 from teos_jax._tables.specvol_75 import SPECVOL
+from tests.samples.casts import smooth
+from tests.samples.waters import call_gsw, inputs
 
 N = 1_000_000
 HEADLINE = [

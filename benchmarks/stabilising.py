@@ -8,9 +8,9 @@ import jax.numpy as jnp
 import numpy as np
 
 from benchmarks.timing import in_fresh_process, once, side_by_side
-from samples import cm4
 from teos_jax import models
 from teos_jax.gsw import models as in_numpy
+from tests.samples import cm4
 
 EOS, N2_MIN, G = models.WRIGHT_REDUCED, 1e-9, 9.80665
 SAMPLE = 300  # columns, from which the time of a loop over all is scaled up

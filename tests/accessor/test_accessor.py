@@ -7,9 +7,9 @@ import xarray as xr
 from numpy.testing import assert_allclose
 
 import teos_jax.xarray  # noqa: F401
-from samples import cm4
 from teos_jax.gsw import models
 from tests.gsw.test_xarray_dask import forbid_computing
+from tests.samples import cm4
 from tests.support.compare import assert_matches
 
 pytestmark = pytest.mark.xdist_group("drop-in")

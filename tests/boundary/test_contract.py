@@ -15,8 +15,8 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 import teos_jax as teos
+from tests.samples.points import ocean
 from tests.support.compare import assert_matches
-from tests.support.samples import ocean
 
 SA, CT, p = ocean(6, SA=(1, 40))
 

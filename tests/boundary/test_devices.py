@@ -12,8 +12,8 @@ import pytest
 from jax.sharding import AxisType, NamedSharding, PartitionSpec
 
 import teos_jax as teos
-from samples.casts import ragged
-from samples.waters import inputs
+from tests.samples.casts import ragged
+from tests.samples.waters import inputs
 from tests.support.compare import assert_matches, outputs
 from tests.support.portability import assert_no_collective
 from tests.support.processes import plain_environment

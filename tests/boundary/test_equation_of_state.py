@@ -13,7 +13,7 @@ from flax import nnx
 from numpy.testing import assert_allclose, assert_array_equal
 
 import teos_jax as teos
-from samples.waters import inputs
+from tests.samples.waters import inputs
 from tests.support.compare import assert_matches, outputs
 from tests.support.exports import FUNCTIONS, POINTWISE, each
 

@@ -9,12 +9,12 @@ from numpy.testing import assert_allclose
 
 import teos_jax as teos
 import teos_jax.gsw as gsw
-from samples.casts import smooth
-from samples.waters import call, inputs
 from teos_jax import boussinesq, models
+from tests.samples.casts import smooth
+from tests.samples.points import ocean
+from tests.samples.waters import call, inputs
 from tests.support.compare import assert_matches
 from tests.support.exports import OF_CELLS, each
-from tests.support.samples import ocean
 
 SA, CT, p = smooth(6, 2)
 

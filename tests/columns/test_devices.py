@@ -10,9 +10,9 @@ from jax.sharding import AxisType, NamedSharding, PartitionSpec
 from numpy.testing import assert_allclose
 
 import teos_jax as teos
-from samples.casts import column_arguments, ragged, smooth, split
 from teos_jax import models
 from teos_jax._numerics.down import tiling
+from tests.samples.casts import column_arguments, ragged, smooth, split
 from tests.support.compare import assert_matches, outputs
 from tests.support.exports import OF_COLUMNS, each
 from tests.support.forms import forms_for

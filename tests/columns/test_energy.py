@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from samples import cm4
 from teos_jax import models
+from tests.samples import cm4
 from tests.support.compare import assert_matches
 
 pytestmark = pytest.mark.xdist_group("energy")

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from samples import cm4, references
-from samples.casts import layered
 from teos_jax import models
+from tests.samples import cm4, references
+from tests.samples.casts import layered
 from tests.support.compare import assert_matches, assert_within
 
 pytestmark = pytest.mark.xdist_group("layers")

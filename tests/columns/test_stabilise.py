@@ -9,8 +9,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.optimize import isotonic_regression, minimize
 
 import teos_jax as teos
-from samples import cm4
 from teos_jax import models
+from tests.samples import cm4
 from tests.support.forms import forms_for
 
 pytestmark = pytest.mark.xdist_group("stabilise")

@@ -9,8 +9,8 @@ import pytest
 from jax.sharding import Mesh, NamedSharding, PartitionSpec
 from numpy.testing import assert_allclose, assert_array_equal
 
-from samples.casts import column_arguments, split
 from teos_jax import models
+from tests.samples.casts import column_arguments, split
 from tests.support.compare import assert_matches, outputs
 from tests.support.exports import OF_COLUMNS, each
 from tests.support.portability import assert_lowers_for_accelerators, assert_no_collective

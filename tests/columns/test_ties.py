@@ -8,8 +8,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import teos_jax as teos
-from samples.casts import column_arguments, split
 from teos_jax import models
+from tests.samples.casts import column_arguments, split
 from tests.support.exports import OF_COLUMNS, each
 from tests.support.forms import forms_for
 from tests.support.slopes import assert_between_sides

@@ -9,8 +9,8 @@ from jax.test_util import check_grads
 from numpy.testing import assert_allclose, assert_array_equal
 
 import teos_jax as teos
-from samples.casts import ragged, smooth
-from samples.official import check_values
+from tests.samples.casts import ragged, smooth
+from tests.samples.official import check_values
 from tests.support.compare import assert_matches, assert_within, outputs
 
 STORED = check_values()

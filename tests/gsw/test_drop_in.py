@@ -17,10 +17,10 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import teos_jax
 import teos_jax.gsw as gsw
-from samples.casts import smooth
 from teos_jax.gsw._calls.blocks import copy_range
+from tests.samples.casts import smooth
+from tests.samples.points import ocean
 from tests.support.compare import assert_matches
-from tests.support.samples import ocean
 
 pytestmark = pytest.mark.xdist_group("drop-in")
 SA, CT, p = ocean(12)

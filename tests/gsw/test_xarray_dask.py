@@ -10,7 +10,7 @@ from distributed import Client, LocalCluster
 from numpy.testing import assert_allclose, assert_array_equal
 
 import teos_jax.gsw as gsw
-from samples.casts import smooth
+from tests.samples.casts import smooth
 from tests.support.compare import assert_matches
 
 pytestmark = pytest.mark.xdist_group("drop-in")

@@ -9,10 +9,10 @@ import pytest
 
 import teos_jax as teos
 import teos_jax.torch
-from samples.casts import column_arguments, split
-from samples.waters import inputs, required_options
 from teos_jax.torch.__main__ import _main
 from teos_jax.torch._writer import Wanted, module_text, runtime
+from tests.samples.casts import column_arguments, split
+from tests.samples.waters import inputs, required_options
 from tests.support.exports import EVERY, each, label
 from tests.support.processes import run_python
 

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 import teos_jax as teos
-from samples.fits import fit_errors
+from tests.samples.fits import fit_errors
+from tests.samples.points import ocean
 from tests.support.compare import assert_matches
-from tests.support.samples import ocean
 
 T0, cp0 = 273.15, 3991.86795711963
 SA, CT, p = ocean(200, SA=(0.5, 42))

@@ -13,8 +13,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import teos_jax as teos
 from teos_jax import boussinesq, models
+from tests.samples.points import ocean
 from tests.support.compare import assert_matches, assert_within
-from tests.support.samples import ocean
 
 S, T, p = ocean(1000, (0, 42), (-2, 40), (0, 10000))
 

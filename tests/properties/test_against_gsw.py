@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import teos_jax as teos
-from samples.waters import REGIONS, call_gsw, inputs
+from tests.samples.waters import REGIONS, call_gsw, inputs
 from tests.support.compare import assert_matches, outputs
 from tests.support.differences import FRESHEST, SHORT_OF_ROUND_OFF, WRONG_IN_GSW
 from tests.support.exports import CELLS, POINTWISE, each, evaluate

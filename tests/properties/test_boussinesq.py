@@ -8,9 +8,9 @@ from numpy.testing import assert_allclose
 
 from teos_jax import boussinesq
 from teos_jax._tables.boussinesq_55 import ANOMALY
+from tests.samples.points import ocean
 from tests.support import oracle
 from tests.support.compare import assert_within
-from tests.support.samples import ocean
 
 POINT = 30, 10, -1000
 

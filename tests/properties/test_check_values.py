@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import teos_jax as teos
-from samples.official import arguments, check_values, result_keys
+from tests.samples.official import arguments, check_values, result_keys
 from tests.support.compare import assert_matches, assert_within
 from tests.support.differences import WRONG_IN_GSW
 from tests.support.exports import POINTWISE, each, evaluate

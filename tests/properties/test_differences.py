@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import teos_jax as teos
-from samples.waters import REGIONS, call_gsw, inputs
+from tests.samples.waters import REGIONS, call_gsw, inputs
 from tests.support import oracle
 from tests.support.compare import outputs
 from tests.support.differences import FRESHEST, SHORT_OF_ROUND_OFF, WRONG_IN_GSW

@@ -7,8 +7,8 @@ from numpy.testing import assert_allclose
 
 import teos_jax as teos
 from teos_jax import boussinesq
+from tests.samples.points import ocean
 from tests.support.compare import assert_matches, assert_within
-from tests.support.samples import ocean
 
 SINGLE = [x.astype(np.float32) for x in ocean(200_000, (30, 38), (-1, 30), (0, 5000))]
 LIMITS = {

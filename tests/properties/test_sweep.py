@@ -9,7 +9,7 @@ import pytest
 from jax.test_util import check_grads
 from numpy.testing import assert_allclose, assert_array_equal
 
-from samples.waters import call, inputs
+from tests.samples.waters import call, inputs
 from tests.support.compare import outputs
 from tests.support.exports import EVERY, OF_CELLS, each, evaluate, label
 from tests.support.portability import assert_lowers_for_accelerators

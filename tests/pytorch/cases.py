@@ -6,11 +6,11 @@ import jax
 import numpy as np
 import torch
 
-from samples.casts import column_arguments, split
-from samples.waters import inputs, required_options
 from tests.columns.test_ties import tied
 from tests.properties.test_sweep import N, with_bad_cells
 from tests.properties.test_ties import ATLAS, JOINS
+from tests.samples.casts import column_arguments, split
+from tests.samples.waters import inputs, required_options
 from tests.support.compare import assert_within, outputs
 
 

@@ -9,10 +9,10 @@ from torch.testing import assert_close
 
 import teos_jax as teos
 import teos_jax.torch as ours
-from samples.equations import OF_MANY_FUNCTIONS
 from teos_jax import boussinesq, models
 from teos_jax._boundary.equation_of_state import Published, UsersEquation
 from tests.pytorch.cases import assert_agrees, awkward, translated
+from tests.samples.equations import OF_MANY_FUNCTIONS
 from tests.support.compare import assert_within
 
 EQUATIONS = [

@@ -10,10 +10,10 @@ from torch.testing import assert_close
 
 import teos_jax as teos
 import teos_jax.torch as ours
-from samples.casts import column_arguments, split
-from samples.waters import inputs, required_options
 from teos_jax import boussinesq, models
 from tests.pytorch.cases import assert_agrees, awkward, by_torch, translated
+from tests.samples.casts import column_arguments, split
+from tests.samples.waters import inputs, required_options
 from tests.support.compare import assert_within, outputs
 from tests.support.exports import each
 

@@ -12,9 +12,9 @@ from torch.testing import assert_close
 
 import teos_jax as teos
 import teos_jax.torch as ours
-from samples.equations import OF_MANY_FUNCTIONS
 from teos_jax import models
 from tests.pytorch.cases import assert_agrees, awkward
+from tests.samples.equations import OF_MANY_FUNCTIONS
 from tests.support.compare import assert_within
 from tests.support.processes import ROOT, plain_environment, run_python
 
@@ -25,7 +25,7 @@ WRITER = os.environ.get("WRITER") or sys.executable
 WRIGHT = models.WRIGHT_REDUCED
 COMMANDS = {
     "seawater": "rho mixed_layer_depth --eos WRIGHT_REDUCED --option axis=1 --option threshold=0.1",
-    "of_mine": "rho --eos samples.equations:OF_MANY_FUNCTIONS --dtype float64 --order 1",
+    "of_mine": "rho --eos tests.samples.equations:OF_MANY_FUNCTIONS --dtype float64 --order 1",
     "of_teos10": "t_from_CT SA_from_SP rho_ice Nsquared pchip_interp --dtype float64 --order 1",
     "of_layers": "heat_content isopycnal_depth wave_speed models.stabilise --eos JMD95 "
     "--dtype float64 --order 1",

@@ -13,8 +13,8 @@ import jax.numpy as jnp
 import numpy as np
 
 from benchmarks.timing import peak_megabytes
-from samples.casts import column_arguments, split
-from samples.waters import call, inputs
+from tests.samples.casts import column_arguments, split
+from tests.samples.waters import call, inputs
 from tests.support.compare import outputs
 from tests.support.exports import EVERY, label
 

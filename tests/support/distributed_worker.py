@@ -7,7 +7,7 @@ import jax
 from jax.sharding import Mesh, NamedSharding, PartitionSpec
 
 import teos_jax as teos
-from samples.casts import ragged
+from tests.samples.casts import ragged
 from tests.support.compare import assert_matches
 from tests.support.portability import assert_no_collective
 

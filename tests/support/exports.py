@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import teos_jax as teos
-from samples.waters import call
+from tests.samples.waters import call
 from tests.support.compare import outputs
 
 

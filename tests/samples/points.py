@@ -1,4 +1,4 @@
-"""Seeded inputs."""
+"""Seeded points of SA, CT and p."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Seeded, physically consistent inputs for every function, shared with the tests."""
+"""Seeded, physically consistent inputs for every function."""
 
 import warnings
 from functools import lru_cache

@@ -1,8 +1,8 @@
-"""Seeded synthetic casts, shared with the tests."""
+"""Seeded synthetic casts."""
 
 import numpy as np
 
-from samples.waters import required_options
+from tests.samples.waters import required_options
 
 
 def smooth(levels, columns, deepest=5000.0):

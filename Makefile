@@ -91,7 +91,7 @@ device: $(VENV)/demo.installed
 	$(BIN)/python -m benchmarks.device $(FUNCTIONS)
 
 stubs: $(VENV)/lint.installed
-	$(BIN)/python -m tools.generate_stubs
+	$(BIN)/python -m teos_jax._stubs
 
 # One pip run is quicker than one for each target. No target needs it.
 setup: | $(VENV)/pyvenv.cfg

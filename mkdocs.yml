@@ -6,7 +6,10 @@ theme:
   font: false
   features: [navigation.sections, content.code.copy]
 extra_css: [tables.css]
-hooks: [tools/api_pages.py]
+hooks: [docs/api_pages.py]
+exclude_docs: |
+  *.py
+  __pycache__/
 validation:
   omitted_files: warn
   anchors: warn
@@ -36,7 +39,7 @@ nav:
       - overheads.md
       - accelerators.md
       - pointwise-counts.md
-  # tools/api_pages.py adds the API here.
+  # docs/api_pages.py adds the API here.
   - Project:
       - contributing.md
       - compiler.md

@@ -1,7 +1,7 @@
 """Rebuild teos_jax/data/salinity_atlas.npz from the source distribution of gsw 3.6.23.
 
 pip download --no-deps --no-binary gsw gsw==3.6.23
-python tools/build_atlas.py gsw-3.6.23.tar.gz
+python teos_jax/data/build_atlas.py gsw-3.6.23.tar.gz
 """
 
 import re
@@ -10,9 +10,10 @@ import tarfile
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 HEADER = "gsw-3.6.23/src/c_gsw/gsw_saar_data.h"
-TARGET = Path(__file__).parents[1] / "teos_jax" / "data" / "salinity_atlas.npz"
+TARGET = Path(__file__).with_name("salinity_atlas.npz")
 GRID = (91, 45, 45)  # longitude, latitude, pressure
 ARRAYS = {
     "lon": ("longs_ref", GRID[0]),
@@ -24,16 +25,17 @@ ARRAYS = {
 }
 
 
-def read_array(source, name):
-    body = re.search(rf"\b{name}\[\d+\] = \{{(.*?)\}}", source, re.DOTALL).group(1)
+def read_array(source: str, name: str) -> NDArray[np.float64]:
+    (body,) = re.findall(rf"\b{name}\[\d+\] = \{{(.*?)\}}", source, re.DOTALL)
     return np.array([float(number) for number in body.split(",") if number.strip()])
 
 
-def main(archive):
+def main(archive: str) -> None:
     with tarfile.open(archive) as tar:
-        source = tar.extractfile(HEADER).read().decode()
+        header = tar.extractfile(HEADER)
+        source = header.read().decode() if header else sys.exit(f"{HEADER} is not a file")
     arrays = {key: read_array(source, name).reshape(shape) for key, (name, shape) in ARRAYS.items()}
-    np.savez_compressed(TARGET, **arrays)
+    np.savez_compressed(TARGET, allow_pickle=False, **arrays)
     print(f"Wrote {TARGET} ({TARGET.stat().st_size / 1e6:.1f} MB)")
 
 

@@ -4,6 +4,7 @@ import jax
 import numpy as np
 
 import teos_jax as teos
+from teos_jax._boundary.registry import FUNCTIONS
 from tests.samples.casts import column_arguments
 from tests.samples.fits import PROPERTIES, error, fit_errors, funnel
 from tests.samples.waters import call, inputs
@@ -13,12 +14,7 @@ def float32():
     """For each output: the largest error against float64 on the same inputs, the output's range,
     and the number of cells in which only one of the two is NaN."""
     table = {}
-    functions = {name: getattr(teos, name) for name in teos.__all__}
-    for module in ("boussinesq", "models"):
-        functions |= {f"{module}.{name}": f for name, f in vars(getattr(teos, module)).items()}
-    for name, function in functions.items():
-        if not hasattr(function, "_definition"):
-            continue
+    for name, function in FUNCTIONS.items():
         single, double = (jax.tree.leaves(_call(function, dtype)) for dtype in (np.float32, float))
         table[name] = {
             output: _compare(np.asarray(low, float), np.asarray(high, float))

@@ -22,6 +22,7 @@ from benchmarks.timing import (
     steady,
 )
 from benchmarks.vectorised_c import compiled_rho
+from teos_jax._boundary.registry import functions_of
 from teos_jax._numerics.horner import nested
 from teos_jax._tables.constants import SALINITY_UNIT
 from teos_jax._tables.specvol_75 import SPECVOL
@@ -87,9 +88,8 @@ def headline():
 def every_function():
     """Each pointwise function from cold caches. gsw's slowest are timed on a tenth of the cells."""
     table = {}
-    for name in teos.__all__:
-        function = getattr(teos, name)
-        if not hasattr(function, "_definition") or function._definition.along_axis:
+    for name, function in functions_of(teos).items():
+        if function._definition.along_axis:
             continue
         args = inputs(function, N)
         ours = partial(function, *on_device(args))

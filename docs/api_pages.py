@@ -12,6 +12,8 @@ from mkdocs.structure.files import File
 import teos_jax
 import teos_jax.gsw
 import teos_jax.xarray
+from teos_jax._boundary import registry
+from teos_jax._boundary.registry import label
 
 # Each page of the sidebar, and the modules whose definitions it holds.
 PAGES = {
@@ -43,12 +45,7 @@ HELPERS = {
     "ds.teos.explain": teos_jax.xarray.Accessor.explain,
 }
 CONSTANTS = [name for name in teos_jax.__all__ if isinstance(getattr(teos_jax, name), float)]
-FUNCTIONS = [
-    f
-    for module in (teos_jax, teos_jax.models, teos_jax.boussinesq)
-    for f in vars(module).values()
-    if hasattr(f, "_definition")
-]
+FUNCTIONS = list(registry.FUNCTIONS.values())
 TWINS = {f._definition.function: f for f in FUNCTIONS if f._definition.fixed_eos}
 MEASURED = json.loads((Path(__file__).parents[1] / "benchmarks" / "results.json").read_text())
 
@@ -65,10 +62,6 @@ def topics():
 
 def path(page):
     return f"{page.lower().replace(' ', '-')}.md"
-
-
-def label(function):
-    return f"{function.__module__}.{function.__name__}".removeprefix("teos_jax.")
 
 
 def prose(text):

@@ -14,6 +14,7 @@ from typing import Any
 import teos_jax
 import teos_jax.gsw
 from teos_jax._boundary.definition import Definition
+from teos_jax._boundary.registry import FUNCTIONS
 from teos_jax.torch._signatures import LEFT_OUT, offered
 
 ROOT = Path(__file__).parents[1]
@@ -81,7 +82,7 @@ def module_stub(module: ModuleType) -> str:
     }
     for name in module.__all__ + ["boussinesq", "models"] * (module is teos_jax):
         value = getattr(module, name)
-        if hasattr(value, "_definition"):
+        if f"{module.__name__}.{name}".removeprefix("teos_jax.").removeprefix("gsw.") in FUNCTIONS:
             types = ("Any", "Any") if drop_in else ("_In", "Array")
             functions.append(function_stub(value, *types, value.__doc__))
             if (result := value._definition.result_type) and not drop_in:
@@ -104,7 +105,8 @@ def module_stub(module: ModuleType) -> str:
 
 
 def torch_stub(module: ModuleType) -> str:
-    names, definitions = [x for x in module.__all__ if x not in LEFT_OUT], offered(module)
+    names = [x for x in module.__all__ if x not in LEFT_OUT]
+    definitions = dict(sorted(offered(module).items()))
     results = dict.fromkeys(filter(None, (d.result_type for d in definitions.values())))
     lines = [
         HEADER.splitlines()[0],

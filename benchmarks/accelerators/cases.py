@@ -7,16 +7,10 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-import teos_jax as teos
 from benchmarks.accelerators.compiler import compile_for, launches
 from teos_jax import models
+from teos_jax._boundary.registry import FUNCTIONS
 
-FUNCTIONS = {
-    f"{module.__name__}.{name}".removeprefix("teos_jax."): f
-    for module in (teos, teos.boussinesq, models)
-    for name, f in vars(module).items()
-    if hasattr(f, "_definition")
-}
 # A name may be followed by one of these.
 VARIANTS = {"smooth": {"smoothing": 0.01}, "mrst": {"interp_method": "mrst"}}
 _REQUIRED = {"eos": models.WRIGHT_REDUCED, "rule": "pop", "ns": 0, "nt": 1, "np": 1}

@@ -1,16 +1,11 @@
 """The functions that can be asked for, and those that lead to each quantity."""
 
-from typing import Any
+from operator import attrgetter
 
 from teos_jax import gsw
+from teos_jax._boundary import registry
 
-
-def _functions_of(module: Any, prefix: str = "") -> dict[str, Any]:
-    return {prefix + name: f for name, f in vars(module).items() if hasattr(f, "_definition")}
-
-
-FUNCTIONS = _functions_of(gsw)
-FUNCTIONS |= _functions_of(gsw.models, "models.") | _functions_of(gsw.boussinesq, "boussinesq.")
+FUNCTIONS = {label: attrgetter(label)(gsw) for label in registry.FUNCTIONS}
 
 # The most direct first.
 ROUTES = {

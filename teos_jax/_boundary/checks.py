@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any, get_args
 
 from teos_jax._boundary.definition import Definition
+from teos_jax._boundary.registry import register
 from teos_jax._declaration import Order
 from teos_jax._numerics.arguments import as_numeric
 
@@ -24,7 +25,7 @@ def checked(
             potential(definition, arguments), *numeric_arrays(definition, arguments)
         )
 
-    return definition.publish(wrapper, module)
+    return register(definition.publish(wrapper, module))
 
 
 def numeric_arrays(definition: Definition, arguments: dict[str, Any]) -> list[Any]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from teos_jax._boundary import checks, pointwise
 from teos_jax._boundary.definition import Definition
+from teos_jax._boundary.registry import functions_of
 from teos_jax._numerics.arguments import has_units
 from teos_jax.gsw._calls.arrays import Call, as_array, is_lazy, on_cells, on_columns, result_dtype
 from teos_jax.gsw._calls.errors import check_values, checks_values
@@ -23,7 +24,7 @@ from teos_jax.gsw._containers.xarray import from_xarray
 def adapt_all(module: Any) -> dict[str, Any]:
     """What a module exports, with its functions in their drop-in form."""
     exports = {name: getattr(module, name) for name in module.__all__ if name != "jit"}
-    return {name: adapt(x) if hasattr(x, "_definition") else x for name, x in exports.items()}
+    return exports | {name: adapt(f) for name, f in functions_of(module).items()}
 
 
 def adapt(function: Any) -> Callable[..., Any]:

@@ -6,6 +6,7 @@ from types import ModuleType
 from typing import Any
 
 from teos_jax._boundary.definition import Definition
+from teos_jax._boundary.registry import functions_of
 
 LEFT_OUT = {
     "geostrophic_velocity": "its columns depend on each other",
@@ -15,8 +16,7 @@ LEFT_OUT = {
 
 def offered(module: ModuleType) -> dict[str, Definition]:
     """The functions of one of teos_jax's modules that are translated."""
-    found = {name: getattr(module, name) for name in module.__all__ if name not in LEFT_OUT}
-    return {name: f._definition for name, f in found.items() if hasattr(f, "_definition")}
+    return {name: f._definition for name, f in functions_of(module).items() if name not in LEFT_OUT}
 
 
 def left_out(name: str) -> str:

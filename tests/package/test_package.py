@@ -1,6 +1,7 @@
 """The package as a whole: importing it, its layers, its data and its generated files."""
 
 import ast
+import inspect
 import re
 import sys
 from importlib.resources import files
@@ -8,6 +9,8 @@ from importlib.resources import files
 import gsw
 import pytest
 
+import teos_jax
+from teos_jax._boundary.registry import functions_of
 from teos_jax._stubs import PATHS, stub
 from tests.support.processes import ROOT, run_python
 
@@ -41,6 +44,15 @@ def test_imports_point_downward_and_only_to_jax_and_numpy():
             else:
                 allowed = {"jax", "numpy", *sys.stdlib_module_names, *OPTIONAL.get(layer, ())}
                 assert package in allowed, f"{path} imports {module}"
+
+
+@pytest.mark.parametrize("module", [teos_jax, teos_jax.models, teos_jax.boussinesq])
+def test_the_registry_has_every_function_under_the_name_that_is_exported(module):
+    exported = {name: getattr(module, name) for name in module.__all__}
+    functions = {name: x for name, x in exported.items() if inspect.isfunction(x)}
+    assert functions_of(module) == {
+        n: f for n, f in functions.items() if n not in ("jit", "linear")
+    }
 
 
 def test_importing_changes_nothing_and_loads_nothing():

@@ -1,28 +1,21 @@
-"""The export list, so that a new function is tested without anyone remembering to."""
+"""The registry, so that a new function is tested without anyone remembering to."""
 
 import numpy as np
 import pytest
 
 import teos_jax as teos
+from teos_jax._boundary import registry
+from teos_jax._boundary.registry import label
 from tests.samples.waters import call
 from tests.support.compare import outputs
 
-
-def _functions(module):
-    return {name: f for name, f in vars(module).items() if hasattr(f, "_definition")}
-
-
-FUNCTIONS = _functions(teos)
+FUNCTIONS = registry.functions_of(teos)
 POINTWISE = {name: f for name, f in FUNCTIONS.items() if not f._definition.along_axis}
-EVERY = [f for module in (teos, teos.boussinesq, teos.models) for f in _functions(module).values()]
+EVERY = list(registry.FUNCTIONS.values())
 OF_CELLS = [f for f in EVERY if not f._definition.along_axis]
 OF_COLUMNS = [f for f in EVERY if f._definition.along_axis]
 
 CELLS = 4096
-
-
-def label(function):
-    return f"{function.__module__}.{function.__name__}".removeprefix("teos_jax.")
 
 
 def each(functions, quick=None, slow=""):

@@ -15,7 +15,8 @@ import teos_jax.xarray
 from teos_jax._boundary import registry
 from teos_jax._boundary.registry import label
 
-# Each page of the sidebar, and the modules whose definitions it holds.
+# Each page of the sidebar, and the modules whose definitions it holds. Any other module of
+# definitions is shown on the page that `home` gives it.
 PAGES = {
     "Salinity": ("conductivity", "salinity"),
     "Temperature and entropy": ("temperature", "entropy"),
@@ -50,13 +51,22 @@ TWINS = {f._definition.function: f for f in FUNCTIONS if f._definition.fixed_eos
 MEASURED = json.loads((Path(__file__).parents[1] / "benchmarks" / "results.json").read_text())
 
 
+def home(module):
+    stem = module.split(".", 2)[2]
+    usual = "Model diagnostics" if stem.startswith("layers.") else heading(module)
+    return next((page for page, stems in PAGES.items() if stem in stems), usual)
+
+
+def heading(module):
+    return module.rpartition(".")[2].replace("_", " ").capitalize()
+
+
 def topics():
     """For each page, the functions of each of its modules. Twins go with their parents."""
-    homes = {stem: page for page, stems in PAGES.items() for stem in stems}
-    found = {page: defaultdict(list) for page in PAGES}
+    found = defaultdict(lambda: defaultdict(list), {page: defaultdict(list) for page in PAGES})
     for function in (f for f in FUNCTIONS if not f._definition.fixed_eos):
         module = function._definition.function.__module__
-        found[homes[module.split(".", 2)[2]]][module].append(function)
+        found[home(module)][module].append(function)
     return found
 
 
@@ -121,10 +131,9 @@ def entry(function):
 def page(title, modules):
     parts = [f"# {title}"]
     for module, functions in modules.items():
-        summary, _, rest = inspect.getdoc(sys.modules[module]).partition("\n")
-        heading = module.rpartition(".")[2].replace("_", " ").capitalize()
+        summary, _, rest = (inspect.getdoc(sys.modules[module]) or "").partition("\n")
         parts += [
-            f"## {heading} {{ #about-{heading.split()[-1].lower()} }}",
+            f"## {heading(module)} {{ #about-{heading(module).split()[-1].lower()} }}",
             prose(summary + "\n" + rest),
         ]
         parts += map(entry, functions)

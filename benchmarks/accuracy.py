@@ -5,7 +5,7 @@ import numpy as np
 
 import teos_jax as teos
 from teos_jax._boundary.registry import FUNCTIONS
-from tests.samples.casts import column_arguments
+from tests.samples.columns import column_arguments
 from tests.samples.fits import PROPERTIES, error, fit_errors, funnel
 from tests.samples.waters import call, inputs
 
@@ -27,7 +27,8 @@ def float32():
 
 def _call(function, dtype):
     if function._definition.along_axis:
-        return function(**{k: _cast(x, dtype) for k, x in column_arguments(function).items()})
+        arrays, options = column_arguments(function)
+        return function(**{name: _cast(x, dtype) for name, x in arrays.items()}, **options)
     return call(function, *(_cast(x, dtype) for x in inputs(function, 20_000)))
 
 

@@ -13,11 +13,12 @@ import jax.numpy as jnp
 import numpy as np
 
 import teos_jax as teos
-from benchmarks.accelerators.cases import FUNCTIONS
 from benchmarks.markdown import table
 from benchmarks.timing import once, steady
-from tests.samples.casts import column_arguments, split
-from tests.samples.waters import inputs, required_options
+from tests.accelerators.cases import FUNCTIONS
+from tests.samples.columns import column_arguments
+from tests.samples.kinds import required_options
+from tests.samples.waters import inputs
 
 USUAL = """rho t_from_CT enthalpy_second_derivatives_CT_exact SA_from_SP t_freezing Nsquared
 geo_strf_dyn_height sa_ct_interp models.Nsquared models.heat_content models.mixed_layer_depth
@@ -29,7 +30,7 @@ ALLOWED = {"float32": (1e-3, 3e-2), "float64": (1e-10, 1e-8)}
 def sample(function):
     """Arrays with independent cases along their last axis, and the options."""
     if function._definition.along_axis:
-        return split(column_arguments(function))
+        return column_arguments(function)
     names, values = function._definition.arrays, inputs(function, 960)
     orders = dict(zip(function._definition.orders, values, strict=False))
     arrays = {n: x.copy() for n, x in zip(names, values[len(orders) :], strict=True)}

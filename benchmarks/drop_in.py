@@ -6,9 +6,10 @@ import gsw
 import numpy as np
 
 import teos_jax.gsw
-from benchmarks.timing import in_fresh_process, once, peak_megabytes, side_by_side
+from benchmarks.timing import in_fresh_process, once, side_by_side
 from tests.samples.casts import smooth
 from tests.samples.waters import waters
+from tests.support.memory import peak_megabytes
 
 LIBRARIES = {"gsw": gsw, "teos_jax.gsw": teos_jax.gsw}
 

@@ -16,7 +16,6 @@ from benchmarks.timing import (
     across_processes,
     in_fresh_process,
     once,
-    peak_megabytes,
     persistent_cache,
     side_by_side,
     steady,
@@ -28,6 +27,7 @@ from teos_jax._tables.constants import SALINITY_UNIT
 from teos_jax._tables.specvol_75 import SPECVOL
 from tests.samples.casts import smooth
 from tests.samples.waters import call_gsw, inputs
+from tests.support.memory import peak_megabytes
 
 N = 1_000_000
 HEADLINE = [

@@ -2,7 +2,6 @@
 
 import json
 import os
-import resource
 import subprocess
 import sys
 import tempfile
@@ -66,16 +65,6 @@ def across_processes(function, *args, **options):
     """The median of each figure over three processes. One may have bad luck with its heap."""
     results = [in_fresh_process(function, *args, **options) for _ in range(3)]
     return jax.tree.map(lambda *figures: float(np.median(figures)), *results)
-
-
-def peak_megabytes():
-    """The most resident memory that this process has had."""
-    if sys.platform == "linux":  # ru_maxrss would include the parent's
-        with open("/proc/self/status") as status:
-            return (
-                next(int(line.split()[1]) for line in status if line.startswith("VmHWM")) * 1024e-6
-            )
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1e-6
 
 
 def geometric_mean(values):

@@ -35,6 +35,10 @@ class Quantity(NamedTuple):
         """Another quantity of the same kind."""
         return self._replace(long_name=long_name, standard_name=None)
 
+    def usually(self, typical: float) -> Self:
+        """The same argument with another typical value."""
+        return self._replace(envelope=self.envelope and self.envelope._replace(typical=typical))
+
     def per(self, role: Role, increases: bool = False) -> Self:
         """The same quantity in another role."""
         return self._replace(role=role, increases=increases)
@@ -74,7 +78,7 @@ _POTENTIAL_TEMPERATURE = "sea_water_potential_temperature"
 _CONSERVATIVE_TEMPERATURE = "sea_water_conservative_temperature"
 _BUOYANCY_FREQUENCY = "square_of_brunt_vaisala_frequency_in_sea_water"
 _ANY = Envelope(-1e19, 1e19, 0)
-_POSITIVE = Envelope(0, 1e19, 1, open_below=True)
+_POSITIVE = Envelope(0, 1e19, 7, open_below=True)
 _SURFACE = Envelope(0, 100, 27, open_below=True)
 
 QUANTITIES: dict[str, Quantity] = {
@@ -120,7 +124,7 @@ QUANTITIES: dict[str, Quantity] = {
     "adiabatic_lapse_rate": _Q("K Pa-1", "adiabatic lapse rate"),
     # Pressure, height and position
     "p": _pressure("sea pressure", cf=_SEA_PRESSURE).per("coordinate", increases=True),
-    "p_ref": _pressure("reference sea pressure", 0).per("column"),
+    "p_ref": _pressure("reference sea pressure", 200).per("column"),
     "p_shallow": _pressure("upper sea pressure", 500),
     "p_deep": _pressure("lower sea pressure", 1500),
     "pw": _pressure("sea pressure of the pure water"),
@@ -285,8 +289,8 @@ QUANTITIES: dict[str, Quantity] = {
         "", "kelvins that weigh as one unit of the tracer", _POSITIVE, follows="K / ({tracer})"
     ).per("column"),
     "scale_factor": _Q(
-        "1", "weight of a step in level against the tracer's largest", _POSITIVE
-    ).per("column"),
+        "1", "weight of a step in level against the tracer's largest", _POSITIVE, role="column"
+    ).usually(0.3),
     "x": _Q("", "increasing coordinate", _ANY).per("coordinate", increases=True),
     "y": _Q("", "values at x", _ANY),
     "xi": _Q("", "coordinate to interpolate to", _ANY, follows="{x}").per("target"),

@@ -12,7 +12,8 @@ from pathlib import Path
 
 import jax
 
-from benchmarks.accelerators import cases, compiler, tables
+from benchmarks.accelerators import tables
+from tests.accelerators import cases, compiler
 
 _LONGEST = 300  # s, for one program
 

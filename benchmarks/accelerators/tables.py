@@ -2,8 +2,8 @@
 
 from statistics import median
 
-from benchmarks.accelerators.cases import IN_OTHER_LAYOUTS, OF_CELLS, OF_COLUMNS, limits
 from benchmarks.markdown import fill, table
+from tests.accelerators.cases import IN_OTHER_LAYOUTS, OF_CELLS, OF_COLUMNS, limits
 
 _HEADER = [
     f"{device} {x}" for device in ("GPU", "TPU") for x in ("launches", "scratch", "compiling")

@@ -21,7 +21,7 @@ from teos_jax._properties.temperature import CT_from_t
 from teos_jax._quantities import QUANTITIES, Quantity
 from teos_jax._tables.constants import MODEL_GRAVITY
 
-_N2_MIN = Quantity("s-2", "least N2 to allow", Envelope(-1, 1, 1e-9), role="interface")
+_N2_MIN = Quantity("s-2", "least N2 to allow", Envelope(-1, 1, 1e-6), role="interface")
 _LEAST_SPREAD = 0.01  # K, so that temperature can stratify a uniform column
 # In g/kg and K: round-off in N2 is as large as that in a salinity or a temperature so much greater.
 _NOISE, _NOISE_WITH_CT = 5.0, 70.0

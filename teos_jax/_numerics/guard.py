@@ -18,7 +18,7 @@ _Elementwise = Callable[..., Any]
 
 
 class Envelope(NamedTuple):
-    """The values that an argument may take, and a usual one."""
+    """The values that an argument may take, and a usual one, near which it is tested."""
 
     low: float
     high: float

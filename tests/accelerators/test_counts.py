@@ -2,7 +2,7 @@
 
 import pytest
 
-from benchmarks.accelerators import cases, compiler
+from tests.accelerators import cases, compiler
 
 pytestmark = pytest.mark.gpu_compiler
 

@@ -12,7 +12,8 @@ from numpy.testing import assert_allclose
 import teos_jax as teos
 from teos_jax import models
 from teos_jax._numerics.down import tiling
-from tests.samples.casts import column_arguments, ragged, smooth, split
+from tests.samples.casts import ragged, smooth
+from tests.samples.columns import column_arguments
 from tests.support.compare import assert_matches, outputs
 from tests.support.exports import OF_COLUMNS, each
 from tests.support.forms import forms_for
@@ -50,7 +51,7 @@ def shared_by_all(function, arrays):
 @pytest.mark.parametrize("platform", ["cuda", "tpu"])
 @each(OF_COLUMNS, KINDS, LARGER_KINDS)
 def test_the_forms_for_accelerators(function, platform):
-    arrays, options = split(column_arguments(function))
+    arrays, options = column_arguments(function)
     expected = values_and_slopes(function, options)(arrays)
     with forms_for(platform):
         assert_matches(values_and_slopes(function, options)(arrays), expected, 1e-9)
@@ -58,7 +59,7 @@ def test_the_forms_for_accelerators(function, platform):
 
 @each([f for f in INDEPENDENT if f.__name__ != "distance"], "models.Nsquared", LARGER_KINDS)
 def test_what_columns_share_may_be_given_once(function):
-    arrays, options = split(column_arguments(function))
+    arrays, options = column_arguments(function)
     once = shared_by_all(function, arrays)
     if "dz" in once:  # vanished in some columns, and lost in the others
         once["dz"] = np.where(np.arange(24) == 12, np.nan, once["dz"])
@@ -83,7 +84,7 @@ def test_tiles_change_nothing(monkeypatch, platform):
 
 @pytest.mark.slow
 def test_narrow_tiles_for_a_function_that_iterates(monkeypatch):
-    arrays, options = split(column_arguments(models.stabilise))
+    arrays, options = column_arguments(models.stabilise)
     arrays |= {"N2_min": arrays["N2_min"][:, 0], "g": arrays["g"][0]}
     expected = values_and_slopes(models.stabilise, options)(arrays)
     monkeypatch.setattr(tiling, "_NARROW", 24 * 9)
@@ -139,7 +140,7 @@ def test_a_cast_of_70000_levels(platform):
 @pytest.mark.parametrize("inside", [True, False], ids=["set_mesh", "outside"])
 @each(OF_COLUMNS, "Nsquared models.heat_content", f"tracer_interp models.Nsquared {LARGER_KINDS}")
 def test_an_explicit_mesh(function, inside):
-    arrays, options = split(column_arguments(function))
+    arrays, options = column_arguments(function)
     mesh = jax.make_mesh((4,), ("x",), (AxisType.Explicit,))
     if function in INDEPENDENT:
         arrays = arrays if inside or function is teos.distance else shared_by_all(function, arrays)

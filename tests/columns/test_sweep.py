@@ -10,7 +10,7 @@ from jax.sharding import Mesh, NamedSharding, PartitionSpec
 from numpy.testing import assert_allclose, assert_array_equal
 
 from teos_jax import models
-from tests.samples.casts import column_arguments, split
+from tests.samples.columns import column_arguments
 from tests.support.compare import assert_matches, outputs
 from tests.support.exports import OF_COLUMNS, each
 from tests.support.portability import assert_lowers_for_accelerators, assert_no_collective
@@ -28,7 +28,7 @@ def drop_in_of(function):
 
 @each(OF_COLUMNS, KINDS, LARGER_KINDS)
 def test_gradients_on_ragged_casts(function):
-    arrays, options = split(column_arguments(function))
+    arrays, options = column_arguments(function)
     rng = np.random.default_rng(0)
     clean = outputs(function(**arrays, **options))
     # Ratios have poles, near which no finite difference is good. Those cells weigh little.
@@ -69,7 +69,7 @@ def test_gradients_on_ragged_casts(function):
 @each(INDEPENDENT, KINDS, LARGER_KINDS)
 def test_sharded_columns_on_any_axis(function):
     """Levels in the middle of three dimensions, and the first split over four devices."""
-    arrays, options = split(column_arguments(function))
+    arrays, options = column_arguments(function)
     expected = outputs(function(**arrays, **options))
 
     def fold(x):
@@ -89,7 +89,7 @@ def test_sharded_columns_on_any_axis(function):
 
 @each(OF_COLUMNS, KINDS, LARGER_KINDS)
 def test_float32_lowers_for_accelerators(function):
-    arrays, options = split(column_arguments(function))
+    arrays, options = column_arguments(function)
     batch = {name: jax.ShapeDtypeStruct((2, *x.shape), np.float32) for name, x in arrays.items()}
     exported = assert_lowers_for_accelerators(jax.vmap(lambda x: function(**x, **options)), batch)
     assert {y.dtype for y in exported.out_avals} == {np.dtype(np.float32)}
@@ -97,7 +97,7 @@ def test_float32_lowers_for_accelerators(function):
 
 @each(INDEPENDENT, KINDS, LARGER_KINDS)
 def test_no_columns_and_one_level(function):
-    arrays, options = split(column_arguments(function))
+    arrays, options = column_arguments(function)
     empty = function(**{name: x[..., :0] for name, x in arrays.items()}, **options)
     assert {y.shape[-1] for y in outputs(empty)} == {0}
     one_level = {name: x[:1] if len(x) in (23, 24) else x for name, x in arrays.items()}
@@ -118,7 +118,7 @@ def test_a_single_layer_has_no_interface():
 @each(OF_COLUMNS, KINDS, LARGER_KINDS)
 def test_drop_in_in_memory_and_lazy(function):
     dask_array = pytest.importorskip("dask.array")
-    arrays, options = split(column_arguments(function))
+    arrays, options = column_arguments(function)
     expected, drop_in = function(**arrays, **options), drop_in_of(function)
     assert_matches(drop_in(**arrays, **options), expected, 1e-10)
     lazy = drop_in(**{n: dask_array.from_array(x, 20) for n, x in arrays.items()}, **options)
@@ -128,7 +128,7 @@ def test_drop_in_in_memory_and_lazy(function):
 
 @each(INDEPENDENT, "models.Nsquared", LARGER_KINDS)
 def test_any_number_of_levels_can_be_exported(function):
-    arrays, options = split(column_arguments(function))
+    arrays, options = column_arguments(function)
     (n,) = jax.export.symbolic_shape("n", constraints=["n >= 3"])
     rows = {24: n, 23: n - 1}
     shapes = {
@@ -144,7 +144,7 @@ def test_any_number_of_levels_can_be_exported(function):
     "models.wave_speed",
 )
 def test_second_derivatives_on_layers(function):
-    arrays, options = split(column_arguments(function))
+    arrays, options = column_arguments(function)
     name = next(name for name in ("T", "N2", "tracer") if name in arrays)
     x = arrays[name]
     dx = 1e-7 * np.nanmax(x) * np.random.default_rng(0).uniform(0.5, 1, x.shape)

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from benchmarks import device
-from benchmarks.accelerators.cases import FUNCTIONS
+from tests.accelerators.cases import FUNCTIONS
 from tests.support.forms import forms_for
 
 

@@ -11,8 +11,9 @@ import teos_jax as teos
 import teos_jax.torch
 from teos_jax.torch.__main__ import _main
 from teos_jax.torch._writer import Wanted, module_text, runtime
-from tests.samples.casts import column_arguments, split
-from tests.samples.waters import inputs, required_options
+from tests.samples.columns import column_arguments
+from tests.samples.kinds import required_options
+from tests.samples.waters import inputs
 from tests.support.exports import EVERY, each, label
 from tests.support.processes import run_python
 
@@ -24,7 +25,7 @@ WAVY = teos.EquationOfState(lambda SA, CT, p, k: 10 * p * jax.scipy.special.i0e(
 def test_this_jax_makes_nothing_without_a_translation(function):
     definition = function._definition
     if definition.along_axis:
-        options = split(column_arguments(function))[1]
+        options = column_arguments(function)[1]
     else:
         options = dict(zip(definition.orders, inputs(function, 1), strict=False))
         options |= required_options(function)

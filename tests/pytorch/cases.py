@@ -6,11 +6,11 @@ import jax
 import numpy as np
 import torch
 
-from tests.columns.test_ties import tied
 from tests.properties.test_sweep import N, with_bad_cells
 from tests.properties.test_ties import ATLAS, JOINS
-from tests.samples.casts import column_arguments, split
-from tests.samples.waters import inputs, required_options
+from tests.samples.columns import column_arguments, tied
+from tests.samples.kinds import required_options
+from tests.samples.waters import inputs
 from tests.support.compare import assert_within, outputs
 
 
@@ -40,7 +40,7 @@ def awkward_cells(function):
 
 def awkward_columns(function):
     """Ragged casts, and beside them casts with ties, which end in land."""
-    ragged, options = split(column_arguments(function))
+    ragged, options = column_arguments(function)
     ties, _ = tied(function)
 
     def joined(name):

@@ -12,8 +12,9 @@ import teos_jax as teos
 import teos_jax.torch as ours
 from teos_jax import boussinesq, models
 from tests.pytorch.cases import assert_agrees, awkward, by_torch, translated
-from tests.samples.casts import column_arguments, split
-from tests.samples.waters import inputs, required_options
+from tests.samples.columns import column_arguments
+from tests.samples.kinds import required_options
+from tests.samples.waters import inputs
 from tests.support.compare import assert_within, outputs
 from tests.support.exports import each
 
@@ -28,7 +29,7 @@ KINDS = POINTWISE + COLUMNS
 def smooth_case(function):
     """A few cells away from kinks, as factors on them, so that one step suits every argument."""
     if function._definition.along_axis:
-        arrays, options = split(column_arguments(function))
+        arrays, options = column_arguments(function)
         arrays = {n: x[:6, 8:11:2] if x.ndim > 1 else x[8:11:2] for n, x in arrays.items()}
         arrays |= {n: arrays[n][:5] for n in function._definition.having("interface")}
         if "density" in arrays:

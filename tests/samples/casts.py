@@ -2,8 +2,6 @@
 
 import numpy as np
 
-from tests.samples.waters import required_options
-
 
 def smooth(levels, columns, deepest=5000.0):
     """SA, CT and a 1-D p: a thermocline and a halocline of random strength, with some noise."""
@@ -51,60 +49,3 @@ def layered(levels=24, columns=40):
     S[:4, 2] = np.nan  # under an ice shelf
     S[:5, 3], T[:5, 3] = S[0, 3], T[0, 3]  # a fully mixed layer
     return S, np.where(np.isnan(S), np.nan, T), depth, dz
-
-
-def _on_layers(function, columns):
-    S, T, depth, dz = layered(columns=columns)
-    rng = np.random.default_rng(3)
-    density = np.sort(rng.uniform(1024, 1028, (7, columns)), axis=0)
-    values = {
-        **{"S": S, "T": T, "tracer": T**2, "depth": depth, "p": depth, "dz": dz},
-        **{"S_ref": (S + 34.7) / 2, "T_ref": 0.9 * T, "density": density, "edges": density},
-        **{"S_x": 1e-6 * rng.normal(size=S.shape), "T_x": 1e-5 * rng.normal(size=S.shape)},
-        **{"N2": 1e-4 * (T[:-1] - T[1:]), "top": rng.uniform(1, 50, columns)},
-        **dict.fromkeys(["reference_depth", "draft"], rng.uniform(5, 15, columns)),
-        "N2_min": rng.uniform(1e-6, 2e-6, S[1:].shape),
-        "max_slope": rng.uniform(0.005, 0.01, columns),
-    }
-    spread = rng.uniform(0.95, 1.05, columns)
-    definition = function._definition
-    return {
-        n: values.get(n, spread * (definition.envelope(n).typical or 10)).copy()
-        for n in definition.arrays
-        if (n, definition.signature.parameters[n].default) != ("depth", None)
-    }
-
-
-def column_arguments(function, columns=40):
-    """Keywords with the levels along axis 0 of ragged casts."""
-    if function.__module__.endswith("models"):
-        return _on_layers(function, columns) | required_options(function) | {"axis": 0}
-    SA, CT, p = ragged(columns=columns)
-    rng, name = np.random.default_rng(3), function.__name__
-    targets = np.round(np.sort(rng.uniform(0, 1, (7, columns)) ** 2 * 4000, axis=0) + 0.5, 3)
-    values = {
-        **dict.fromkeys(["SA", "tracer"], SA),
-        **dict.fromkeys(["CT", "t", "y"], CT),
-        **dict.fromkeys(["p", "x"], p),
-        **dict.fromkeys(["p_i", "xi", "p_Neutral_Density"], targets),
-        **dict.fromkeys(["Neutral_Density", "gamma_n"], rng.uniform(24, 28, targets.shape)),
-        "p_ref": np.round(rng.uniform(50, 400, columns), 3),
-        "lat": rng.uniform(10, 70, columns),
-        "lon": np.linspace(170, 200, columns),
-        "delta_p": rng.uniform(5, 200, SA.shape),
-        "layer_index": np.arange(1.0, 8.0)[:, None] + np.zeros(columns),
-        "geo_strf": CT - 20,
-        "N2_min": rng.uniform(1e-6, 2e-6, SA[1:].shape),
-        "factor": np.full(columns, 7.0),
-        "scale_factor": np.full(columns, 0.3),
-    }
-    if name == "distance":
-        values |= {"lon": SA * 5, "lat": CT * 2}
-    arguments = {n: values[n].copy() for n in function._definition.arrays if n != "max_dp"}
-    return arguments | {"axis": 0} | ({"interpolate": True} if name == "mlp" else {})
-
-
-def split(arguments):
-    """The arrays, and the options."""
-    arrays = {name: x for name, x in arguments.items() if isinstance(x, np.ndarray)}
-    return arrays, {name: x for name, x in arguments.items() if name not in arrays}

@@ -2,12 +2,11 @@
 
 import warnings
 from functools import lru_cache
-from inspect import Parameter
 
 import gsw
 import numpy as np
 
-from teos_jax import models
+from tests.samples.kinds import orders, required_options
 
 # Ranges of SA, of CT above its freezing point, and of p.
 REGIONS = {
@@ -92,25 +91,13 @@ def inputs(function, n, region="ocean"):
         renamed = {"t": "CT_freezing", "CT": "CT_freezing"}
     elif "Baltic" in name:
         renamed = {"lon": "baltic_lon", "lat": "baltic_lat"}
-    orders = {"gibbs": [0, 1, 1], "gibbs_ice": [1, 1]}.get(name, [])
     cells = waters(n, region)
     definition = function._definition
     known = {x: cells.get(renamed.get(x, x)) for x in definition.arrays}
     spread = np.random.default_rng(1).uniform(0.9, 1.1, n)
-    return orders + [
+    return list(orders(function).values()) + [
         spread * definition.envelope(x).typical if y is None else y for x, y in known.items()
     ]
-
-
-def required_options(function):
-    """A value for each keyword that has no default."""
-    parameters = function._definition.signature.parameters
-    samples = {"eos": models.JMD95, "rule": "pop"}
-    return {
-        n: x
-        for n, x in samples.items()
-        if n in parameters and parameters[n].default is Parameter.empty
-    }
 
 
 def call(function, *args):

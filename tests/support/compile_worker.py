@@ -12,11 +12,11 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from benchmarks.timing import peak_megabytes
-from tests.samples.casts import column_arguments, split
+from tests.samples.columns import column_arguments
 from tests.samples.waters import call, inputs
 from tests.support.compare import outputs
 from tests.support.exports import EVERY, label
+from tests.support.memory import peak_megabytes
 
 MOST_MEGABYTES = 2000
 
@@ -30,7 +30,7 @@ def watch_memory():
 
 def results_and_arguments(function):
     if function._definition.along_axis:
-        arrays, options = split(column_arguments(function))
+        arrays, options = column_arguments(function)
         return (lambda x: outputs(function(**x, **options))), arrays
     args, count = inputs(function, 40), len(function._definition.orders)
     return (lambda x: outputs(call(function, *args[:count], *x))), args[count:]

@@ -17,9 +17,10 @@ from teos_jax._quantities import DEPTH, QUANTITIES, Quantity
 from teos_jax._tables.constants import MODEL_DENSITY, MODEL_GRAVITY, PA_PER_DBAR, cp0
 
 _RHO0 = QUANTITIES["rho0"].per("column")
-_LIMIT = DEPTH.per("column")
+_LIMIT = DEPTH.per("column").usually(0)
 BOTTOM = _LIMIT.named("lower depth")._replace(envelope=Envelope(-20, inf, 700))
 DRAFT = _LIMIT.named("depth of the top of the first layer that has a thickness")
+_LOAD = QUANTITIES["p_ref"].named("sea pressure on top of the water, as under ice").usually(0)
 _LIMITS = {"top": _LIMIT.named("upper depth"), "bottom": BOTTOM, "draft": DRAFT}
 
 
@@ -85,7 +86,7 @@ def layer_mean(
 
 @declare(
     quantities={
-        "p_surface": QUANTITIES["p_ref"].named("sea pressure on top of the water, as under ice"),
+        "p_surface": _LOAD,
         "g": QUANTITIES["g"].per("column"),
     },
     scratch=7,

@@ -22,6 +22,7 @@ from teos_jax._quantities import DEPTH, DEPTH_ROUND_OFF, Quantity
 _F = TypeVar("_F", bound=Callable[..., Any])
 
 _THINNEST = 1e-6  # m: the weight of a level that has no thickness
+_REFERENCE = DEPTH.named("depth that the change is taken from").per("column").usually(10)
 
 
 def _declared(name: str, long_name: str, units: str, criterion: str) -> Callable[[_F], _F]:
@@ -31,7 +32,7 @@ def _declared(name: str, long_name: str, units: str, criterion: str) -> Callable
         quantities={
             "depth": DEPTH,
             "threshold": step.named("the change that marks the base"),
-            "reference_depth": DEPTH.named("depth that the change is taken from").per("column"),
+            "reference_depth": _REFERENCE,
             "smoothing": step.named("width of a soft threshold, if any"),
             name: Quantity("m", long_name, None, standard_name),
         },

@@ -23,7 +23,7 @@ from teos_jax._tables.constants import EARTH_RADIUS, MODEL_GRAVITY
 
 _EQUATORIAL = 5.0  # degrees of latitude
 _STRONGEST = 900.0  # 1/s^2
-_GRADIENT = Envelope(-100, 100, 0)
+_GRADIENT = Envelope(-100, 100, 3e-6)
 LEVELS = DEPTH.named("depth of each level, if they are not the middles of their layers")
 
 

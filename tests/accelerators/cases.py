@@ -7,13 +7,13 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from benchmarks.accelerators.compiler import compile_for, launches
 from teos_jax import models
 from teos_jax._boundary.registry import FUNCTIONS
+from tests.accelerators.compiler import compile_for, launches
+from tests.samples.kinds import kind, orders, required_options
 
 # A name may be followed by one of these.
 VARIANTS = {"smooth": {"smoothing": 0.01}, "mrst": {"interp_method": "mrst"}}
-_REQUIRED = {"eos": models.WRIGHT_REDUCED, "rule": "pop", "ns": 0, "nt": 1, "np": 1}
 
 ONE_PASS = """Nsquared Nsquared_min Turner_Rsubrho IPV_vs_fNsquared_ratio isopycnal_vs_ntp_CT_ratio
 mlp distance geostrophic_velocity models.Nsquared models.neutral_slope models.heat_content
@@ -71,7 +71,7 @@ def program(name, gradient, plan):
     function = FUNCTIONS[name]
     definition = function._definition
     required = [n for n, p in definition.signature.parameters.items() if p.default is p.empty]
-    fixed = {n: _REQUIRED[n] for n in required if n not in definition.arrays}
+    fixed = required_options(function, models.WRIGHT_REDUCED) | orders(function)
     fixed |= VARIANTS.get(variant, {})
     shapes = {n: plan.shape for n in required if n in definition.arrays}
     if definition.along_axis:
@@ -98,12 +98,14 @@ def program(name, gradient, plan):
 
 def _shape(definition, name, plan):
     role, levels = definition.quantity(name).role, plan.shape[plan.axis]
-    if role == "column" or (name, role) == ("lat", "level"):
+    own = kind(definition.quantity(name))
+    if role == "column" or (own, role) == ("latitude", "level"):
         return ()
     if role == "station":
         return ((np.delete(plan.shape, plan.axis).tolist() or [levels])[-1],)
     if role == "target":
-        return (levels if name in ("p_i", "xi") else 13,)
-    if role == "coordinate" and plan.depth != "field" and name not in ("lon", "lat"):
+        targets = {kind(definition.quantity(x)) for x in definition.having("target")}
+        return (levels if targets == {"target position"} else 13,)
+    if own in ("position", "thickness") and plan.depth != "field":
         return (levels,)
     return tuple(n - (role == "interface" and i == plan.axis) for i, n in enumerate(plan.shape))

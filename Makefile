@@ -2,6 +2,10 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
+# uv installs in a tenth of pip's time, so it is used if it is there. `make UV=` keeps to pip.
+UV ?= $(shell command -v uv)
+NEW_ENV = $(if $(UV),$(UV) venv --quiet --allow-existing --seed --python "$$(command -v $(PYTHON))",$(PYTHON) -m venv)
+install = $(if $(UV),$(UV) pip install --python $(1)/bin/python,$(1)/bin/pip install) --quiet
 PYTEST := $(BIN)/pytest -q -n auto --maxprocesses 4
 # The accelerators' plug-ins need no network, and are given none.
 OFFLINE ?= unshare --net $(if $(filter 0,$(shell id -u)),,--map-root-user)
@@ -52,12 +56,12 @@ lint: $(VENV)/lint.installed
 
 wheel: $(VENV)/lint.installed
 	rm -rf dist
-	$(BIN)/python -m build --wheel
+	$(BIN)/python -m build --wheel $(if $(UV),--installer uv)
 
 # The wheel must work on its own: outside the checkout, without gsw, and with its atlas.
 check-wheel: wheel
 	outside=$$(mktemp -d) && trap 'rm -rf "$$outside"' EXIT && cd "$$outside" && \
-	$(PYTHON) -m venv env && env/bin/pip install --quiet --no-compile "$(CURDIR)"/dist/*.whl && \
+	$(NEW_ENV) env && $(call install,env) "$(CURDIR)"/dist/*.whl && \
 	env/bin/python -c 'import teos_jax.gsw as gsw; SA = gsw.SA_from_SP(35, 10, 1, 0); \
 		print("From the wheel: SA =", SA); assert abs(SA - 35.165594) < 1e-6'
 
@@ -87,30 +91,30 @@ test-gpu-compiler: $(VENV)-gpu/compiler.installed
 
 # For example: make device JAX='jax[cuda13]'
 device: $(VENV)/demo.installed
-	$(if $(JAX),$(BIN)/pip install --quiet '$(JAX)')
+	$(if $(JAX),$(call install,$(VENV)) '$(JAX)')
 	$(BIN)/python -m benchmarks.device $(FUNCTIONS)
 
 stubs: $(VENV)/lint.installed
 	$(BIN)/python -m teos_jax._stubs
 
-# One pip run is quicker than one for each target. No target needs it.
+# One install is quicker than one for each target. No target needs it.
 setup: | $(VENV)/pyvenv.cfg
-	$(BIN)/pip install --quiet --editable '.[demo,test,lint,examples,docs]'
+	$(call install,$(VENV)) --editable '.[demo,test,lint,examples,docs]'
 	touch $(patsubst %,$(VENV)/%.installed,demo test lint examples docs)
 
 $(VENV)-%/compiler.installed: pyproject.toml
-	$(PYTHON) -m venv $(@D)
-	$(@D)/bin/pip install --quiet --editable '.[$*-compiler]'
+	$(NEW_ENV) $(@D)
+	$(call install,$(@D)) --editable '.[$*-compiler]'
 	touch $@
 
 $(VENV)-torch/%.installed: pyproject.toml
-	$(PYTHON) -m venv $(@D)
-	$(TORCH)/pip install --quiet --editable '.[torch-$*]'
+	$(NEW_ENV) $(@D)
+	$(call install,$(@D)) --editable '.[torch-$*]'
 	touch $@
 
 $(VENV)/pyvenv.cfg:
-	$(PYTHON) -m venv $(VENV)
+	$(NEW_ENV) $(VENV)
 
 $(VENV)/%.installed: pyproject.toml | $(VENV)/pyvenv.cfg
-	$(BIN)/pip install --quiet --editable '.[$*]'
+	$(call install,$(VENV)) --editable '.[$*]'
 	touch $@

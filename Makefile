@@ -13,7 +13,7 @@ TORCH := $(abspath $(VENV))-torch/bin
 EXAMPLES := $(filter-out demo pytorch,$(basename $(notdir $(wildcard examples/*.py))))
 
 .PHONY: setup demo test test-slow test-thorough test-short lint wheel check-wheel examples figures docs bench stubs
-.PHONY: test-slice test-gpu-compiler accelerators device test-torch example-pytorch bench-torch
+.PHONY: test-meshes test-gpu-compiler accelerators device test-torch example-pytorch bench-torch
 .PRECIOUS: $(VENV)/%.installed $(VENV)-%/compiler.installed $(VENV)-torch/%.installed
 
 demo: $(VENV)/demo.installed
@@ -22,14 +22,20 @@ demo: $(VENV)/demo.installed
 test: $(VENV)/test.installed
 	$(PYTEST)
 
+# Four simulated devices, in a process of their own.
+test-meshes: $(VENV)/test.installed
+	$(PYTEST) -m "" tests/meshes $(SWEPT)
+
 test-slow: $(VENV)/test.installed
 	$(PYTEST) -m slow
 
 test-thorough: $(VENV)/test.installed
 	$(PYTEST) -m "not gpu_compiler"
+	$(PYTEST) -m "" tests/meshes
 
 # One part in 24 of the sweeps that only test-thorough runs. The commit chooses which.
 SLICE ?= $(shell printf %d 0x$$(git rev-parse --short=6 HEAD 2>/dev/null || echo 0))
+SWEPT = $(if $(filter all,$(SLICE)),,--slice $(SLICE))
 test-slice: $(VENV)/test.installed
 	$(PYTEST) -m "thorough and not more_seeds" --slice $(SLICE)
 

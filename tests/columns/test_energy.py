@@ -11,7 +11,7 @@ from tests.support.compare import assert_matches
 
 pytestmark = pytest.mark.xdist_group("energy")
 nan, eos, G = np.nan, models.WRIGHT_REDUCED, 9.80665
-S, T, depth, dz = cm4.arrays(6)
+S, T, depth, dz = cm4.arrays(2)  # wide enough for tiles
 EDGES = np.r_[0, dz.cumsum()][:, None, None]
 LINEAR = models.linear(1000, 2e-4)
 

@@ -12,7 +12,7 @@ from tests.support.compare import assert_matches, assert_within
 
 pytestmark = pytest.mark.xdist_group("layers")
 nan, eos = np.nan, models.WRIGHT_REDUCED
-S, T, depth, dz = cm4.arrays(6)
+S, T, depth, dz = cm4.arrays(2)  # wide enough for tiles
 LINEAR = models.linear(1000, 2e-4, 8e-4)
 
 

@@ -6,16 +6,16 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
-from jax.sharding import Mesh, NamedSharding, PartitionSpec
 from numpy.testing import assert_allclose, assert_array_equal
 
 from teos_jax import models
 from tests.samples.columns import column_arguments
+from tests.samples.kinds import kinds
+from tests.support.columns import usual
 from tests.support.compare import assert_matches, outputs
-from tests.support.exports import OF_COLUMNS, each
-from tests.support.portability import assert_lowers_for_accelerators, assert_no_collective
+from tests.support.exports import INDEPENDENT, OF_COLUMNS, each, label
+from tests.support.portability import assert_lowers_for_accelerators
 
-INDEPENDENT = [f for f in OF_COLUMNS if f.__name__ != "geostrophic_velocity"]
 KINDS = "Nsquared pchip_interp models.heat_content models.wave_speed"
 LARGER_KINDS = "geo_strf_dyn_height mlp models.mixed_layer_depth models.remap_to_density"
 LARGER_KINDS += " models.stabilise"
@@ -26,30 +26,25 @@ def drop_in_of(function):
     return getattr(module, function.__name__)
 
 
-@each(OF_COLUMNS, KINDS, LARGER_KINDS)
+@each(OF_COLUMNS, KINDS, " ".join(map(label, OF_COLUMNS)))
 def test_gradients_on_ragged_casts(function):
-    arrays, options = column_arguments(function)
-    rng = np.random.default_rng(0)
-    clean = outputs(function(**arrays, **options))
-    # Ratios have poles, near which no finite difference is good. Those cells weigh little.
-    sizes = [(np.nan_to_num(np.abs(y)), np.nanmedian(np.abs(y))) for y in clean]
-    weights = [rng.uniform(0.5, 1, y.shape) * usual**3 / (usual + y) ** 4 for y, usual in sizes]
+    case, rng = usual(function), np.random.default_rng(0)
+    arrays, slopes = case.arrays, case.run()[1]
 
-    def loss(arrays):
-        results = outputs(function(**arrays, **options))
-        return sum(jnp.nansum(w * y) for w, y in zip(weights, results, strict=True))
+    def loss(changes):
+        return sum(
+            np.nansum(w * y) for w, y in zip(case.weights, case.run(changes)[0], strict=True)
+        )
 
-    gradient = jax.jit(jax.grad(loss))
-    slopes = gradient(arrays)
     for name, x in arrays.items():
         assert np.isfinite(slopes[name]).all()
         assert_array_equal(slopes[name][np.isnan(x)], 0)
-        if name == "layer_index":
+        if kinds(function)[name] == "target index":
             continue
         # Tied levels cannot all move at once without meeting a kink: test_ties.py moves each.
         dx = 1e-8 * np.nanmax(np.abs(x)) * rng.uniform(0.5, 1, x.shape) * (x != 0)
         dx[(slice(7),) * (x.ndim - 1) + (slice(3, 5),)] = 0
-        change = (loss(arrays | {name: x + dx}) - loss(arrays | {name: x - dx})) / 2
+        change = (loss({name: x + dx}) - loss({name: x - dx})) / 2
         size = np.nansum(np.abs(slopes[name] * dx))
         assert size > 0
         assert abs(np.sum(slopes[name] * dx) - change) < 1e-5 * size + 1e-13, name
@@ -61,30 +56,9 @@ def test_gradients_on_ragged_casts(function):
             spoilt[..., 10] = value
             if x.ndim > 1:
                 spoilt[3, 11] = value
-            after = gradient(arrays | {name: spoilt})
+            after = case.run({name: spoilt})[1]
             assert all(np.isfinite(slope).all() for slope in after.values()), (name, value)
             assert_allclose(after[first][:, 13:], slopes[first][:, 13:], rtol=1e-9)
-
-
-@each(INDEPENDENT, KINDS, LARGER_KINDS)
-def test_sharded_columns_on_any_axis(function):
-    """Levels in the middle of three dimensions, and the first split over four devices."""
-    arrays, options = column_arguments(function)
-    expected = outputs(function(**arrays, **options))
-
-    def fold(x):
-        return np.moveaxis(x.reshape(*x.shape[:-1], 8, 5), 0, 1) if x.ndim > 1 else x.reshape(8, 5)
-
-    sharding = NamedSharding(Mesh(jax.devices(), "x"), PartitionSpec("x"))
-    folded = {
-        n: fold(x)[:, None] if (n, x.ndim) == ("lat", 1) else fold(x) for n, x in arrays.items()
-    }
-    folded = jax.device_put(folded, sharding)
-    compiled = jax.jit(lambda x: function(**x, **options | {"axis": -2})).lower(folded).compile()
-    assert_no_collective(compiled, but_to_stop="stabilise" in function.__name__)
-    for y, flat in zip(outputs(compiled(folded)), expected, strict=True):
-        assert y.sharding.is_equivalent_to(sharding, y.ndim)
-        assert_matches(y, fold(np.asarray(flat)), 1e-10)
 
 
 @each(OF_COLUMNS, KINDS, LARGER_KINDS)
@@ -119,7 +93,7 @@ def test_a_single_layer_has_no_interface():
 def test_drop_in_in_memory_and_lazy(function):
     dask_array = pytest.importorskip("dask.array")
     arrays, options = column_arguments(function)
-    expected, drop_in = function(**arrays, **options), drop_in_of(function)
+    expected, drop_in = usual(function).values, drop_in_of(function)
     assert_matches(drop_in(**arrays, **options), expected, 1e-10)
     lazy = drop_in(**{n: dask_array.from_array(x, 20) for n, x in arrays.items()}, **options)
     assert all(isinstance(y, dask_array.Array) for y in outputs(lazy))
@@ -135,7 +109,7 @@ def test_any_number_of_levels_can_be_exported(function):
         k: jax.ShapeDtypeStruct([rows.get(i, i) for i in x.shape], float) for k, x in arrays.items()
     }
     exported = jax.export.export(jax.jit(lambda x: function(**x, **options)))(shapes)
-    assert_matches(exported.call(arrays), function(**arrays, **options), 1e-10)
+    assert_matches(exported.call(arrays), usual(function).values, 1e-10)
 
 
 @each(

@@ -11,7 +11,7 @@ import teos_jax as teos
 from teos_jax import models
 from tests.samples.columns import tied
 from tests.samples.kinds import kinds
-from tests.support.exports import OF_COLUMNS, each
+from tests.support.exports import INDEPENDENT, each
 from tests.support.forms import forms_for
 from tests.support.slopes import assert_between_sides
 
@@ -33,7 +33,7 @@ def nearly(function, arrays):
 
 
 @each(
-    [f for f in OF_COLUMNS if f.__name__ != "geostrophic_velocity"],
+    INDEPENDENT,
     "pchip_interp geo_strf_dyn_height models.mixed_layer_depth models.heat_content",
     "sa_ct_interp tracer_interp mlp Nsquared_min models.wave_speed models.isopycnal_depth",
 )

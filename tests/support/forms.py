@@ -9,13 +9,17 @@ _PLATFORM = jax.make_user_context(None)  # a part of the key of every cache of t
 
 
 @contextmanager
-def forms_for(platform):
-    """Every choice between devices goes as for "cpu", "cuda" or "tpu"."""
+def forms_for(platform, apart=False):
+    """Every choice between devices goes as for "cpu", "cuda" or "tpu".
+
+    With `apart` nothing traced before is found again, as a test that patches the package needs.
+    """
 
     def choose(*args, default, **forms):
-        chosen.append(forms.get(platform, default))
-        return chosen[-1](*args)
+        return forms.get(platform, default)(*args)
 
-    chosen = []
-    with _PLATFORM(platform), mock.patch("jax.lax.platform_dependent", choose):
-        yield chosen
+    with (
+        _PLATFORM(object() if apart else platform),
+        mock.patch("jax.lax.platform_dependent", choose),
+    ):
+        yield

@@ -1,7 +1,5 @@
 """Compiling ends, in bounded memory, under a plain `jax.jit` with XLA's default flags."""
 
-import re
-
 import jax
 import numpy as np
 import pytest
@@ -72,11 +70,9 @@ def test_tuning_follows_the_platform_of_an_export():
             return teos.t_from_CT(SA, CT, p), teos.pchip_interp(p, CT, p[:2])
 
         module = jax.export.export(jax.jit(work), platforms=[platform])(field, field, field)
-        return set(
-            re.findall(r"reduce_precision|func\.call @tile|call @tile", module.mlir_module())
-        )
+        return {mark for mark in ("reduce_precision", "call @tile") if mark in module.mlir_module()}
 
-    assert tuning("cpu")
+    assert tuning("cpu") == {"reduce_precision", "call @tile"}
     assert not tuning("cuda")
 
 

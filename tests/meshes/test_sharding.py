@@ -1,4 +1,4 @@
-"""Sharded arrays stay where they are. conftest.py makes four simulated devices."""
+"""Sharded arrays stay where they are."""
 
 import socket
 import subprocess
@@ -91,7 +91,6 @@ def test_shard_map_with_some_arguments_shared(function):
     assert_matches(mapped(first), local(first), 1e-11)
 
 
-@pytest.mark.slow
 def test_gradient_of_columns_through_shard_map():
     CT = ragged()[1]
 
@@ -103,12 +102,11 @@ def test_gradient_of_columns_through_shard_map():
     assert_matches(*slopes, 1e-11)
 
 
-@pytest.mark.slow
 def test_two_processes():
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
-    command = [sys.executable, "-m", "tests.support.distributed_worker", f"127.0.0.1:{port}"]
+    command = [sys.executable, "-m", "tests.meshes.distributed_worker", f"127.0.0.1:{port}"]
     options = {"env": plain_environment(), "cwd": Path(__file__).parents[2], "text": True}
     workers = [
         subprocess.Popen([*command, rank], stdout=subprocess.PIPE, **options) for rank in "01"

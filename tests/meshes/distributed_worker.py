@@ -1,4 +1,4 @@
-"""One of the two processes of test_devices.py. Each holds and checks half of the columns."""
+"""One of the two processes of test_sharding.py. Each holds and checks half of the columns."""
 
 import sys
 

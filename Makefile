@@ -13,7 +13,7 @@ TORCH := $(abspath $(VENV))-torch/bin
 EXAMPLES := $(filter-out demo pytorch,$(basename $(notdir $(wildcard examples/*.py))))
 
 .PHONY: setup demo test test-slow test-thorough test-short lint wheel check-wheel examples figures docs bench stubs
-.PHONY: test-meshes test-gpu-compiler accelerators device test-torch example-pytorch bench-torch
+.PHONY: release test-meshes test-gpu-compiler accelerators device test-torch example-pytorch bench-torch
 .PRECIOUS: $(VENV)/%.installed $(VENV)-%/compiler.installed $(VENV)-torch/%.installed
 
 demo: $(VENV)/demo.installed
@@ -22,32 +22,33 @@ demo: $(VENV)/demo.installed
 test: $(VENV)/test.installed
 	$(PYTEST)
 
+# Of the sweeps, the next two targets and test-torch take every function that has changed since the
+# last release, and one in 24 of the rest, which the commit chooses. SLICE=all takes every one.
+SLICE ?= $(shell printf %d 0x$$(git rev-parse --short=6 HEAD 2>/dev/null || echo 0))
+SWEPT = $(if $(filter all,$(SLICE)),,--slice $(SLICE))
+
+test-slow: $(VENV)/test.installed
+	$(PYTEST) -m "(slow or thorough) and not more_seeds" $(SWEPT)
+
 # Four simulated devices, in a process of their own.
 test-meshes: $(VENV)/test.installed
 	$(PYTEST) -m "" tests/meshes $(SWEPT)
-
-test-slow: $(VENV)/test.installed
-	$(PYTEST) -m slow
 
 test-thorough: $(VENV)/test.installed
 	$(PYTEST) -m "not gpu_compiler"
 	$(PYTEST) -m "" tests/meshes
 
-# One part in 24 of the sweeps that only test-thorough runs. The commit chooses which.
-SLICE ?= $(shell printf %d 0x$$(git rev-parse --short=6 HEAD 2>/dev/null || echo 0))
-SWEPT = $(if $(filter all,$(SLICE)),,--slice $(SLICE))
-test-slice: $(VENV)/test.installed
-	$(PYTEST) -m "thorough and not more_seeds" --slice $(SLICE)
+# Records what the functions were at a release. For example: make release COMMIT=2f453f1
+release:
+	$(PYTHON) -m tests.support.changes $(or $(COMMIT),$(error give the COMMIT of the release))
 
 test-short: $(VENV)/test.installed
 	$(PYTEST) tests/numerics tests/xla tests/package/test_stored.py tests/boundary/test_modes.py \
 		tests/gsw/test_drop_in.py tests/columns/test_ties.py tests/properties/test_round_trips.py
 
-# SLICE=all takes every function.
 # WRITER may name another Python with teos_jax, whose JAX then writes the modules that are tested.
 test-torch: $(VENV)-torch/test.installed
-	WRITER=$(WRITER) $(TORCH)/pytest -q -n auto --maxprocesses 4 -m "" tests/pytorch \
-		$(if $(filter all,$(SLICE)),,--slice $(SLICE))
+	WRITER=$(WRITER) $(TORCH)/pytest -q -n auto --maxprocesses 4 -m "" tests/pytorch $(SWEPT)
 
 example-pytorch: $(VENV)-torch/test.installed
 	$(TORCH)/python examples/pytorch.py

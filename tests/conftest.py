@@ -1,7 +1,6 @@
 import gc
 import itertools
 import os
-import zlib
 
 # The suite compiles thousands of programs and runs each on a few points, so compile them
 # cheaply. The examples, the demo and the subprocess tests run with XLA's defaults.
@@ -17,6 +16,9 @@ import hypothesis
 import jax
 import pytest
 
+from tests.support.changes import changed
+from tests.support.selection import SLICES, is_taken
+
 jax.config.update("jax_enable_x64", True)
 jax.config.update("jax_traceback_in_locations_limit", 0)
 gc.set_threshold(200_000, 20, 100)  # tracing makes many objects, and little garbage
@@ -26,30 +28,20 @@ hypothesis.settings.register_profile(
 hypothesis.settings.load_profile("seeded")
 
 
-SLICES = 24
-
-
 def pytest_addoption(parser):
-    parser.addoption("--slice", type=int, help=f"any number; runs 1/{SLICES} of the thorough tests")
+    parser.addoption("--slice", type=int, help=f"any number; chooses 1/{SLICES} of the sweeps")
 
 
 def pytest_terminal_summary(terminalreporter, config):
     if (chosen := config.getoption("slice")) is not None:
+        terminalreporter.write_line(f"Changed since the release: {' '.join(sorted(changed()))}")
         terminalreporter.write_line(f"To repeat this part, give make SLICE={chosen % SLICES}")
 
 
 def pytest_collection_modifyitems(config, items):
     """The longest single jobs start first, so that no worker is left with one at the end."""
     items.sort(key=lambda item: item.path.name not in ("test_gsw_suite.py", "test_written.py"))
-    if (chosen := config.getoption("slice")) is not None:
-        items[:] = [item for item in items if _is_in_slice(item, chosen)]
-
-
-def _is_in_slice(item, chosen):
-    """The tests of one function stay together, since they share what they compile."""
-    group = item.get_closest_marker("xdist_group")
-    own = zlib.crc32((group.args[0] if group else item.nodeid).encode())
-    return (own - chosen) % SLICES == 0 or not item.get_closest_marker("thorough")
+    items[:] = [item for item in items if is_taken(item, config.getoption("slice"))]
 
 
 @pytest.fixture(autouse=True)

@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 import teos_jax as teos
 from tests.support.exports import EVERY, label
 from tests.support.processes import run_python
+from tests.support.selection import is_swept
 
 LARGEST = """frazil_ratios_adiabatic frazil_ratios_adiabatic_poly melting_seaice_SA_CT_ratio
 melting_seaice_into_seawater seaice_fraction_to_freeze_seawater frazil_properties_potential
@@ -25,26 +26,33 @@ def assert_compiles(derivative, labels):
     assert {line.split()[0] for line in printed.splitlines()} == set(labels)
 
 
+def pytest_generate_tests(metafunc):
+    """A process compiles several functions, of those that this run sweeps."""
+    name, chosen = metafunc.function.__name__, metafunc.config.getoption("slice")
+    others = [f for f in EVERY if label(f) not in [*LARGEST, "infunnel"]]
+    sweeps = {"test_every_gradient": (others, 8), "test_hessians": (WITH_HESSIANS, 3)}
+    if name in sweeps:
+        functions, size = sweeps[name]
+        groups = in_groups([x for x in map(label, functions) if is_swept(x, chosen)], size)
+        metafunc.parametrize("labels", groups)
+
+
 def in_groups(labels, size):
-    labels = list(labels)
-    groups = [labels[i : i + size] for i in range(0, len(labels), size)]
-    return pytest.mark.parametrize("labels", groups, ids=lambda group: group[0])
+    return [pytest.param(labels[i : i + size], id=labels[i]) for i in range(0, len(labels), size)]
 
 
 @pytest.mark.slow
-@in_groups(LARGEST, 2)
+@pytest.mark.parametrize("labels", in_groups(LARGEST, 4))
 def test_the_largest_gradients(labels):
     assert_compiles("grad", labels)
 
 
 @pytest.mark.thorough
-@in_groups((label(f) for f in EVERY if label(f) not in [*LARGEST, "infunnel"]), 8)
 def test_every_gradient(labels):
     assert_compiles("grad", labels)
 
 
 @pytest.mark.thorough
-@in_groups(map(label, WITH_HESSIANS), 3)
 def test_hessians(labels):
     assert_compiles("hessian", labels)
 

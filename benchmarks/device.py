@@ -9,57 +9,13 @@ import sys
 from functools import partial
 
 import jax
-import jax.numpy as jnp
 import numpy as np
 
 import teos_jax as teos
 from benchmarks.markdown import table
 from benchmarks.timing import once, steady
-from tests.accelerators.cases import FUNCTIONS
-from tests.samples.columns import column_arguments
-from tests.samples.kinds import required_options
-from tests.samples.waters import inputs
-
-USUAL = """rho t_from_CT enthalpy_second_derivatives_CT_exact SA_from_SP t_freezing Nsquared
-geo_strf_dyn_height sa_ct_interp models.Nsquared models.heat_content models.mixed_layer_depth
-models.hydrostatic_pressure models.wave_speed models.isopycnal_depth models.remap_to_density"""
-# Of the largest value. A gradient in float32 may have lost many digits to differences of levels.
-ALLOWED = {"float32": (1e-3, 3e-2), "float64": (1e-10, 1e-8)}
-
-
-def sample(function):
-    """Arrays with independent cases along their last axis, and the options."""
-    if function._definition.along_axis:
-        return column_arguments(function)
-    names, values = function._definition.arrays, inputs(function, 960)
-    orders = dict(zip(function._definition.orders, values, strict=False))
-    arrays = {n: x.copy() for n, x in zip(names, values[len(orders) :], strict=True)}
-    arrays[names[0]][::7] = np.nan
-    return arrays, orders | required_options(function)
-
-
-def programs(function, options):
-    def value(arrays):
-        return jax.tree.leaves(function(**arrays, **options))
-
-    def loss(moving, arrays):
-        return sum(jnp.nansum(y) for y in value(arrays | moving))
-
-    def gradient(arrays):
-        fields = [n for n in arrays if n in ("S", "T", "SA", "CT")] or list(arrays)[:1]
-        return jax.tree.leaves(jax.grad(loss)({n: arrays[n] for n in fields}, arrays))
-
-    return jax.jit(value), jax.jit(gradient)
-
-
-def difference(found, expected):
-    """The largest, over the largest value. It is infinite if the NaN cells are not the same."""
-    worst = 0.0
-    for x, y in zip(*jax.device_get((found, expected)), strict=True):
-        if (np.isnan(x) != np.isnan(y)).any() or np.isnan(y).all():
-            return np.inf
-        worst = max(worst, np.nanmax(np.abs(x - y)) / (np.nanmax(np.abs(y)) or 1))
-    return worst
+from teos_jax._boundary.registry import FUNCTIONS
+from tests.accelerators.agreement import USUAL, compared, programs, sample
 
 
 def row(name, device, dtypes, cells):
@@ -67,10 +23,7 @@ def row(name, device, dtypes, cells):
     arrays, options = sample(FUNCTIONS[name])
     both, entries, agrees = programs(FUNCTIONS[name], options), [f"`{name}`"], True
     for dtype in dtypes:
-        typed = {n: x.astype(dtype) for n, x in arrays.items()}
-        there, here = (jax.device_put(typed, x) for x in (device, jax.devices("cpu")[0]))
-        errors = [difference(f(there), f(here)) for f in both]
-        good = all(x <= most for x, most in zip(errors, ALLOWED[dtype], strict=True))
+        errors, good = compared(FUNCTIONS[name], dtype, partial(jax.default_device, device))
         entries.append(", ".join(f"{x:.0e}" for x in errors) + " **FAILED**" * (not good))
         agrees &= good
     copies = cells // max(x.size for x in arrays.values())

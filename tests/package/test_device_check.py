@@ -1,33 +1,69 @@
-"""The check that users run on their own accelerator can fail, and would pass on its forms."""
+"""The check that users run on their own accelerator passes a right device and fails a wrong one."""
+
+from contextlib import contextmanager
+from functools import partial
+from unittest import mock
 
 import jax
+import jax.numpy as jnp
 import numpy as np
 import pytest
 
-from benchmarks import device
-from tests.accelerators.cases import FUNCTIONS
+from teos_jax import models
+from teos_jax._boundary.registry import FUNCTIONS
+from tests.accelerators.agreement import ALLOWED, USUAL, compared
+from tests.support.exports import each
 from tests.support.forms import forms_for
+from tests.support.processes import run_python
+
+a_gpu = partial(forms_for, "cuda")
 
 
-def test_it_prints_a_table(capsys):
-    assert device.main(["rho"]) == 0
-    assert "| `rho` | 0e+00, 0e+00 | 0e+00, 0e+00 |" in capsys.readouterr().out
+def with_few_digits(x):
+    return jax.lax.reduce_precision(x, exponent_bits=8, mantissa_bits=4)
 
 
-def test_it_sees_a_wrong_number_and_a_misplaced_nan():
-    right = [np.array([1.0, 4, np.nan])]
-    assert device.difference([np.array([2.0, 4, np.nan])], right) == 0.25
-    assert device.difference([np.array([1.0, 4, 0])], right) == np.inf
+def half_the_slope(x):
+    return (x + jax.lax.stop_gradient(x)) / 2
 
 
-@pytest.mark.thorough
-@pytest.mark.parametrize("name", [n for n in device.USUAL.split() if FUNCTIONS[n]._definition.rows])
-def test_the_forms_for_a_gpu_pass_in_float32(name):
-    arrays, options = device.sample(FUNCTIONS[name])
-    arrays = jax.tree.map(np.float32, arrays)
-    for program, most in zip(
-        device.programs(FUNCTIONS[name], options), device.ALLOWED["float32"], strict=True
-    ):
-        expected = program(arrays)
-        with forms_for("cuda"):
-            assert device.difference(program(arrays), expected) <= most
+def faulty(module, operation, fault):
+    """A GPU that gets one operation wrong."""
+
+    @contextmanager
+    def device():
+        right = getattr(module, operation)
+        wrong = mock.patch.object(module, operation, lambda *x, **k: fault(right(*x, **k)))
+        with forms_for("cuda", apart=True), wrong:
+            yield
+
+    return device
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("device", "failed"),
+    [
+        (a_gpu, [False, False]),
+        (faulty(jax.lax, "cumsum", with_few_digits), [True, True]),
+        (faulty(jnp, "moveaxis", half_the_slope), [False, True]),
+        (faulty(jnp, "moveaxis", jnp.nan_to_num), [True, False]),
+    ],
+    ids=["right", "short sums", "wrong slopes", "no NaN"],
+)
+def test_it_catches_a_wrong_device(device, failed):
+    errors, passed = compared(models.heat_content, "float32", device)
+    assert list(np.greater(errors, ALLOWED["float32"])) == failed
+    assert passed == (not any(failed))
+
+
+@pytest.mark.slow
+def test_the_command_prints_its_table():
+    printed = run_python("-m", "benchmarks.device", "rho")
+    assert "| `rho` |" in printed
+    assert "this compares the CPU with itself" in printed
+
+
+@each([f for f in map(FUNCTIONS.get, USUAL.split()) if f._definition.along_axis], "")
+def test_the_forms_for_a_gpu_pass_in_float32(function):
+    assert compared(function, "float32", a_gpu)[1]

@@ -10,7 +10,7 @@ import gsw
 import pytest
 
 import teos_jax
-from teos_jax._boundary.registry import functions_of
+from teos_jax._boundary.registry import FUNCTIONS, functions_of
 from teos_jax._stubs import PATHS, stub
 from tests.support.processes import ROOT, run_python
 
@@ -53,6 +53,10 @@ def test_the_registry_has_every_function_under_the_name_that_is_exported(module)
     assert functions_of(module) == {
         n: f for n, f in functions.items() if n not in ("jit", "linear")
     }
+
+
+def test_every_function_says_what_it_is():
+    assert [name for name, f in FUNCTIONS.items() if not f._definition.function.__doc__] == []
 
 
 def test_importing_changes_nothing_and_loads_nothing():

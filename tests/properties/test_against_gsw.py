@@ -1,6 +1,7 @@
 """The same names and signatures as gsw, and the same numbers on random points."""
 
 import inspect
+import re
 
 import gsw
 import numpy as np
@@ -29,6 +30,23 @@ def positional(function):
 @pytest.mark.parametrize("name", GSW_FUNCTIONS)
 def test_signature(name):
     assert positional(getattr(teos, name)) == positional(getattr(gsw, name))
+
+
+SPELLINGS = {"g/kg": "g kg-1", "degrees C": "degC", "dbar": "dbar", "J/kg": "J kg-1", "Pa": "Pa"}
+
+
+def test_docstrings_give_each_argument_the_unit_that_gsw_gives_it():
+    compared = 0
+    for name in GSW_FUNCTIONS:
+        theirs = getattr(gsw, name).__doc__.partition("Returns")[0]
+        summary, _, ours = getattr(teos, name).__doc__.partition("Parameters")
+        assert summary.strip(), name
+        for argument, unit in re.findall(r"(\w+) : array-like\n.*, (.*)\n", theirs):
+            # Some of gsw's docstrings list an argument that the function does not have.
+            if unit in SPELLINGS and argument in dict(positional(getattr(gsw, name))):
+                assert f"\n{argument} : array, {SPELLINGS[unit]}\n" in ours, (name, argument)
+                compared += 1
+    assert compared > 300
 
 
 def assert_same_as_gsw(function, args, fraction):

@@ -29,13 +29,19 @@ SPURIOUS_NAN = {
 }
 
 
+def h_SA_SA(SA, CT, p):
+    """The integral over pressure of gsw's v_SA_SA, which is right. Four nodes make it exact."""
+    nodes, weights = np.polynomial.legendre.leggauss(4)
+    v_SA_SA = gsw.specvol_second_derivatives(SA, CT, p * (1 + nodes[:, None, None]) / 2)[0]
+    return 1e4 * p / 2 * np.tensordot(weights, v_SA_SA, 1)
+
+
 def corrected(key):
     """The stored value, with the errors of the Matlab-only functions taken out."""
     if key in ("u_P", "u_P_CT_exact"):  # stored as v - P v_P, although h_P = v cancels the v
         return STORED[key] - STORED[key.replace("u_P", "specvol")]
     if key == "u_SA_SA":
-        right = evaluate(teos.enthalpy_second_derivatives, CAST)[0]
-        return STORED[key] - gsw.enthalpy_second_derivatives(*CAST)[0] + right
+        return STORED[key] - gsw.enthalpy_second_derivatives(*CAST)[0] + h_SA_SA(*CAST)
     return STORED[key]
 
 

@@ -1,17 +1,14 @@
 """The contract, for every pointwise function on the export list."""
 
-import inspect
-
 import jax
 import jax.numpy as jnp
 import numpy as np
-import pytest
 from jax.test_util import check_grads
 from numpy.testing import assert_allclose, assert_array_equal
 
 from tests.samples.waters import call, inputs
 from tests.support.compare import outputs
-from tests.support.exports import EVERY, OF_CELLS, each, evaluate, label
+from tests.support.exports import OF_CELLS, each, evaluate
 from tests.support.portability import assert_lowers_for_accelerators
 
 N = 64
@@ -159,10 +156,3 @@ def test_check_grads(function):
         return jnp.nan_to_num(f(*(x + spread * u))) / np.where(variation > 0, variation, 1)
 
     check_grads(scaled, (np.zeros_like(x),), order=2, modes=["rev"], eps=1e-5, atol=1e-4, rtol=1e-4)
-
-
-@pytest.mark.parametrize("function", EVERY, ids=label)
-def test_docstring_gives_every_argument(function):
-    summary, _, rest = function.__doc__.partition("Parameters")
-    assert summary.strip()
-    assert all(f"\n{name} : " in rest for name in inspect.signature(function).parameters)

@@ -6,6 +6,7 @@ import numpy as np
 from jax.test_util import check_grads
 from numpy.testing import assert_allclose, assert_array_equal
 
+import teos_jax as teos
 from tests.samples.waters import call, inputs
 from tests.support.compare import outputs
 from tests.support.exports import OF_CELLS, each, evaluate
@@ -21,7 +22,7 @@ DIFFERENTIABLE = [f for f in OF_CELLS if f.__name__ != "infunnel"]
 KINDS = """rho enthalpy_second_derivatives t_from_CT entropy_from_t rho_ice t_freezing_poly
 SA_from_SP SP_from_C CT_from_rho z_from_p boussinesq.buoyancy models.rho models.rossby_radius"""
 LARGER_KINDS = """enthalpy_first_derivatives_CT_exact t_freezing SA_CT_from_sigma0_spiciness0
-frazil_properties_potential_poly melting_ice_SA_CT_ratio"""
+frazil_properties_potential_poly melting_ice_SA_CT_ratio dynamic_enthalpy CT_second_derivatives"""
 
 
 def samples(function):
@@ -35,7 +36,8 @@ def samples(function):
 def derivative_program(f, weights):
     """Values, and the reverse-mode gradient of their weighted sum, each with its change along dx.
 
-    Takes a list of batches of cells, and gives (y, gradient, dy, dgradient) for each.
+    Takes a list of batches of cells, and gives (y, gradient, dy, dgradient) for each, and then
+    dgradient again, by reverse mode twice.
     """
 
     def value_and_gradient(x):
@@ -47,7 +49,8 @@ def derivative_program(f, weights):
         return y, gradient
 
     def changes(x, dx):
-        return jax.tree.leaves(jax.jvp(value_and_gradient, (x,), (dx,)))
+        twice = jax.grad(lambda x: jnp.vdot(value_and_gradient(x)[1], dx))(x)
+        return [*jax.tree.leaves(jax.jvp(value_and_gradient, (x,), (dx,))), twice]
 
     def run(batches, dx):
         results = jax.jit(changes)(np.hstack(batches), np.tile(dx, len(batches)))
@@ -89,13 +92,14 @@ def test_derivatives_and_bad_cells(function):
     batches = [x, x + dx, x - dx, spoilt, *awkward]
     good, up, down, after, *rest = derivative_program(f, weights)(batches, dx)
 
-    y, gradient, dy, dgradient = good
+    y, gradient, dy, dgradient, by_reverse_mode = good
     assert_allclose(y * weights, direct * weights, atol=1e-11)
     assert_is_slope(dy, *np.nan_to_num([up[0], down[0], y]))
     assert_is_slope(dgradient, up[1], down[1], gradient)
+    assert_is_slope(by_reverse_mode, up[1], down[1], gradient)
     assert_allclose((gradient * dx).sum(0), (weights * dy).sum(0), rtol=1e-7, atol=1e-15)
 
-    for clean, dirty, inside in zip(good, after, (np.nan, 0, 0, 0), strict=True):
+    for clean, dirty, inside in zip(good, after, (np.nan, 0, 0, 0, 0), strict=True):
         assert_array_equal(dirty[:, bad_cells], inside)
         assert_array_equal(dirty[:, ~bad_cells], clean[:, ~bad_cells])
 
@@ -145,8 +149,9 @@ def test_shapes_dtypes_and_accelerators(function):
     assert {y.shape for y in outputs(empty)} == {(0, 2)}
 
 
-@each(DIFFERENTIABLE, "rho", "dynamic_enthalpy CT_second_derivatives t_from_CT SA_from_SP")
+@each([teos.rho, teos.t_from_CT], "rho", "t_from_CT")
 def test_check_grads(function):
+    """JAX's own judge, outside `jit`. It compiles every piece apart, so the rest do without it."""
     _, f, x = samples(function)
     spread, x = x.std(axis=1, keepdims=True), x[:, :4]
     # Scaled so that inputs and outputs vary by about 1, and the tolerances mean something.

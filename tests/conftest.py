@@ -1,6 +1,8 @@
 import gc
 import itertools
 import os
+import time
+from pathlib import Path
 
 # The suite compiles thousands of programs and runs each on a few points, so compile them
 # cheaply. The examples, the demo and the subprocess tests run with XLA's defaults.
@@ -27,6 +29,15 @@ hypothesis.settings.register_profile(
 )
 hypothesis.settings.load_profile("seeded")
 
+MAPS = Path("/proc/self/maps")
+
+
+def pytest_configure(config):
+    """Workers, and later runs, find what any has compiled. `--cache-clear` starts from cold."""
+    if cache := getattr(config, "cache", None):
+        jax.config.update("jax_compilation_cache_dir", str(cache.mkdir("programs")))
+        jax.config.update("jax_persistent_cache_min_compile_time_secs", 0.3)  # else no gain
+
 
 def pytest_addoption(parser):
     parser.addoption("--slice", type=int, help=f"any number; chooses 1/{SLICES} of the sweeps")
@@ -45,9 +56,13 @@ def pytest_collection_modifyitems(config, items):
 
 
 @pytest.fixture(autouse=True)
-def _bounded_memory(request, finished=itertools.count(1)):  # noqa: B008
+def _bounded_memory(finished=itertools.count(1), looked=[0.0]):  # noqa: B006, B008
     """Each compiled kernel holds memory maps, of which Linux allows a process only 65530."""
     yield
-    # check_grads on every function would otherwise pile up over 10 GB in each worker.
-    if next(finished) % (8 if request.node.get_closest_marker("thorough") else 400) == 0:
+    if not MAPS.exists():
+        full = next(finished) % 200 == 0
+    elif full := time.monotonic() > looked[0] + 8:  # reading them takes a while
+        looked[0], full = time.monotonic(), MAPS.read_bytes().count(b"\n") > 35_000
+    if full:
         jax.clear_caches()
+        gc.collect()

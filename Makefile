@@ -43,7 +43,8 @@ release:
 	$(PYTHON) -m tests.support.changes $(or $(COMMIT),$(error give the COMMIT of the release))
 
 test-short: $(VENV)/test.installed
-	$(PYTEST) tests/numerics tests/xla tests/package/test_stored.py tests/boundary/test_modes.py \
+	$(PYTEST) -m "short or not (slow or thorough)" \
+		tests/numerics tests/xla tests/package/test_stored.py tests/boundary/test_modes.py \
 		tests/gsw/test_drop_in.py tests/columns/test_ties.py tests/properties/test_round_trips.py
 
 # WRITER may name another Python with teos_jax, whose JAX then writes the modules that are tested.
@@ -94,7 +95,7 @@ counts-%: $(VENV)-%/compiler.installed
 	$(OFFLINE) $(VENV)-$*/bin/python -m benchmarks.accelerators $* $(FUNCTIONS)
 
 test-gpu-compiler: $(VENV)-gpu/compiler.installed
-	$(OFFLINE) $(VENV)-gpu/bin/pytest -q --noconftest -n 2 -m gpu_compiler tests/accelerators
+	$(OFFLINE) $(VENV)-gpu/bin/pytest -q --noconftest -n auto --maxprocesses 2 -m gpu_compiler tests/accelerators
 
 # For example: make device JAX='jax[cuda13]'
 device: $(VENV)/demo.installed

@@ -119,6 +119,7 @@ def test_it_never_guesses(ds, error, message):
         ds.teos["sigma0"]
 
 
+@pytest.mark.slow
 def test_it_reaches_the_models_from_cmip_output():
     ds = cm4.dataset().isel(lat=slice(None, None, 12), lon=slice(None, None, 12))
     S, T, depth, dz = cm4.arrays(12)

@@ -122,6 +122,7 @@ def test_a_glider_has_density_but_no_columns():
 
 
 @pytest.mark.parametrize("name", ["POLY_TEOS10", "POLY_EOS80", "SEOS"])
+@pytest.mark.slow
 def test_an_equation_in_height(name):
     eos, salt, heat = getattr(boussinesq, name), S, T
     if name == "POLY_TEOS10":
@@ -141,6 +142,7 @@ def test_an_equation_in_height(name):
 
 
 @pytest.mark.parametrize(("make", "assigned"), [(d.argo, {}), (d.roms, MODEL)])
+@pytest.mark.slow
 def test_stabilising_and_the_diagnostics_of_energy(make, assigned):
     ds = make()
     teos = ds.teos(**assigned)

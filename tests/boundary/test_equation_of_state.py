@@ -79,11 +79,8 @@ def test_gradient_in_the_parameters_is_right_to_second_order():
     assert_allclose(mixed, 2000 * 7.6e-4 / (V0 * x**3), rtol=1e-12)
 
 
-@pytest.mark.parametrize(
-    "eos",
-    [teos.POLY75, teos.RATIONAL48, pytest.param(teos.EXACT, marks=pytest.mark.slow)],
-    ids=repr,
-)
+@pytest.mark.parametrize("eos", [teos.POLY75, teos.RATIONAL48, teos.EXACT], ids=repr)
+@pytest.mark.slow
 def test_the_built_in_shortcuts_equal_their_potential(eos):
     generic = teos.EquationOfState(eos.enthalpy, eos.params)
     for f in (teos.sigma2, teos.specvol_anom_standard, teos.specvol_diff, teos.CT_from_enthalpy):

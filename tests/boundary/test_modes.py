@@ -30,6 +30,8 @@ SA, CT, p = smooth(6, 2)
         lambda: jax.grad(lambda x: models.mixed_layer_depth(SA, x, p, eos=models.JMD95).sum())(CT),
     ],
 )
+@pytest.mark.slow
+@pytest.mark.short
 def test_strict_promotion(work):
     with jax.numpy_dtype_promotion("strict"), jax.numpy_rank_promotion("raise"):
         strict = work()

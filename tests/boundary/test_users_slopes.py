@@ -52,6 +52,7 @@ def test_a_slope_that_cannot_be_had_is_nan_in_its_own_cell(term, state, spoilt):
     ],
     ids=["product", "horner", "power"],
 )
+@pytest.mark.slow
 def test_only_the_singular_term_is_left_out_in_fresh_water(term, dtype, rtol):
     def curvature(k):
         return jax.hessian(models.rho)(dtype(0), 10, 0, eos=with_term(term, k))

@@ -18,7 +18,7 @@ models.isopycnal_depth models.heat_content models.stabilise"""
 
 
 @pytest.mark.parametrize("platform", ["cuda", "tpu"])
-@each(OF_COLUMNS, "pchip_interp", f"{KINDS} {LARGER_KINDS}")
+@each(OF_COLUMNS, "models.hydrostatic_pressure", f"{KINDS} {LARGER_KINDS}")
 def test_the_forms_for_accelerators(function, platform):
     case = usual(function)
     with forms_for(platform):

@@ -43,6 +43,7 @@ def test_the_first_crossing_counts():
 
 
 @pytest.mark.parametrize("name", ["mixed_layer_depth", "isothermal_layer_depth"])
+@pytest.mark.slow
 def test_the_smooth_form_tends_to_the_sharp_one(name):
     args, options = ((S, T), {"eos": eos}) if name[0] == "m" else ((T,), {})
     sharp, *smooth = (
@@ -54,6 +55,7 @@ def test_the_smooth_form_tends_to_the_sharp_one(name):
     assert_within(smooth[-1], sharp, 1e-3)
 
 
+@pytest.mark.slow
 def test_the_smooth_form_feels_every_level_near_the_base():
     sharp, smooth = (jax.grad(depth_of)(LAYER, **k) for k in ({}, {"smoothing": 0.02}))
     assert np.count_nonzero(sharp) == 3
@@ -138,6 +140,7 @@ def speed_of(T, dz, eos=EXPONENTIAL):
 
 
 @pytest.mark.parametrize("row", range(4))
+@pytest.mark.slow
 def test_a_vanished_layer_has_the_slope_of_the_side_that_exists(row):
     T, grows = [20.0, 15, 10, 5], np.arange(4) == row
     dz = np.where(grows, 0, 100.0)
@@ -196,6 +199,7 @@ def test_the_equatorial_radius_is_infinitely_steep_in_still_water_and_harms_no_c
 
 
 @pytest.mark.filterwarnings("ignore:invalid value encountered in _interp")
+@pytest.mark.slow
 def test_isopycnals_match_xgcm_in_stable_columns():
     targets = np.linspace(1023, 1028, 11)
     rho = np.asarray(models.potential_density(S, T, eos=eos))
@@ -211,6 +215,7 @@ def test_isopycnals_match_xgcm_in_stable_columns():
     assert_allclose(found, [nan, 35, 50, 112.5, nan])
 
 
+@pytest.mark.slow
 def test_remapping_matches_xgcm():
     edges, wet = np.array([990, *np.linspace(1023, 1028, 11), 1060]), np.isfinite(S[0])
     ours, theirs = (

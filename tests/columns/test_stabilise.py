@@ -45,6 +45,7 @@ def assert_guarantees(S, T, depth, dz, N2_min):
 
 @pytest.mark.parametrize("dtype", [float, np.float32])
 @pytest.mark.parametrize(("size", "N2_min"), [(0, 1e-9), (1, 1e-9), (1, 0.0), (0.05, 1e-6)])
+@pytest.mark.slow
 def test_the_guarantees(size, N2_min, dtype):
     assert_guarantees(*noisy(6, size, dtype), N2_min)
 
@@ -92,6 +93,7 @@ def least_squares(excess, start, kept=None):
 
 
 @pytest.mark.parametrize(("equation", "most"), [(LINEAR, 1 + 1e-6), (eos, 1.01)])
+@pytest.mark.slow
 def test_no_stable_water_is_much_nearer(equation, most):
     N2_min, weight = np.linspace(0, 1e-5, 19), np.sqrt(DZ / 20)
     spreads = np.sqrt([np.cov(x, aweights=DZ, ddof=0) + y for x, y in ((S, 0), (T, 1e-4))])
@@ -108,6 +110,7 @@ def test_no_stable_water_is_much_nearer(equation, most):
     assert 1 - 1e-6 < np.linalg.norm(ours) / np.linalg.norm(best) < most
 
 
+@pytest.mark.slow
 def test_ice_rock_and_vanished_layers():
     rows = np.array([2, 3, 5, 6, 9])
     heat, dz = np.full(11, nan), np.array([10, nan, 10, 20, 0, 10, 30, 0, nan, 10, 10])
@@ -134,6 +137,7 @@ def test_ice_rock_and_vanished_layers():
         assert np.isnan(models.stabilise(35, *args, dz, eos=LINEAR, N2_min=least)).all()
 
 
+@pytest.mark.slow
 def test_very_thin_layers():
     dz = np.where(np.arange(20) % 4 < 2, DZ, 1e-10)
     stable = models.stabilise(S, T, DEPTH, dz, eos=eos)
@@ -141,11 +145,13 @@ def test_very_thin_layers():
     assert_allclose(np.array(stable) @ dz, [S @ dz, T @ dz], rtol=1e-14)
 
 
+@pytest.mark.slow
 def test_levels_that_are_not_the_middles():
     stable = models.stabilise(S, T, DEPTH, 1, eos=eos, N2_min=1e-6, depth=DEPTH)
     assert_allclose(models.Nsquared(*stable, DEPTH, 1, eos=eos, depth=DEPTH).min(), 1e-6, 1e-8)
 
 
+@pytest.mark.slow
 def test_salt_serves_where_heat_cannot_and_else_the_column_is_nan():
     def stable(**coefficients):
         return models.stabilise(35 + 0 * S, T, DEPTH, DZ, eos=models.linear(**coefficients))
@@ -157,6 +163,7 @@ def test_salt_serves_where_heat_cannot_and_else_the_column_is_nan():
     assert slopes == 0
 
 
+@pytest.mark.slow
 def test_slopes_in_the_parameters_of_the_equation():
     def loss(eos):
         stable = models.stabilise(S, T, DEPTH, DZ, eos=eos, N2_min=1e-5)
@@ -175,7 +182,8 @@ def raw_cast(levels):
     return np.where(rng.random(levels) < 0.03, nan, SA), t + 0.003 * rng.normal(size=levels), p
 
 
-@pytest.mark.parametrize("lat", [None, pytest.param(60, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("lat", [None, 60])
+@pytest.mark.slow
 def test_a_raw_cast_of_thousands_of_levels_with_gaps(lat):
     SA, t, p = raw_cast(5000)
     SA[2000] = 38

@@ -79,6 +79,7 @@ def test_no_columns_and_one_level(function):
     assert {y.shape[-1] for y in outputs(shapes)} == {40}
 
 
+@pytest.mark.slow
 def test_a_single_layer_has_no_interface():
     layer, none, eos = np.ones((1, 3)), np.ones((0, 3)), models.JMD95
     stable = models.stabilise(35 * layer, layer, 0, 10, eos=eos, N2_min=none)

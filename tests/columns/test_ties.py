@@ -93,6 +93,8 @@ def test_a_flat_start_does_not_feel_the_third_sample():
     assert slope(np.array([20.0, 20, 20, 15]))[2] == 0
 
 
+@pytest.mark.slow
+@pytest.mark.short
 def test_dynamic_height_of_uniform_salinity():
     def height(SA):
         return teos.geo_strf_dyn_height(SA, [20, 19.5, 18, 15, 12, 9, 6], np.arange(7) * 100, 600)[

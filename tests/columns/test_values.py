@@ -17,7 +17,9 @@ STORED = check_values()
 OFFICIAL = tuple(STORED[f"{name}_chck_cast"] for name in ("SA", "CT", "p"))
 LON, LAT = STORED["long_chck_cast"], STORED["lat_chck_cast"]
 CASTS = pytest.mark.parametrize("cast", [OFFICIAL, ragged()], ids=["official", "ragged"])
-METHODS = pytest.mark.parametrize("method", ["pchip", "linear", "mrst"])
+METHODS = pytest.mark.parametrize(
+    "method", ["pchip", *(pytest.param(x, marks=pytest.mark.slow) for x in ("linear", "mrst"))]
+)
 
 
 @CASTS
@@ -35,6 +37,7 @@ def test_stability_matches_gsw(name, extra, cast):
 
 
 @CASTS
+@pytest.mark.slow
 def test_interpolation_matches_gsw(cast):
     SA, CT, p = cast
     xi = np.round(np.linspace(0, 80, 90) ** 2, 3)
@@ -118,7 +121,9 @@ CHECK_VALUES = {
 }
 
 
-@pytest.mark.parametrize("name", CHECK_VALUES)
+@pytest.mark.parametrize(
+    "name", [pytest.param(x, marks=[pytest.mark.slow] * ("interp" in x)) for x in CHECK_VALUES]
+)
 def test_check_values(name):
     args, keys = CHECK_VALUES[name]
     for ours, key in zip(outputs(getattr(teos, name)(*args)), keys.split(), strict=True):
@@ -137,6 +142,7 @@ INTEGRALS = {
 
 
 @pytest.mark.parametrize("name", INTEGRALS)
+@pytest.mark.slow
 def test_check_values_of_integrals(name):
     args, fraction = INTEGRALS[name]
     stored = -STORED[name] if name == "travel_time" else STORED[name]  # negative in Matlab

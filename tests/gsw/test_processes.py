@@ -20,6 +20,7 @@ def test_a_potential_may_itself_call_the_drop_in(cells):
     )
 
 
+@pytest.mark.slow
 def test_a_forked_child_works_or_says_why_not():
     program = """
 import multiprocessing, teos_jax.gsw as gsw

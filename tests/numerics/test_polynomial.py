@@ -27,7 +27,7 @@ def test_polynomial_rule_agrees_with_plain_autodiff(axes):
     plain = written_out
     for axis in axes:
         plain = jax.grad(plain, axis)
-    assert_allclose(partial(WITH_LOG, *axes)(a, b), jax.vmap(plain)(a, b), rtol=1e-13)
+    assert_allclose(partial(WITH_LOG, *axes)(a, b), jax.jit(jax.vmap(plain))(a, b), rtol=1e-13)
 
 
 def test_polynomial_keeps_finite_limits_at_zero_and_leaves_out_the_rest():

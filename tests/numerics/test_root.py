@@ -3,6 +3,7 @@
 import jax
 import jax.numpy as jnp
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from jax.test_util import check_grads
@@ -41,6 +42,8 @@ def test_a_missing_root_is_nan_and_has_zero_gradient():
     assert_allclose(jax.hessian(total)(a), [[-1 / 32, 0], [0, 0]])
 
 
+@pytest.mark.slow
+@pytest.mark.short
 def test_pair_of_equations():
     def factors(s, q):
         seed = jnp.array(3.2), jnp.array(0.8)

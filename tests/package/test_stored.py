@@ -70,6 +70,8 @@ def test_pickles_of_models():
     assert_allclose(models.rho(36, 10, 0, eos=stored["linear"]), 1000.8, rtol=1e-14)
 
 
+@pytest.mark.slow
+@pytest.mark.short
 def test_an_export_of_models():
     def now(S, T, dz, eos):
         return (

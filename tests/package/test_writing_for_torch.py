@@ -59,6 +59,7 @@ def test_no_name_in_a_written_module_hides_another():
     assert not {x.__name__ for x in results} & {f.__name__ for f in OFFERED}
 
 
+@pytest.mark.slow
 def test_a_written_module_imports_only_torch(tmp_path):
     words = "rho mixed_layer_depth --eos WRIGHT_REDUCED --dtype float32 --order 1 -o".split()
     run_python("-m", "teos_jax.torch", *words, path := tmp_path / "seawater.py")

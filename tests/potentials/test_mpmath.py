@@ -24,6 +24,7 @@ def exact_derivatives(f, point, orders):
 
 @pytest.mark.parametrize("point", POINTS)
 @pytest.mark.parametrize("eos", ENTHALPY, ids=repr)
+@pytest.mark.slow
 def test_enthalpy_derivatives(eos, point):
     first = exact_derivatives(ENTHALPY[eos], point, [(1, 0), (0, 1)])
     second = exact_derivatives(ENTHALPY[eos], point, SECOND)
@@ -68,6 +69,7 @@ def test_gibbs_derivatives_of_any_order(orders):
     assert_allclose(teos.gibbs(*orders, *POINTS[0]), float(expected), rtol=1e-12)
 
 
+@pytest.mark.slow
 def test_finite_limits_in_fresh_water():
     near = (1e-36, 10.0, 1000.0)
     h_SA, h_SA_CT, h_CT_CT = exact_derivatives(oracle.enthalpy_exact, near, [(1, 0), *SECOND[1:]])

@@ -110,6 +110,7 @@ def test_48_term_check_points():
     np.testing.assert_allclose(teos.dynamic_enthalpy(*point, eos=teos.RATIONAL48), h, rtol=1e-14)
 
 
+@pytest.mark.slow
 def test_published_rms_errors_over_the_funnel():
     assert fit_errors(teos.RATIONAL48)["rho"] == pytest.approx(0.00046, abs=0.00002)
     assert fit_errors(teos.POLY75)["specvol"] == pytest.approx(0.2e-9, abs=0.02e-9)

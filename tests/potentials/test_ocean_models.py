@@ -61,6 +61,7 @@ ORACLES = {
 
 @pytest.mark.filterwarnings("ignore:.*outside the documented valid range")
 @pytest.mark.parametrize("eos", ORACLES, ids=repr)
+@pytest.mark.slow
 def test_oracles(eos):
     assert_within(models.rho(S, T, p, eos=eos), ORACLES[eos](), 1e-11)
 
@@ -95,6 +96,7 @@ def test_the_closed_forms_of_wright():
     """specvol alpha beta rho_first_derivatives rho_second_derivatives sound_speed cabbeling
     thermobaric dynamic_enthalpy""".split(),
 )
+@pytest.mark.slow
 def test_a_users_density_has_every_property(name):
     own = models.Equation(lambda S, T, p, _: teos.rho(S, T, p), variables=("SA", "CT"))
     assert_matches(getattr(models, name)(S, T, p, eos=own), getattr(gsw, name)(S, T, p), 1e-9)

@@ -33,6 +33,7 @@ def test_error(function):
 
 @pytest.mark.parametrize("eos", [teos.POLY75, teos.RATIONAL48, teos.EXACT], ids=repr)
 @pytest.mark.parametrize("function", [teos.enthalpy_diff, teos.specvol_diff], ids=["h", "v"])
+@pytest.mark.slow
 def test_a_difference_over_one_dbar_keeps_its_digits(function, eos):
     SA, CT, p = (x[:1000] for x in SINGLE)
     # Subtraction would leave four digits of enthalpy, and two of volume.

@@ -78,7 +78,7 @@ def test_bad_cells_are_nan_and_no_others(function):
     assert_array_equal(dirty[:, ~bad_cells], clean[:, ~bad_cells])
 
 
-@each(DIFFERENTIABLE, KINDS, LARGER_KINDS)
+@each(DIFFERENTIABLE, "rho t_from_CT SA_from_SP models.rho", f"{KINDS} {LARGER_KINDS}")
 def test_derivatives_and_bad_cells(function):
     orders, f, x = samples(function)
     names, rng = function._definition.arrays, np.random.default_rng(0)

@@ -84,6 +84,8 @@ def test_tuning_follows_the_platform_of_an_export():
     assert not tuning("cuda")
 
 
+@pytest.mark.slow
+@pytest.mark.short
 def test_losing_the_internals_of_jax_costs_only_speed():
     program = """
 import jax, jax.extend.core, jax.numpy as jnp

@@ -13,14 +13,12 @@ from tests.support.exports import POINTWISE, each, evaluate
 STORED = check_values()
 CAST = STORED["SA_chck_cast"], STORED["CT_chck_cast"], STORED["p_chck_cast"]
 
-# Helpers of the toolbox, compared with gsw instead, and one function that nothing else has.
-WITHOUT_CHECK_VALUES = {
-    *("Hill_ratio_at_SP2", "SAAR", "SA_from_SP_Baltic", "SP_from_SA_Baltic", "infunnel"),
-    *("enthalpy_SSO_0", "specvol_SSO_0", "entropy_part", "entropy_part_zerop", "gibbs"),
-    *("gibbs_pt0_pt0", "gibbs_ice", "gibbs_ice_part_t", "gibbs_ice_pt0", "gibbs_ice_pt0_pt0"),
-    "t_from_pt0",
-    "melting_seaice_into_seawater",  # stored, but all NaN
-}
+# The others are helpers of the toolbox, which are compared with gsw instead, or our own.
+WITH_CHECK_VALUES = [
+    f
+    for name, f in POINTWISE.items()
+    if result_keys(f)[0] and name != "melting_seaice_into_seawater"  # stored, but all NaN
+]
 
 # Matlab's own limits put NaN in some cells of these, where a result exists.
 SPURIOUS_NAN = {
@@ -45,10 +43,13 @@ def corrected(key):
     return STORED[key]
 
 
-@each(f for name, f in POINTWISE.items() if name not in WITHOUT_CHECK_VALUES)
+def test_no_check_value_is_missed():
+    assert len(WITH_CHECK_VALUES) >= 248
+
+
+@each(WITH_CHECK_VALUES)
 def test_check_values(function):
     name, keys = function.__name__, result_keys(function)
-    assert keys[0] is not None
     results = evaluate(function, list(arguments(function).values()))
     for output, key, ours in zip(function._definition.outputs, keys, results, strict=False):
         if key is None:

@@ -13,7 +13,7 @@ TORCH := $(abspath $(VENV))-torch/bin
 EXAMPLES := $(filter-out demo pytorch,$(basename $(notdir $(wildcard examples/*.py))))
 
 .PHONY: setup demo test test-slow test-thorough test-short lint wheel check-wheel examples figures docs bench stubs
-.PHONY: release test-meshes test-gpu-compiler accelerators device test-torch example-pytorch bench-torch
+.PHONY: regenerate release test-meshes test-gpu-compiler accelerators device test-torch example-pytorch bench-torch
 .PRECIOUS: $(VENV)/%.installed $(VENV)-%/compiler.installed $(VENV)-torch/%.installed
 
 demo: $(VENV)/demo.installed
@@ -104,6 +104,12 @@ device: $(VENV)/demo.installed
 
 stubs: $(VENV)/lint.installed
 	$(BIN)/python -m teos_jax._stubs
+
+# All that is generated from the definitions. The counts are only of those that have changed.
+regenerate: CHANGED = $(or $(FUNCTIONS),$(shell $(PYTHON) -m tests.support.changes))
+regenerate: stubs
+	$(MAKE) bench PARTS=float32
+	$(if $(CHANGED),$(MAKE) accelerators FUNCTIONS='$(CHANGED)')
 
 # One install is quicker than one for each target. No target needs it.
 setup: | $(VENV)/pyvenv.cfg

@@ -1,6 +1,6 @@
 """Which functions are new, or defined differently than at the last release.
 
-`make release` runs this, to record the definitions of a commit in `released.json`.
+Run as a script, it prints them. Given a commit, it records that commit's in `released.json`.
 
 A function's definition is its line in the export list, and every statement of `_properties` and
 `_columns` that this names, directly or through others. Comments and docstrings do not count.
@@ -111,4 +111,7 @@ def record(commit):
 
 
 if __name__ == "__main__":
-    record(*sys.argv[1:])
+    if sys.argv[1:]:
+        record(*sys.argv[1:])
+    else:
+        print(*sorted(changed()))

@@ -36,6 +36,21 @@ except RuntimeError as error:
     assert '"spawn"' in run_python("-c", program)
 
 
+def test_a_call_while_another_thread_imports_dask(tmp_path):
+    """As in a worker of dask.distributed. This stand-in takes a second to define its array."""
+    (tmp_path / "dask").mkdir()
+    (tmp_path / "dask" / "__init__.py").touch()
+    (tmp_path / "dask" / "array.py").write_text("import time\ntime.sleep(1)\nclass Array: ...")
+    program = """
+import sys, threading, teos_jax.gsw as gsw
+threading.Thread(target=__import__, args=["dask.array"]).start()
+while "dask.array" not in sys.modules:
+    pass
+print(gsw.SR_from_SP([35])[0])
+"""
+    assert float(run_python("-c", program, cwd=tmp_path)) == pytest.approx(35.16504)
+
+
 @pytest.mark.slow
 def test_a_potential_from_main_compiles_once_in_a_worker(tmp_path):
     program = """

@@ -2,7 +2,6 @@
 
 import dataclasses
 import pickle
-import sys
 from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
 from operator import getitem
@@ -20,6 +19,7 @@ from teos_jax._numerics.shapes import common_shape
 from teos_jax.gsw._calls.blocks import map_cells
 from teos_jax.gsw._calls.column_blocks import map_columns, result_rows
 from teos_jax.gsw._calls.few_cells import are_few, map_few_cells
+from teos_jax.gsw._calls.imports import imported
 
 
 @dataclasses.dataclass(frozen=True)
@@ -72,7 +72,7 @@ def result_dtype(definition: Definition) -> Any:
 
 def is_lazy(x: Any) -> bool:
     """Whether x is a dask array, without importing dask to find out."""
-    return "dask.array" in sys.modules and isinstance(x, sys.modules["dask.array"].Array)
+    return (dask := imported("dask.array")) is not None and isinstance(x, dask.Array)
 
 
 def has_unknown_size(x: Any) -> bool:

@@ -1,7 +1,6 @@
 """pint Quantities: convert each argument to its unit, and give each result its own."""
 
 import re
-import sys
 from collections.abc import Callable
 from math import prod
 from operator import attrgetter
@@ -12,6 +11,7 @@ import numpy as np
 from teos_jax._boundary.definition import Definition
 from teos_jax._quantities import QUANTITIES, Quantity
 from teos_jax.gsw._calls.arrays import is_lazy
+from teos_jax.gsw._calls.imports import imported
 from teos_jax.gsw._containers.unlabelled import instances
 
 
@@ -19,7 +19,7 @@ def from_pint(
     definition: Definition, arguments: dict[str, Any]
 ) -> tuple[dict[str, Any], Callable[[str, Any], Any] | None]:
     """The arguments without units and, if any had them, a function that gives an output its own."""
-    if "pint" not in sys.modules:
+    if not imported("pint"):
         return arguments, None
     found = {name: _as_quantity(name, arguments[name]) for name in definition.arrays}
     quantities = {name: x for name, x in found.items() if x is not None}
@@ -51,7 +51,7 @@ def from_pint(
         if units is None or definition.declared.drop_in_dtype != "float64":
             return y
         if hasattr(y, "iloc"):
-            if "pint_pandas" not in sys.modules:
+            if not imported("pint_pandas"):
                 raise TypeError("pandas holds units only with pint-pandas: import it, or give none")
             return y.astype(f"pint[{units}]")
         if not hasattr(y, "coords"):
@@ -66,7 +66,7 @@ def from_pint(
 def without_units(values: dict[str, Any]) -> dict[str, Any]:
     """Each in the unit of the quantity that it is named for."""
     plain = dict(values)
-    for name, x in values.items() if "pint" in sys.modules else ():
+    for name, x in values.items() if imported("pint") else ():
         if (found := _as_quantity(name, x)) is not None:
             quantity = QUANTITIES[name]
             plain[name] = _put_back(
@@ -115,7 +115,7 @@ def _is_angle(x: Any) -> bool:
 
 def _as_quantity(name: str, x: Any) -> Any:
     """The Quantity that x is or holds, or None."""
-    kind = sys.modules["pint"].facets.plain.PlainQuantity
+    kind = imported("pint").facets.plain.PlainQuantity
     if isinstance(x, list | tuple) and any(_as_quantity(name, item) is not None for item in x):
         items = [_as_quantity(name, item) for item in x]
         first = items[0]

@@ -1,8 +1,9 @@
 """What the xarray and pandas adapters have in common."""
 
-import sys
 from collections.abc import Callable
 from typing import Any, NamedTuple
+
+from teos_jax.gsw._calls.imports import imported
 
 
 class Unlabelled(NamedTuple):
@@ -15,7 +16,7 @@ class Unlabelled(NamedTuple):
 
 def instances(arguments: dict[str, Any], module: str, *types: str) -> dict[str, Any]:
     """The arguments of these types. If the module was never imported, there can be none."""
-    if module not in sys.modules:
+    if (found := imported(module)) is None:
         return {}
-    classes = tuple(getattr(sys.modules[module], name) for name in types)
+    classes = tuple(getattr(found, name) for name in types)
     return {name: x for name, x in arguments.items() if isinstance(x, classes)}

@@ -33,12 +33,16 @@ def test_root_is_differentiated_implicitly_to_any_order():
 
 
 def test_a_missing_root_is_nan_and_has_zero_gradient():
+    def square_root(a):
+        return root(lambda x, a: x**2 - a, jnp.full(2, 1.9), a, steps=5, scale=1.0)
+
     def total(a):
-        return jnp.nansum(root(lambda x, a: x**2 - a, jnp.full(2, 1.9), a, steps=5, scale=1.0))
+        return jnp.nansum(square_root(a))
 
     a = jnp.array([4.0, -4.0])
     assert_allclose(total(a), 2)
     assert_allclose(jax.grad(total)(a), [0.25, 0])
+    assert_allclose(jax.jacfwd(square_root)(a), [[0.25, 0], [0, 0]])  # which nansum would hide
     assert_allclose(jax.hessian(total)(a), [[-1 / 32, 0], [0, 0]])
 
 

@@ -120,7 +120,8 @@ def test_any_number_of_levels_can_be_exported(function):
 )
 def test_second_derivatives_on_layers(function):
     arrays, options = column_arguments(function)
-    name = next(name for name in ("T", "N2", "tracer") if name in arrays)
+    by_kind = {kind: name for name, kind in kinds(function).items()}
+    name = by_kind.get("temperature") or next(iter(arrays))
     x = arrays[name]
     dx = 1e-7 * np.nanmax(x) * np.random.default_rng(0).uniform(0.5, 1, x.shape)
     dx[:, 3] = 0  # the mixed layer

@@ -4,7 +4,6 @@ Step by step, the derivative of x sqrt(x) at 0 is 0 / 0. Here it is taken just a
 again much closer still. If the two agree, that is the limit; if it is growing, it has none.
 """
 
-import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import reduce
@@ -18,6 +17,8 @@ from jax.lax import stop_gradient
 
 from teos_jax._numerics.derivative import moves, partial, sparse_jvp, value_and_partial
 from teos_jax._numerics.parameters import Bound
+from teos_jax._xla.graph import CALL
+from teos_jax._xla.internals import primitives
 from teos_jax._xla.operation import Operation, apply
 
 # Powers of four, whose square roots are exact. x^-2.5 must not overflow at the nearer.
@@ -25,7 +26,8 @@ _NEAR_ZERO = {"float32": (2.0**-44, 2.0**-50), "float64": (2.0**-170, 2.0**-200)
 # As many such steps back from the near one, x is about eps: the rest shows beside 1 / sqrt(x).
 _STEPS_BACK = 4
 # What can have an infinite slope or a kink at zero.
-_ROUGH = re.compile(r"\b(r?sqrt|cbrt|pow|log|abs|max|min|select_n|teos_jax_cells|custom_\w+)\b")
+_ROUGH = {"sqrt", "rsqrt", "cbrt", "pow", "log", "abs", "max", "min", "select_n"}
+_OWN_RULES = "custom_", "call_hi_primitive", CALL  # how the names of such primitives begin
 
 
 def with_limits(function: Callable[..., Array], *args: Array) -> Array:
@@ -60,9 +62,10 @@ class _Derivative(Operation):
 
     def evaluate(self, shared: Any, *cells: Any) -> Array:
         x, *others = cells
-        steps = _steps_of(shared, cells) if self.argnums else ""
-        derivative = self._of(shared, forward="while[" in steps and "custom_vjp" not in steps)
-        if 0 not in self.argnums or not _ROUGH.search(steps):
+        steps = _steps_of(shared, cells) if self.argnums else set()
+        only_backward = any(step.startswith("custom_vjp") for step in steps)
+        derivative = self._of(shared, forward="while" in steps and not only_backward)
+        if 0 not in self.argnums or not any(x in _ROUGH or x.startswith(_OWN_RULES) for x in steps):
             return derivative(*cells)
 
         def at(small: float) -> Array:
@@ -121,6 +124,6 @@ def _less_a_power(far: Array, near: Array, nearer: Array, step: float) -> Array:
     return jnp.where(mild, far - near * jnp.where(mild, ratio, 0) ** _STEPS_BACK, 0)
 
 
-def _steps_of(function: Callable[..., Array], cells: tuple[Array, ...]) -> str:
+def _steps_of(function: Callable[..., Array], cells: tuple[Array, ...]) -> set[str]:
     scalars = (jax.ShapeDtypeStruct((), x.dtype) for x in cells)
-    return str(jax.make_jaxpr(lambda *x: function(*x))(*scalars))
+    return primitives(jax.make_jaxpr(lambda *x: function(*x))(*scalars).jaxpr)

@@ -124,9 +124,10 @@ def refuse_jet(*_: Any, **__: Any) -> None:
     raise NotImplementedError("`jet` would ignore teos_jax's derivative rules: nest `jax.jvp`")
 
 
-def type_of_result(function: Callable[..., Any], *types: Any) -> Any:
-    """The full type of a function's one result, with its sharding."""
-    return jax.make_jaxpr(function)(*types).out_avals[0]
+def primitives(jaxpr: Any) -> set[str]:
+    """The names of its steps, and of those in its loops, branches and calls."""
+    inner = map(primitives, import_module("jax.extend.core").subjaxprs(jaxpr))
+    return {step.primitive.name for step in jaxpr.eqns}.union(*inner)
 
 
 def zero_tangent(x: Any) -> SymbolicZero:
@@ -136,9 +137,8 @@ def zero_tangent(x: Any) -> SymbolicZero:
 
 def traced_constants(function: Callable[..., Any], *args: Any) -> Iterator[Any]:
     """The values of an enclosing transformation that a function closes over."""
-    for constant in getattr(jax.make_jaxpr(function)(*args), "consts", ()):
-        if any(kind.__name__ == "Tracer" for kind in type(constant).__mro__):
-            yield constant
+    constants = getattr(jax.make_jaxpr(function)(*args), "consts", ())
+    return (x for x in constants if any(kind.__name__ == "Tracer" for kind in type(x).__mro__))
 
 
 def has_started() -> bool:

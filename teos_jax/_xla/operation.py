@@ -192,13 +192,13 @@ def _types(*types: Any, call: _Call) -> tuple[Any, list[Any]]:
 def _common_type(first: Any, *others: Any) -> Any:
     if all(other.update(dtype=first.dtype) == first for other in others):
         return first.update(weak_type=False)
-    with usual_promotion():
-        return internals.type_of_result(lambda *x: reduce(add, x), first, *others)
+    trace = internals.read(usual_promotion()(lambda *x: reduce(add, x)), first, *others)
+    return trace.types[trace.outputs[0]]
 
 
 def _jvp(primals: list[Any], tangents: list[Any], call: _Call) -> tuple[list[Any], list[Any]]:
-    results, changes = _rule(call.operation, *map(call.tree.unflatten, (primals, tangents)))
-    results, changes = jax.tree.leaves(results), jax.tree.leaves(changes)
+    both = _rule(call.operation, *map(call.tree.unflatten, (primals, tangents)))
+    results, changes = map(jax.tree.leaves, both)
     return results, [
         dy if isinstance(dy, SymbolicZero) or dy.shape == y.shape else jnp.broadcast_to(dy, y.shape)
         for y, dy in zip(results, changes, strict=True)

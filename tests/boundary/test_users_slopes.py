@@ -1,6 +1,7 @@
 """A slope of a user's own equation is right, or NaN as in plain JAX. It is never silently zero."""
 
 import jax
+import jax.extend.core
 import jax.numpy as jnp
 import numpy as np
 import pytest
@@ -60,6 +61,15 @@ def test_only_the_singular_term_is_left_out_in_fresh_water(term, dtype, rtol):
     assert_allclose(jax.value_and_grad(curvature)(1.0), 0.002, rtol=40 * rtol)
     named = models.rho_second_derivatives(dtype(0), 10, 0, eos=with_term(term, 1.0))
     assert_array_equal(named, [np.nan, 0, 0, 0, 0])
+
+
+def test_no_gradient_depends_on_how_a_program_is_printed(monkeypatch):
+    def term(S, T, p, k):
+        return jax.lax.cond(T > 0, lambda: S * jnp.sqrt(S), lambda: S)  # rough, inside a branch
+
+    for kind in (jax.extend.core.Jaxpr, jax.extend.core.ClosedJaxpr):
+        monkeypatch.setattr(kind, "__str__", lambda _: "")
+    assert_allclose(jax.grad(models.rho)(0.0, 10.0, 0, eos=with_term(term)), 0.8, rtol=1e-14)
 
 
 def test_a_users_copy_of_an_equation_has_its_slopes_in_fresh_water():

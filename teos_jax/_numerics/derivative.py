@@ -30,6 +30,31 @@ def partial(function: Callable[..., Array], *argnums: int) -> Callable[..., Arra
             return _in_every_cell(jax.grad(partial(function, *argnums[1:]), argnums[0]))
 
 
+def high_partial(function: Callable[..., Array], *argnums: int) -> Callable[..., Array]:
+    """`partial`, for an order that the user chooses. Each step is simplified before the next is
+    taken, or the trace would double with every order.
+    """
+    for argnum in argnums:
+        function = _Partial(function, argnum)
+    return function
+
+
+@dataclass(frozen=True)
+class _Partial(Operation):
+    function: Callable[..., Array]
+    argnum: int
+
+    def __call__(self, *cells: Array) -> Array:
+        return apply(self, None, *cells)
+
+    def evaluate(self, shared: None, *cells: Any) -> Array:
+        return partial(self.function, self.argnum)(*cells)
+
+    def jvp(self, primals: tuple[Any, ...], tangents: tuple[Any, ...]) -> tuple[Any, Any]:
+        changes = sparse_jvp(bind(simplified, self, None), primals[1:], tangents[1:])[1]
+        return apply(self, *primals), changes
+
+
 def _in_every_cell(of_scalars: Callable[..., Array]) -> Callable[..., Array]:
     """Map over the arguments that are arrays. Python numbers and pytrees are common to all."""
 

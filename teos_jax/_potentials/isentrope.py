@@ -6,7 +6,7 @@ from teos_jax._numerics.root import root
 from teos_jax._potentials import gibbs
 from teos_jax._tables.constants import cp0
 
-conservative_temperature = gibbs.enthalpy.at(2, 0.0) * (1 / cp0)
+conservative_temperature = gibbs.enthalpy * (1 / cp0)
 
 
 def potential_temperature(SA: Array, CT: Array) -> Array:

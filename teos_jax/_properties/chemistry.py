@@ -16,8 +16,6 @@ from teos_jax._tables.evaporation import LATENT_HEAT
 
 _GAS_CONSTANT = 8.314472  # J/(mol K), the value that TEOS-10 adopts
 _latent_heat = table(LATENT_HEAT, Variable(SALINITY_UNIT, root=True), Variable(40.0))
-# Dividing the table rather than its value keeps the limit in fresh water.
-_lowering_per_SA = (mu_W.at(0, 0.0) - mu_W).over(0)
 
 
 def chem_potential_relative_t_exact(SA: Array, t: Array, p: Array) -> Array:
@@ -47,7 +45,7 @@ def dilution_coefficient_t_exact(SA: Array, t: Array, p: Array) -> Array:
 
 def osmotic_coefficient_t_exact(SA: Array, t: Array, p: Array) -> Array:
     """Osmotic coefficient, (g(0, t, p) - mu_W) / (molality R (T0 + t))."""
-    return _lowering_per_SA(SA, t, p) / (_molality_per_SA(SA) * _GAS_CONSTANT * (T0 + t))
+    return gibbs.lowering_per_SA(SA, t, p) / (_molality_per_SA(SA) * _GAS_CONSTANT * (T0 + t))
 
 
 def osmotic_pressure_t_exact(SA: Array, t: Array, pw: Array) -> Array:

@@ -7,7 +7,7 @@ import jax.numpy as jnp
 from jax import Array
 
 from teos_jax._declaration import Order, declare
-from teos_jax._numerics.derivative import partial
+from teos_jax._numerics.derivative import high_partial, partial
 from teos_jax._potentials import gibbs as potentials
 from teos_jax._potentials.contract import sigma_from_excess
 from teos_jax._potentials.exact import EXACT
@@ -41,11 +41,9 @@ def gibbs(ns: Order, nt: Order, np: Order, SA: Array, t: Array, p: Array) -> Arr
 
     Derivatives are per g/kg, per K and per Pa. Those with no finite limit are NaN at SA = 0.
     """
-    derivative = potentials.gibbs
-    for axis in (0,) * ns + (1,) * nt + (2,) * np:
-        derivative = derivative.derivative(axis)
-    value = derivative(SA, t, p) * PA_PER_DBAR**-np
-    return singular_at_zero(SA, value) if derivative.is_singular else value
+    axes = (0,) * ns + (1,) * nt + (2,) * np
+    value = high_partial(potentials.gibbs, *axes)(SA, t, p) * PA_PER_DBAR**-np
+    return singular_at_zero(SA, value) if potentials.gibbs.is_singular(*axes) else value
 
 
 def gibbs_pt0_pt0(SA: Array, pt0: Array) -> Array:

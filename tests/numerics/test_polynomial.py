@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 
 from teos_jax._numerics.derivative import partial
 from teos_jax._numerics.horner import Variable
-from teos_jax._numerics.polynomial import table
+from teos_jax._numerics.polynomial import Slope, table
 
 X, Y = Variable(4.0, root=True), Variable(2.0, offset=1.0)
 TERMS = {(0, 0): 1.0, (2, 1): -3.0, (3, 0): 0.5, (3, 2): 2.0, (6, 3): 0.25}
@@ -33,19 +33,27 @@ def test_polynomial_rule_agrees_with_plain_autodiff(axes):
 def test_polynomial_keeps_finite_limits_at_zero_and_leaves_out_the_rest():
     hessian = jax.hessian(lambda v: POLYNOMIAL(v[0], v[1]))(jnp.array([0.0, 3.0]))
     assert_allclose(hessian, [[0, -3 / 8], [-3 / 8, 0]])
-    assert not POLYNOMIAL.derivative(0).is_singular
-    assert POLYNOMIAL.derivative(0).derivative(0).is_singular
-    assert WITH_LOG.derivative(0).is_singular
+    assert not POLYNOMIAL.is_singular(0)
+    assert POLYNOMIAL.is_singular(0, 0)
+    assert WITH_LOG.is_singular(0)
 
 
 def test_table_algebra():
     a, b = jnp.array(2.5), jnp.array(0.7)
-    assert POLYNOMIAL.integral(1).derivative(1).terms == POLYNOMIAL.terms
+    for axis in (0, 1):
+        assert_allclose(Slope(WITH_LOG.integral(axis), axis)(a, b), written_out(a, b), rtol=1e-14)
     assert_allclose(WITH_LOG(a, 0.7), written_out(a, b), rtol=1e-14)
     assert_allclose(POLYNOMIAL(2.5, b), POLYNOMIAL(a, b), rtol=1e-14)
     expected = written_out(a, b) - (b - 3) * jax.grad(written_out, 1)(a, b)
     assert_allclose(WITH_LOG.legendre(1, origin=3)(a, b), expected, rtol=1e-14)
-    assert not WITH_LOG.legendre(0).derivative(0).is_singular  # the logarithm cancels exactly
+    assert not WITH_LOG.legendre(0).of.is_singular(0, 0)  # the logarithm cancels exactly
+
+
+@pytest.mark.parametrize("b", [0.7, -1.0])  # at -1 the variable is zero
+def test_a_slope_with_numbers_folded_in(b):
+    a, slope = jnp.array(2.5), Slope(POLYNOMIAL, 1) * 3 - 2.0
+    expected = 3 * jax.grad(POLYNOMIAL, 1)(a, jnp.array(b)) - 2
+    assert_allclose([slope(a, b), slope(2.5, jnp.array(b))], expected, rtol=1e-14)
 
 
 def test_centring_removes_cancellation_in_float32():

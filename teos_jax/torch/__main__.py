@@ -52,11 +52,21 @@ def _main(words: Sequence[str]) -> None:
         if not arguments.output.parent.is_dir():
             raise ValueError(f"there is no folder {arguments.output.parent}")
         wanted = _wanted(arguments.functions, arguments.eos, dict(map(_option, arguments.option)))
+        if _is_imported(arguments.output):
+            raise ValueError(f"{arguments.output} is a source of what would be written to it")
         text = module_text(wanted, dtypes, arguments.order, f"{_PROGRAM} {shlex.join(words)}")
         arguments.output.write_text(text, encoding="utf-8")
     except (NotImplementedError, OSError, TypeError, ValueError) as error:
         parser.exit(2, f"{_PROGRAM}: error: {error}\n")
     print(f"Wrote {', '.join(function.name for function in wanted)} to {arguments.output}")
+
+
+def _is_imported(path: Path) -> bool:
+    """As the module of an equation of state is, or any that it imports, under whatever name."""
+    sources = (
+        getattr(module, "__dict__", {}).get("__file__") for module in [*sys.modules.values()]
+    )
+    return path.exists() and any(x and Path(x).exists() and path.samefile(x) for x in sources)
 
 
 def _wanted(names: Sequence[str], eos_name: str | None, options: Mapping[str, Any]) -> list[Wanted]:

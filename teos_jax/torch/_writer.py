@@ -4,9 +4,11 @@ import ast
 import dataclasses
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
-from importlib.metadata import distribution
+from contextlib import suppress
+from importlib.metadata import PackageNotFoundError, distribution
 from importlib.resources import files
 from itertools import compress, product
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import jax
@@ -17,7 +19,7 @@ from teos_jax._boundary.definition import Definition
 from teos_jax.torch._signatures import arrays_call, first_line, optional
 from teos_jax.torch._translator.programs import Request, Source, fewest_rows, translate
 
-_RUNTIME = ["operations", "program", "autograd", "arguments", "calls", "written"]
+_RUNTIME = "modes operations program autograd arguments calls exports written".split()
 _COPIED = ["_numerics/shapes", "_boundary/layout", *(f"torch/_runtime/{x}" for x in _RUNTIME)]
 
 
@@ -68,17 +70,25 @@ def runtime() -> tuple[list[str], list[str]]:
 
 
 def _heading(wanted: Sequence[Wanted], command: str, has_tables: bool) -> str:
-    licence = distribution("teos_jax").read_text("licenses/LICENSE") or "BSD 3-Clause License"
     notice = (files(teos_jax) / "data" / "NOTICE.txt").read_text(encoding="utf-8")
     lines = [
         f"Written by teos_jax {teos_jax.__version__} with jax {jax.__version__}. Do not edit.",
         f"\n    {command}\n",
-        licence,
+        _licence(),
         *[f"The tables below may hold the data of this notice.\n\n{notice}"] * has_tables,
     ]
     comment = textwrap.indent("\n".join(lines), "# ", lambda line: True)
     summary = textwrap.fill(f"For PyTorch: {', '.join(x.name for x in wanted)}.", 96)
     return "\n".join([f'"""{summary}"""\n', *map(str.rstrip, comment.splitlines()), "# ruff: noqa"])
+
+
+def _licence() -> str:
+    """From the installed package, or from the top of a clone that is not installed."""
+    with suppress(PackageNotFoundError):
+        if text := distribution("teos_jax").read_text("licenses/LICENSE"):
+            return text
+    beside = Path(teos_jax.__file__).parents[1] / "LICENSE"
+    return beside.read_text(encoding="utf-8") if beside.is_file() else "BSD 3-Clause License"
 
 
 def _result_class(result: Any) -> str:

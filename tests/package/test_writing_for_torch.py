@@ -3,13 +3,19 @@
 import ast
 import builtins
 import sys
+from importlib.metadata import PackageNotFoundError
+from unittest import mock
 
 import jax
+import numpy as np
 import pytest
 
 import teos_jax as teos
 import teos_jax.torch
+from teos_jax.torch import _writer
 from teos_jax.torch.__main__ import _main
+from teos_jax.torch._translator.jaxprs import Reader
+from teos_jax.torch._translator.values import argument
 from teos_jax.torch._writer import Wanted, module_text, runtime
 from tests.samples.columns import column_arguments
 from tests.samples.kinds import required_options
@@ -98,6 +104,34 @@ def test_a_mistake_is_named_and_nothing_is_written(words, message, tmp_path, cap
         _main([*words.split(), "-o", str(tmp_path / "seawater.py")])
     assert message in capsys.readouterr().err
     assert not any(tmp_path.iterdir())
+
+
+def test_the_source_of_an_equation_is_not_overwritten(tmp_path, monkeypatch, capsys):
+    text = "from teos_jax import models\nEOS = models.linear()\n"
+    (source := tmp_path / "my_equation.py").write_text(text)
+    (tmp_path / "link.py").symlink_to(source)
+    monkeypatch.syspath_prepend(tmp_path)
+    for name in ("my_equation.py", "link.py"):
+        with pytest.raises(SystemExit, match="2"):
+            _main(["rho", "--eos", "my_equation:EOS", "-o", str(tmp_path / name)])
+        assert "is a source of what would be written" in capsys.readouterr().err
+    assert source.read_text() == text
+
+
+def test_a_clone_that_is_not_installed_gives_its_licence(tmp_path):
+    with mock.patch.object(_writer, "distribution", side_effect=PackageNotFoundError):
+        _main([*"f --dtype float32 --order 0 -o".split(), str(path := tmp_path / "coriolis.py")])
+    assert "Redistribution and use in source" in path.read_text(encoding="utf-8")
+
+
+def test_a_parameter_that_is_not_known_is_refused():
+    def tangent(**more):
+        traced = jax.make_jaxpr(lambda x: jax.lax.tan(x))(1.0)
+        traced.jaxpr.eqns[0].params.update(more)
+        return Reader().read(traced, [argument((), np.dtype(float))])[0]
+
+    assert not tangent(in_degrees=None).fault
+    assert tangent(in_degrees=True).fault == "JAX's `tan` with the parameter `in_degrees`"
 
 
 def test_a_function_says_that_it_needs_torch():

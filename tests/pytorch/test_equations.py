@@ -12,7 +12,7 @@ import teos_jax.torch as ours
 from teos_jax import boussinesq, models
 from teos_jax._boundary.equation_of_state import Published, UsersEquation
 from tests.pytorch.cases import assert_agrees, awkward, translated
-from tests.samples.equations import OF_MANY_FUNCTIONS
+from tests.samples.equations import NETWORK, OF_MANY_FUNCTIONS
 from tests.support.compare import assert_within
 
 EQUATIONS = [
@@ -34,6 +34,20 @@ def test_each_published_equation(module, eos):
 def test_the_common_functions_may_be_used():
     arrays, _ = awkward(models.alpha)
     assert_agrees(ours.models.alpha, models.alpha, arrays, {"eos": OF_MANY_FUNCTIONS})
+
+
+def test_an_equation_may_be_a_small_network():
+    arrays, _ = awkward(models.alpha)
+    assert_agrees(ours.models.alpha, models.alpha, arrays, {"eos": NETWORK})
+    weights = {name: torch.tensor(x, requires_grad=True) for name, x in NETWORK.params.items()}
+    learned = models.Equation(NETWORK.density, weights)
+    with torch.autocast("cpu", torch.bfloat16):
+        single = ours.models.rho(35, T.float(), 100, eos=learned)
+    assert_within(single.detach(), models.rho(35, T.numpy(), 100, eos=NETWORK), 2e-4)
+    ours.models.rho(35, T, 100, eos=learned).nansum().backward()
+    expected = jax.grad(lambda eos: jnp.nansum(models.rho(35, T.numpy(), 100, eos=eos)))(NETWORK)
+    for name, x in weights.items():
+        assert_within(x.grad, expected.params[name], 1e-12)
 
 
 def enthalpy(SA, CT, p, k):

@@ -6,19 +6,17 @@ import re
 import struct
 import zlib
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from typing import Any
 
 import torch
 from torch import Tensor
 
+from teos_jax.torch._runtime.modes import is_traced
+
 Tensors = list[Tensor]
 # Of custom operators. Each written module has its own.
-LIBRARY = re.sub(r"\W", "_", f"teos_{__name__}")
-
-
-def is_traced() -> bool:
-    """Whether PyTorch is recording operations on tensors that hold no data."""
-    return type(torch.empty(0, device="meta")) is not Tensor
+LIBRARY = re.sub(r"[^A-Za-z0-9_]", "_", f"teos_{ascii(__name__)[1:-1]}")
 
 
 class Table:
@@ -99,16 +97,17 @@ class Rows:
     def __init__(self, x: Tensor, start: int, count: int, shape: Sequence[int]):
         self._x, self._shape = x, shape
         self._start = max(0, min(start, x.shape[0] - count))
-        self._end = self._start + count
+        self._count = count
 
     def read(self) -> Tensor:
         """Gather."""
-        return self._x[self._start : self._end].reshape(self._shape)
+        return self._x.narrow(0, self._start, self._count).reshape(self._shape)
 
     def plus(self, updates: Tensor) -> Tensor:
         """Scatter."""
-        x, rows = self._x, self._x[self._start : self._end]
-        return joined([x[: self._start], rows + updates.reshape(rows.shape), x[self._end :]], 0)
+        after = self._x.shape[0] - self._start - self._count
+        above, rows, below = self._x.split([self._start, self._count, after])
+        return joined([above, rows + updates.reshape(rows.shape), below], 0)
 
 
 def _hidden(operation: Callable[..., Tensor]) -> Callable[..., Tensor]:
@@ -156,7 +155,7 @@ def padded(x: Tensor, fill: Tensor, widths: Sequence[tuple[int, int, int]]) -> T
     for axis, (before, after, between) in enumerate(widths):
         if between and (size := x.shape[axis]):
             spaced = stacked([x, *[fill.expand(x.shape)] * between], axis + 1)
-            x = spaced.flatten(axis, axis + 1).narrow(axis, 0, size + (size - 1) * between)
+            x = _merged(spaced, axis, axis + 2).narrow(axis, 0, size + (size - 1) * between)
         if before or after:
             first, last = (
                 fill.expand(*x.shape[:axis], max(n, 0), *x.shape[axis + 1 :])
@@ -165,6 +164,25 @@ def padded(x: Tensor, fill: Tensor, widths: Sequence[tuple[int, int, int]]) -> T
             size = x.shape[axis] + before + after
             x = joined([first, x, last], axis).narrow(axis, max(-before, 0), size)
     return x
+
+
+def _merged(x: Tensor, start: int, stop: int) -> Tensor:
+    """`flatten`, which `vectorize=True` cannot batch."""
+    return x.reshape(*x.shape[:start], math.prod(x.shape[start:stop]), *x.shape[stop:])
+
+
+def cube_root(x: Tensor) -> Tensor:
+    """XLA's cbrt."""
+    return torch.copysign(torch.pow(torch.abs(x), 1 / 3), x)
+
+
+def product(a: Tensor, b: Tensor, axes: Sequence[Sequence[int]], rank: int) -> Tensor:
+    """XLA's dot_general. `axes` numbers those of each array, and any from `rank` on is summed.
+
+    Autocast would take a matrix product in 16 bits.
+    """
+    with torch.autocast(a.device.type, enabled=False) if a.device.type != "meta" else nullcontext():
+        return torch.einsum(a, list(axes[0]), b, list(axes[1]), list(range(rank)))
 
 
 def greatest(x: Tensor, axes: Sequence[int]) -> Tensor:
@@ -183,7 +201,7 @@ def reduced(
     merge: Callable[..., Tensors], arrays: Tensors, starts: Tensors, axes: Sequence[int]
 ) -> Tensors:
     """XLA's reduce, by merging the two halves until one entry is left."""
-    arrays = [x.movedim(axes, tuple(range(len(axes)))).flatten(0, len(axes) - 1) for x in arrays]
+    arrays = [_merged(x.movedim(axes, tuple(range(len(axes)))), 0, len(axes)) for x in arrays]
     while (count := arrays[0].shape[0]) != 1:
         if count % 2 or not count:
             pairs = zip(arrays, starts, strict=True)
@@ -221,3 +239,9 @@ def while_loop(
     while goes_on(*for_test, *state)[0]:
         state = step(*for_step, *state)
     return state
+
+
+def switch(*parts: Any) -> Tensors:
+    """JAX's cond: the branches, which of them to take, and their inputs. It reads one flag."""
+    *branches, (which,), inputs = parts
+    return branches[min(max(int(which), 0), len(branches) - 1)](*inputs)

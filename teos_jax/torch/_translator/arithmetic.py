@@ -31,6 +31,7 @@ _NAMESAKES = """abs acos asin asinh atan ceil cos cosh erf erfc exp exp2 expm1 f
 rsqrt sin sinh sqrt tan tanh"""
 _FUNCTIONS = {name: f"torch.{name}({{0}})" for name in _NAMESAKES.split()} | {
     "atan2": "torch.atan2({0}, {1})",
+    "cbrt": "cube_root({0})",
     "clamp": "torch.minimum(torch.maximum({1}, {0}), {2})",
     "is_finite": "torch.lt(torch.abs({0}), inf)",
     "logistic": "torch.sigmoid({0})",
@@ -110,9 +111,11 @@ def _select(values: Values, which: Value, *cases: Value) -> Value:
     if which.number is not None:
         return cases[int(which.number)]
     if which.dtype != bool:
-        if len(cases) != 2:
-            raise NotImplementedError("with more than two cases")
-        which = _convert(values, which, np.dtype(bool))
+        chosen = cases[0]
+        for number, case in enumerate(cases[1:], 1):
+            reached = values.cellwise(f"{{0}} >= {number}", [which], np.dtype(bool))
+            chosen = _select(values, reached, chosen, case)
+        return chosen
     if_not, if_so = cases
     if if_not is if_so:
         return if_so

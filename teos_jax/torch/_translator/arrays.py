@@ -38,7 +38,8 @@ def _slice(step: Step) -> str:
             map(_plain, starts), map(_plain, limits), strides, step.shapes[0], strict=True
         )
     )
-    return f"{{0}}[{', '.join(ranges) or '...'}]"
+    # A slice of everything is an alias, which `vectorize=True` cannot batch.
+    return "{0}" if step.shape == step.shapes[0] else f"{{0}}[{', '.join(ranges)}]"
 
 
 def _plain(size: Any) -> Any:
@@ -72,7 +73,9 @@ def _running(template: str) -> Callable[[Step], str]:
 
 
 def _extreme(name: str) -> Callable[[Step], str]:
-    return lambda step: f"{{0}}.{name}({step.params['axes'][0]}).to({named(step.dtype)})"
+    """The factor makes numbers of booleans, which PyTorch would refuse."""
+    template = "torch.mul({{0}}, 1).{}({}).to({})"
+    return lambda step: template.format(name, step.params["axes"][0], named(step.dtype))
 
 
 def _indexing(step: Step, numbers: Sequence[Sequence[int]], sizes: Shape, taken: Shape) -> str:
@@ -102,6 +105,20 @@ def _scatter_add(step: Step) -> str:
     return f"{_indexing(step, numbers, tuple(sizes), updates)}.plus({{2}})"
 
 
+def _dot_general(step: Step) -> str:
+    """The result has the batch's axes, then the other axes of each input."""
+    summed, batch = step.params["dimension_numbers"]
+    free = iter(range(len(batch[0]), len(step.shape)))
+
+    def numbered(side: int) -> list[int]:
+        paired = {axis: i for i, axis in enumerate(batch[side])}
+        paired |= {axis: len(step.shape) + i for i, axis in enumerate(summed[side])}
+        return [paired[i] if i in paired else next(free) for i in range(len(step.shapes[side]))]
+
+    first, second = (f"{{{i}}}.to({named(step.dtype)})" for i in (0, 1))
+    return f"product({first}, {second}, {spelt([numbered(0), numbered(1)])}, {len(step.shape)})"
+
+
 def _dynamic_slice(step: Step) -> str:
     return f"window({{0}}, {step.inputs(1)}, {spelt(step.shape)})"
 
@@ -121,6 +138,7 @@ RULES: dict[str, Callable[[Step], str]] = REARRANGING | {
     "cummax": _running(".cummax({axis}).values"),
     "cumsum": _running(".cumsum({axis}, dtype={dtype})"),
     "dim_as_value": lambda step: f"torch.full((), {step.text('dim')}, {placed(step.dtype)})",
+    "dot_general": _dot_general,
     "dynamic_slice": _dynamic_slice,
     "gather": _gather,
     "iota": _iota,

@@ -10,12 +10,16 @@ import numpy as np
 from teos_jax._xla.graph import CALL
 from teos_jax.torch._translator.arithmetic import ELEMENTWISE, Number, elementwise
 from teos_jax.torch._translator.arrays import REARRANGING, RULES, Step
+from teos_jax.torch._translator.parameters import refuse_unknown
 from teos_jax.torch._translator.values import Body, Value, Values, argument, needed, spelt
 
 _SYNONYMS = {"add_any": "add", "lt_to": "lt", "le_to": "le", "scatter_add": "scatter-add"}
 _IDENTITIES = {"copy", "copy_p", "device_put", "name", "optimization_barrier", "stop_gradient"}
 _CALLS = {"checkpoint", "closed_call", "eval_jaxpr", "jit", "remat2"}
 _CALLS |= {"custom_jvp_call", "custom_vjp_call"}  # whose rules have been applied by now
+_LOOPS = {"cond", "scan", "while", "reduce"}
+_TRANSLATED = {*ELEMENTWISE, *RULES, *_IDENTITIES, *_CALLS, *_LOOPS, CALL, "broadcast_in_dim"}
+_TRANSLATED |= {"call_hi_primitive", "custom_linear_solve", "empty", "empty2", "platform_index"}
 _SHORT_LOOP = 12  # trips, which `torch.compile` may write out
 
 
@@ -59,6 +63,8 @@ class Reader:
 
     def _step(self, step: Any, inputs: list[Any]) -> Sequence[Number]:
         name, params = _SYNONYMS.get(step.primitive.name, step.primitive.name), step.params
+        if name in _TRANSLATED:
+            refuse_unknown(name, params)
         if name in ELEMENTWISE:
             return [elementwise(self.values, name, inputs, step.outvars[0].aval.dtype, params)]
         if name in _IDENTITIES:
@@ -75,10 +81,12 @@ class Reader:
             before, count = sum(params["const_lengths"][:2]), params["const_lengths"].solve
             own = [*inputs[before : before + count], *inputs[sum(params["const_lengths"]) :]]
             return self.read(params["jaxprs"].solve, own)
+        if name == "platform_index" and None in params["platforms"]:
+            return [self._constant(params["platforms"].index(None), step.outvars[0])]
         if name == "cond" and None in (platforms := params.get("branches_platforms") or ()):
             # The forms for accelerators, which loop least.
             return self.read(params["branches"][platforms.index(None)], inputs[1:])
-        if name in ("scan", "while", "reduce"):
+        if name in _LOOPS:
             return getattr(self, f"_{name}")(step, inputs)
         if name in ("empty", "empty2"):
             return [self._constant(0, step.outvars[0])]
@@ -150,6 +158,10 @@ class Reader:
             raise NotImplementedError("with a condition for each cell")
         groups = [*map(jax.tree.leaves, fixed), self._whole(inputs[both:], step.invars[both:])]
         return self._loop("while_loop", bodies, groups, "", step)
+
+    def _cond(self, step: Any, inputs: list[Any]) -> list[Any]:
+        bodies = [self._body(branch, inputs[1:]) for branch in step.params["branches"]]
+        return self._loop("switch", bodies, [inputs[:1], jax.tree.leaves(inputs[1:])], "", step)
 
     def _reduce(self, step: Any, inputs: list[Number]) -> list[Any]:
         body, half = self._body(step.params["jaxpr"], []), len(inputs) // 2

@@ -6,9 +6,11 @@ get gradients. The outline is tuples of strings and integers, which a graph can 
 
 from ast import literal_eval
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from pkgutil import resolve_name
 from types import FunctionType
 from typing import Any
+from uuid import uuid4
 
 import jax
 import numpy as np
@@ -21,6 +23,7 @@ Outline = tuple[Any, ...]
 
 # Functions and classes by their ids, which stay theirs because they are held here.
 _held: dict[int, Any] = {}
+_THIS_PROCESS = uuid4().hex
 
 
 def taken_apart(eos: Any) -> tuple[Outline, list[Any]]:
@@ -34,6 +37,30 @@ def taken_apart(eos: Any) -> tuple[Outline, list[Any]]:
 def builder(outline: Outline) -> Callable[..., Any]:
     """The function that puts the equation together again, with other numbers."""
     return lambda *numbers: _built(outline, iter(numbers))
+
+
+def portable(outline: Any) -> Any:
+    """For another process: with names in place of ids, wherever a name can be imported."""
+    if not isinstance(outline, int):
+        return tuple(map(portable, outline)) if isinstance(outline, tuple) else outline
+    value = _held[outline]
+    name = f"{value.__module__}:{value.__qualname__}"
+    with suppress(AttributeError, ImportError, ValueError):
+        if resolve_name(name) is value:
+            return name
+    return f"{name} {_THIS_PROCESS} {outline}"
+
+
+def _found(key: int | str) -> Any:
+    if isinstance(key, int):
+        return _held[key]
+    name, *origin = key.split()
+    if origin and origin[0] != _THIS_PROCESS:
+        raise RuntimeError(
+            f"teos_jax cannot import {name}, which is in the equation of state of this export. "
+            "Define it at the top level of a module, and export again"
+        )
+    return _held[int(origin[1])] if origin else resolve_name(name)
 
 
 def _id(value: Any) -> int:
@@ -76,15 +103,15 @@ def _built(outline: Outline, numbers: Iterator[Any]) -> Any:
         case "published", name:
             return resolve_name(name)
         case "function", key:
-            return _held[key]
+            return _found(key)
         case "literal", text:
             return literal_eval(text)
         case "equation", key, attributes:
-            new = object.__new__(_held[key])
+            new = object.__new__(_found(key))
             vars(new).update(_built(attributes, numbers))
             return new
         case "dict", *pairs:
             return {_built(key, numbers): _built(value, numbers) for key, value in pairs}
         case "sequence", key, *items:
-            return getattr(_held[key], "_make", _held[key])([_built(x, numbers) for x in items])
+            return getattr(_found(key), "_make", _found(key))([_built(x, numbers) for x in items])
     return next(numbers)

@@ -3,7 +3,7 @@
 import math
 import operator
 from collections.abc import Callable, Sequence
-from functools import cache, partial
+from functools import lru_cache, partial
 from types import ModuleType
 from typing import Any
 
@@ -13,14 +13,17 @@ from torch import Tensor
 import teos_jax
 from teos_jax._boundary import checks
 from teos_jax._boundary.definition import Definition
-from teos_jax.torch._equations import Outline, builder, taken_apart
+from teos_jax.torch._equations import Outline, builder, portable, taken_apart
 from teos_jax.torch._runtime import operations
 from teos_jax.torch._runtime.arguments import as_tensor, tensors
 from teos_jax.torch._runtime.autograd import Derivative
 from teos_jax.torch._runtime.calls import lined_up_call
+from teos_jax.torch._runtime.exports import as_one_operator
 from teos_jax.torch._runtime.program import Program
 from teos_jax.torch._signatures import arrays_call, first_line, offered
 from teos_jax.torch._translator.programs import Request, translate
+
+_KEPT_PROGRAMS = 256  # the last to be used. Each number of levels has its own.
 
 _definitions: dict[str, Definition] = {}
 _scope: dict[str, Any] = vars(operations) | {"Program": Program, "operator": operator}
@@ -64,7 +67,15 @@ def _evaluate(
     key: str, equation: Outline, options: Sequence[Any], arrays: Any, parameters: Sequence[Tensor]
 ) -> tuple[Tensor, ...]:
     """Dynamo does not look inside, where JAX traces. The later stages of `torch.compile` do."""
+    if torch.compiler.is_exporting():
+        return _exported((key, portable(equation), tuple(options)), [*arrays, *parameters])
+    return _computed((key, equation, options), [*arrays, *parameters])
+
+
+def _computed(call: tuple[str, Outline, Any], inputs: Sequence[Any]) -> tuple[Tensor, ...]:
+    key, equation, options = call
     definition = _definitions[key]
+    arrays, parameters = inputs[: len(definition.arrays)], inputs[len(definition.arrays) :]
     named = dict(zip(definition.options, options, strict=True))
     settings = dict(checks.static_options(definition, named))
     axis = settings.pop("axis", None)
@@ -78,12 +89,20 @@ def _evaluate(
     return lined_up_call(choose, definition.roles, definition.rows, axis, arrays)
 
 
+_exported = as_one_operator(_computed)
+
+
 @torch.compiler.disable
-@cache
+@lru_cache(_KEPT_PROGRAMS)
 def _program(definition: Definition, options: Any, equation: Outline, *rest: Any) -> Program:
     *case, path = rest
     source = translate(Request(definition, options, builder(equation), *case), path)
-    for name in source.tables.keys() - _scope.keys():
-        _scope[name] = eval(source.tables[name], _scope)
-    exec(compile(source.text, f"<teos_jax.torch: {definition.name}>", "exec"), _scope)
-    return _scope[source.name]
+    scope = _scope | {name: _table(text) for name, text in source.tables.items()}
+    exec(compile(source.text, f"<teos_jax.torch: {definition.name}>", "exec"), scope)
+    return scope[source.name]
+
+
+@lru_cache(_KEPT_PROGRAMS)
+def _table(text: str) -> Any:
+    """Programs share those that they have in common, such as the atlas."""
+    return eval(text, _scope)

@@ -66,7 +66,7 @@ def weights_for(results):
     return [rng.uniform(0.5, 1, y.shape) / size for y, size in zip(results, sizes, strict=True)]
 
 
-def by_torch(function, arrays, options, dtype=torch.float64):
+def by_torch(function, arrays, options, dtype=torch.float64, batched=False):
     """The results, the cotangents that they were given, and the gradients."""
     leaves = {n: torch.tensor(x, dtype=dtype, requires_grad=True) for n, x in arrays.items()}
     results = outputs(function(**leaves, **options))
@@ -75,11 +75,13 @@ def by_torch(function, arrays, options, dtype=torch.float64):
     if not results[0].is_floating_point():
         return values, weights, []
     seeds = [torch.tensor(w, dtype=dtype) for w in weights]
-    return (
-        values,
-        weights,
-        [x.numpy() for x in torch.autograd.grad(results, [*leaves.values()], seeds)],
-    )
+    slopes = torch.autograd.grad(results, [*leaves.values()], seeds, retain_graph=batched)
+    if batched:  # as `vectorize=True` asks for them
+        twice = [torch.stack([x, 2 * x]) for x in seeds]
+        both = torch.autograd.grad(results, [*leaves.values()], twice, is_grads_batched=True)
+        for x, one in zip(both, slopes, strict=True):
+            assert_within(x, torch.stack([one, 2 * one]), 1e-12 * one.abs().max().item())
+    return values, weights, [x.numpy() for x in slopes]
 
 
 def by_jax(function, arrays, options, weights):
@@ -104,9 +106,9 @@ def by_jax(function, arrays, options, weights):
     return values, list(zip(slopes, *sides, strict=True))
 
 
-def assert_agrees(ours, function, arrays, options, fraction=1e-10):
+def assert_agrees(ours, function, arrays, options, fraction=1e-10, batched=False):
     """Values and gradients, each to a fraction of its largest. Land is exactly zero in both."""
-    values, weights, slopes = by_torch(ours, arrays, options)
+    values, weights, slopes = by_torch(ours, arrays, options, batched=batched)
     expected, expected_slopes = by_jax(function, arrays, options, weights)
     for y, theirs in zip(values, expected, strict=True):
         assert y.dtype == theirs.dtype

@@ -16,4 +16,4 @@ ALWAYS += """
 
 @each(OFFERED, ALWAYS)
 def test_values_and_gradients(function):
-    assert_agrees(translated(function), function, *awkward(function))
+    assert_agrees(translated(function), function, *awkward(function), batched=True)

@@ -14,6 +14,7 @@ import teos_jax as teos
 import teos_jax.torch as ours
 from teos_jax import models
 from tests.pytorch.cases import assert_agrees, awkward
+from tests.pytorch.test_tools import WITH_LAND, Calling, gradient
 from tests.samples.equations import OF_MANY_FUNCTIONS
 from tests.support.compare import assert_within
 from tests.support.processes import ROOT, plain_environment, run_python
@@ -124,6 +125,19 @@ def test_compile_vmap_and_meta(seawater):
         torch.vmap(torch.func.grad(loss, 1))(*(x[:, None] for x in inputs))[:, 0], expected
     )
     assert slope(loss, *(x.to("meta") for x in inputs)).is_meta
+
+
+def test_an_export_keeps_the_gradient(seawater):
+    exported = torch.export.export(Calling(lambda T: seawater.rho(35, T, 0)), (WITH_LAND,))
+    assert_close(gradient(exported.module()), gradient(lambda T: seawater.rho(35, T, 0)))
+
+
+def test_a_module_may_have_any_name_and_be_loaded_again(folder):
+    (folder / "havsvatten_å.py").write_bytes((folder / "of_mine.py").read_bytes())
+    importlib.invalidate_caches()
+    module = importlib.reload(importlib.import_module("havsvatten_å"))
+    expected = models.rho(35, WITH_LAND.numpy(), 0, eos=OF_MANY_FUNCTIONS)
+    assert_within(module.rho(35, WITH_LAND, 0), expected, 1e-11)
 
 
 def test_results_have_their_names(folder):

@@ -33,6 +33,8 @@ def as_tensor(x: Any, dtype: Any, device: Any) -> Tensor:
     """A number or a tensor, with this dtype on this device."""
     if isinstance(x, Tensor):
         return x.to(device=device, dtype=dtype)
+    if torch.compiler.is_compiling():  # which would take each new number in `full` for a constant
+        return torch.ones((), dtype=dtype, device=device) * x
     return torch.full((), x, dtype=dtype, device=device)
 
 

@@ -8,14 +8,16 @@ from typing import Any
 import torch
 from torch import Tensor
 
-from teos_jax.torch._runtime.operations import LIBRARY, Tensors, is_traced
+from teos_jax.torch._runtime.modes import are_plain, is_traced
+from teos_jax.torch._runtime.operations import LIBRARY, Tensors
 
 # Uncompiled, every operation makes a new tensor. In blocks these stay in a CPU's cache, and take
 # a bounded part of any other device's memory.
 _BLOCK_FOR_A_THREAD = 2**16
 _BLOCK_FOR_A_DEVICE = 2**22
+_WIDEST = 16  # blocks, in any one tensor along the way
 
-_programs: dict[str, "Program"] = {}
+_programs: dict[str, "Program"] = {}  # those that a compiled graph calls by name
 
 
 @dataclass
@@ -24,38 +26,32 @@ class Program:
 
     run: Callable[..., Tensors]  # whose results may have yet to be broadcast
     kinds: Callable[..., list[tuple[tuple[int, ...], Any]]]  # each result's shape and dtype
+    widest: Callable[..., int]  # the most numbers that a tensor has for one cell or column
     shared_inputs: tuple[int, ...]  # which have no such axis, as a parameter has none
     shared_results: tuple[int, ...]  # which are sums over it
     cellwise: bool  # whether it is only arithmetic, and so serves for any shape
     long: bool  # whether it has a loop that is too long to write out
     waits: bool  # whether it has one whose end depends on the data
 
-    def __post_init__(self) -> None:
-        _programs[self.run.__name__] = self
-
     def __call__(self, inputs: Sequence[Tensor], rank: int) -> Tensors:
         """New tensors. The cells may take several axes, after the first `rank`."""
-        if not is_traced():
+        traced = is_traced()
+        if not traced and are_plain(inputs):
             blind = self.waits and inputs[0].is_meta
             return self.empty(inputs, rank) if blind else self.in_blocks(inputs, rank)
-        if self.long:
+        if traced and self.long:
+            _programs[self.run.__name__] = self
             return _uncompiled(self.run.__name__, list(inputs), rank)
         cells = inputs[0].shape[rank:]
         if self.cellwise:
             return [y.expand(cells).clone() for y in self.run(*inputs)]
         flat = self._flat(inputs, rank)
-        results = zip(self.run(*flat), self.kinds(*flat), self.empty(inputs, rank), strict=True)
-        return [y.expand(kind[0]).reshape(like.shape).clone() for y, kind, like in results]
+        results = zip(self.run(*flat), self.kinds(*flat), self._types(inputs, rank), strict=True)
+        return [y.expand(kind[0]).reshape(own[0]).clone() for y, kind, own in results]
 
     def empty(self, inputs: Sequence[Tensor], rank: int) -> Tensors:
         """Room for the results."""
-        first, cells = inputs[0], inputs[0].shape[rank:]
-        return [
-            first.new_empty(
-                shape if i in self.shared_results else (*shape[:-1], *cells), dtype=dtype
-            )
-            for i, (shape, dtype) in enumerate(self.kinds(*self._flat(inputs, rank)))
-        ]
+        return [inputs[0].new_empty(x, dtype=dtype) for x, dtype in self._types(inputs, rank)]
 
     def in_blocks(self, inputs: Sequence[Tensor], rank: int) -> Tensors:
         """The results, one operation at a time."""
@@ -64,7 +60,8 @@ class Program:
         size = (
             _BLOCK_FOR_A_THREAD * torch.get_num_threads() if flat[0].is_cpu else _BLOCK_FOR_A_DEVICE
         )
-        width = max(1, size // max(1, math.prod(flat[0].shape[:-1])))
+        rows = max(1, math.prod(flat[0].shape[:-1]), self.widest(*flat) // _WIDEST)
+        width = max(1, size // rows)
         for i in self.shared_results:
             results[i].zero_()
         for start in range(0, count, width):
@@ -77,6 +74,13 @@ class Program:
                     whole.view(*whole.shape[:rank], count)[block].copy_(y)
         return results
 
+    def _types(self, inputs: Sequence[Tensor], rank: int) -> list[tuple[tuple[int, ...], Any]]:
+        cells = inputs[0].shape[rank:]
+        return [
+            (shape if i in self.shared_results else (*shape[:-1], *cells), dtype)
+            for i, (shape, dtype) in enumerate(self.kinds(*self._flat(inputs, rank)))
+        ]
+
     def _flat(self, inputs: Sequence[Tensor], rank: int) -> Tensors:
         count = math.prod(inputs[0].shape[rank:])
         return [
@@ -85,10 +89,19 @@ class Program:
         ]
 
 
+def _named(name: str) -> Program:
+    if name not in _programs:
+        raise RuntimeError(
+            "this graph holds a loop of teos_jax that another process traced. Save what "
+            "torch.export.export returns, and run its decompositions after loading it"
+        )
+    return _programs[name]
+
+
 @torch.library.custom_op(f"{LIBRARY}::uncompiled", mutates_args=())
 def _uncompiled(name: str, inputs: list[Tensor], rank: int) -> list[Tensor]:
     """One step to `torch.compile`, which does not look inside."""
-    return _programs[name].in_blocks(inputs, rank)
+    return _named(name).in_blocks(inputs, rank)
 
 
-_uncompiled.register_fake(lambda name, inputs, rank: _programs[name].empty(inputs, rank))
+_uncompiled.register_fake(lambda name, inputs, rank: _named(name).empty(inputs, rank))

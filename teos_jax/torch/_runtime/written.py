@@ -8,6 +8,7 @@ from torch import Tensor
 
 from teos_jax.torch._runtime.autograd import Derivative, Path
 from teos_jax.torch._runtime.calls import lined_up_call
+from teos_jax.torch._runtime.exports import as_one_operator
 from teos_jax.torch._runtime.program import Program
 
 
@@ -27,6 +28,11 @@ WRITTEN: dict[str, Written] = {}
 @torch.compiler.allow_in_graph
 def evaluate(name: str, axis: Any, arrays: Sequence[Tensor | None]) -> tuple[Tensor, ...]:
     """The results. Dynamo does not look inside; the later stages of `torch.compile` do."""
+    return (_exported if torch.compiler.is_exporting() else _computed)((name, axis), arrays)
+
+
+def _computed(call: tuple[str, Any], arrays: Sequence[Tensor | None]) -> tuple[Tensor, ...]:
+    name, axis = call
     roles, rows, fewest, programs = WRITTEN[name]
 
     def choose(dtype: str, given: tuple[str, ...], levels: int, targets: int) -> Derivative:
@@ -50,3 +56,6 @@ def evaluate(name: str, axis: Any, arrays: Sequence[Tensor | None]) -> tuple[Ten
         return Derivative(find, int(rows is not None), True)
 
     return lined_up_call(choose, roles, rows, axis, arrays)
+
+
+_exported = as_one_operator(_computed)

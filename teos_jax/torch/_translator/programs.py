@@ -4,6 +4,7 @@ Cells, or columns, lie along the last axis. Its length is symbolic, so one progr
 """
 
 from collections.abc import Callable, Mapping, Sequence
+from math import prod
 from typing import Any, NamedTuple
 
 import jax
@@ -15,7 +16,7 @@ from teos_jax._boundary.definition import Definition
 from teos_jax._boundary.layout import rows_of
 from teos_jax.torch._translator.jaxprs import Reader
 from teos_jax.torch._translator.printing import everything, header, lines
-from teos_jax.torch._translator.values import Body, argument, digest, spelt
+from teos_jax.torch._translator.values import Body, Value, argument, digest, spelt
 
 _Flat = Callable[..., list[Any]]
 
@@ -66,15 +67,18 @@ def translate(request: Request, path: Sequence[Any]) -> Source:
         return tuple(i for i, x in enumerate(arrays) if x.shape[-1:] != (cells,))
 
     kinds = ", ".join(f"({spelt(y.shape)}, torch.{y.dtype.name})" for y in results)
+    widest = _widest(values, cells)
     cellwise = not request.definition.along_axis and all(x.cellwise for x in values)
     start = ["device = a0.device", *_sizes(types) * (not cellwise)]
     text = "\n".join(
         [
             _function(header("NAME_run", body), *start, *lines(body)),
             _function(header("NAME_kinds", body), *_sizes(types), f"return [{kinds}]"),
-            f"NAME = Program(NAME_run, NAME_kinds, {shared(types)}, {shared(results)}, "
+            _function(header("NAME_widest", body), *_sizes(types), f"return {widest}"),
+            "NAME = Program(NAME_run, NAME_kinds, NAME_widest, "
+            f"{shared(types)}, {shared(results)}, "
             f"{cellwise=}, long={any(x.long for x in values)}, "
-            f"waits={any(x.template.startswith('while_loop') for x in values)})",
+            f"waits={any(x.template.startswith(('while_loop', 'switch')) for x in values)})",
         ]
     )
     name = f"_{request.definition.name}_{digest(text)}"
@@ -89,7 +93,8 @@ def _flat(request: Request) -> tuple[_Flat, list[Any], Any]:
     limits = [f"levels >= {least_levels}", f"targets >= {least_targets}"]
     cells, *rows = jax.export.symbolic_shape("cells, levels, targets", constraints=limits)
     if definition.along_axis:
-        compiled = columnwise.compiled(definition, (*request.options, ("axis", 0)))
+        # A function of its own, so that JAX forgets its traces for this number of levels.
+        compiled = columnwise.compiled.__wrapped__(definition, (*request.options, ("axis", 0)))
         known = request.levels is not None
         lengths = rows_of(definition.roles, *((request.levels, request.targets) if known else rows))
         shapes: list[Any] = [(lengths[name], cells) for name in given]
@@ -126,6 +131,13 @@ def _derivative(
     like = types if seeded is None else jax.eval_shape(function, *types)
     added = (like[i] for i in (moving if seeded is None else seeded))
     return derivative, [*types, *(jax.ShapeDtypeStruct(x.shape, x.dtype) for x in added)]
+
+
+def _widest(values: Sequence[Value], cells: Any) -> str:
+    """An expression for the most numbers that any of them has for each cell."""
+    sizes = {prod(x.shape[:-1]) for x in values if x.shape[-1:] == (cells,)}
+    known = max((x for x in sizes if not jax.export.is_symbolic_dim(x)), default=1)
+    return f"max({spelt([known, *sorted(filter(jax.export.is_symbolic_dim, sizes), key=str)])})"
 
 
 def _sizes(types: Sequence[Any]) -> list[str]:

@@ -1,28 +1,32 @@
 """The least change that makes a column statically stable."""
 
+from functools import reduce
+from math import inf
+from operator import and_
 from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
-from jax import Array
+from jax import Array, lax
 
+from teos_jax._columns.layers.exchange import cheapest, is_helpless, mixed, restored, sparing
 from teos_jax._columns.layers.stratification import LEVELS, frequency
-from teos_jax._columns.stability import Nsquared
+from teos_jax._columns.stability import Nsquared, Nsquared_min
 from teos_jax._columns.water import Water
 from teos_jax._declaration import declare
 from teos_jax._numerics import down
-from teos_jax._numerics.cells import Level, cellwise, mean
+from teos_jax._numerics.cells import Level, cellwise
 from teos_jax._numerics.complementarity import Fields, Pair, enforced, slopes_of
 from teos_jax._numerics.guard import Envelope, known, nan_unless, or_else
 from teos_jax._numerics.samples import Packing
 from teos_jax._potentials.contract import Potential, Volume
-from teos_jax._properties.density import alpha, beta
 from teos_jax._properties.temperature import CT_from_t
 from teos_jax._quantities import QUANTITIES, Quantity
 from teos_jax._tables.constants import MODEL_GRAVITY
 
 _N2_MIN = Quantity("s-2", "least N2 to allow", Envelope(-1, 1, 1e-6), role="interface")
-_LEAST_SPREAD = 0.01  # K, so that temperature can stratify a uniform column
+_SEAWATER = (-inf, 50.0), (-5.0, 45.0)  # S, which may dip below zero on the way, and T
+_NEAR = 2.0  # to a column's own range, in g/kg and K
 # In g/kg and K: round-off in N2 is as large as that in a salinity or a temperature so much greater.
 _NOISE, _NOISE_WITH_CT = 5.0, 70.0
 
@@ -39,8 +43,10 @@ class _Asked(NamedTuple):
     least: Array
     eos: Any
     levels: Level
-    way: Any  # what the moves are made from
+    limits: list[tuple[Array, Array]]  # of each field
     g: Any = None
+    freshest: Any = None  # the least salinity that a result may have
+    way: Any = None  # what the moves are made from
 
 
 @declare(
@@ -70,24 +76,91 @@ def stabilise(
     Salt and heat cross only those interfaces that end at `N2_min`, so all other water is untouched.
     Nearness is the integral of (dS / spread of S)^2 + (dT / spread of T)^2 over dz, with the
     standard deviations of the column as the spreads. It is least for a linear equation, and for any
-    other to first order in the change. A column that cannot be made stable is NaN.
+    other to first order in the change. Salinity does not become negative. A column that could be
+    made stable only by water that is no seawater is NaN.
     """
     water = Water.of(S, T, p, dz=dz)
     packing = Packing.of(water.wet)
     layers = packing.pack(Level(S=S, T=T, p=p, dz=dz, depth=depth))
-    least, way = _least_between(packing, N2_min), _cheapest(layers, eos)
-    asked = _Asked(packing.samples.has_after, least, eos, layers, way, g)
-    fields = _alike([layers.S, layers.T], least, g)
-    stable, solved = enforced(_excess_on_layers, _exchanges, fields, asked, _NOISE)
+    least, lowest = _least_between(packing, N2_min), jnp.min(layers.S, 0, keepdims=True)
+    asked = _Asked(packing.samples.has_after, least, eos, layers, _limits(layers.S, layers.T), g)
+    asked = asked._replace(freshest=jnp.where(lowest < 0, lowest, 0))
+    stable, solved = _exchanged(_alike([layers.S, layers.T], least, g), asked)
     kept = water.whole & solved & (water.wet | (water.vanished & known(S, T)))
     results = zip(packing.unpack(stable), (S, T), strict=True)
     return StableWater(*(nan_unless(kept, jnp.where(water.wet, new, old)) for new, old in results))
 
 
+def _exchanged(start: Fields, asked: _Asked) -> tuple[Fields, Array]:
+    """By salt and heat together. Where that fails, or takes more salt from a layer than it has, the
+    water is mixed instead, and a second pass adds the last of the stratification.
+
+    The passes are a loop, so that they are compiled once. Most columns skip the second.
+    """
+
+    def exchange(fields: Fields, unsolved: Array, is_second: Array) -> tuple[Fields, Array]:
+        water = _holding(fields, asked)
+        ways = zip(
+            sparing(water, asked.freshest, asked.eos), cheapest(water, asked.eos), strict=True
+        )
+        way = [jnp.where(is_second, *choice) for choice in ways]
+        now = asked._replace(where=asked.where & unsolved, way=way)
+        moved, found = enforced(
+            _excess_on_layers, _exchanges, fields, now, _NOISE, columns=unsolved
+        )
+        fields = [jnp.where(found, new, old) for new, old in zip(moved, fields, strict=True)]
+        unsolved = ~found | down.anywhere(fields[0] < asked.freshest)
+        return lax.cond(unsolved.any(), mix, lambda x, _: x, fields, unsolved), unsolved
+
+    def mix(fields: Fields, unsolved: Array) -> Fields:
+        fixed = lax.stop_gradient(asked._replace(where=asked.where & unsolved))
+
+        def must_join(water: Fields, is_mixed: Array) -> Array:
+            """Mixed water that neither salt nor heat can stratify takes in the layer below."""
+            helpless = is_helpless(_holding(water, fixed), fixed.freshest, fixed.eos)
+            return (helpless & is_mixed & fixed.where) | (_excess_on_layers(water, fixed) < 0)
+
+        dz = asked.levels.dz
+        return mixed(restored(fields, start, fields[0] < asked.freshest, dz), dz, must_join)
+
+    def one_pass(state: tuple[Fields, Array], is_second: Array) -> tuple[Any, None]:
+        return lax.cond(state[1].any(), exchange, lambda *x: x[:2], *state, is_second), None
+
+    every = jnp.ones_like(start[0][:1], bool)
+    fields, unsolved = lax.scan(one_pass, (start, every), jnp.array([False, True]))[0]
+    return fields, ~unsolved
+
+
+def _holding(fields: Fields, asked: _Asked) -> Level:
+    return Level(**vars(asked.levels) | {"S": fields[0], "T": fields[1]})
+
+
 def _excess_on_layers(fields: Fields, asked: _Asked) -> Array:
-    above = Level(**vars(asked.levels) | {"S": fields[0], "T": fields[1]})
-    N2 = frequency(above, jax.tree.map(down.following, above), asked.g, eos=asked.eos)
-    return jnp.where(asked.where, N2 - asked.least, 0)
+    above = _holding(fields, asked)
+    below = jax.tree.map(down.following, above)
+    # On the way salinity may pass below zero, where an equation need not be defined.
+    lacking = asked.freshest - (above.S + below.S) / 2
+    above.S, below.S = (x.S + jnp.where(lacking > 0, lacking, 0) for x in (above, below))
+    return _excess(frequency(above, below, asked.g, eos=asked.eos), fields, asked)
+
+
+def _excess(N2: Array, fields: Fields, asked: _Asked) -> Array:
+    """It is NaN beside water that could not exist."""
+    within = ((low <= x) & (x <= high) for x, (low, high) in zip(fields, asked.limits, strict=True))
+    possible = reduce(and_, within)
+    excess = nan_unless(possible & down.following(possible), N2 - asked.least)
+    return jnp.where(asked.where, excess, 0)
+
+
+def _limits(*fields: Array) -> list[tuple[Array, Array]]:
+    """Of salinity and temperature: those of seawater, or a little beyond the column's own."""
+    return [
+        (
+            jnp.minimum(jnp.min(x, 0, keepdims=True) - _NEAR, low),
+            jnp.maximum(jnp.max(x, 0, keepdims=True) + _NEAR, high),
+        )
+        for x, (low, high) in zip(lax.stop_gradient(fields), _SEAWATER, strict=False)
+    ]
 
 
 def _exchanges(by_salt_alone: Array, asked: _Asked) -> list[Pair]:
@@ -101,28 +174,6 @@ def _exchanges(by_salt_alone: Array, asked: _Asked) -> list[Pair]:
     return [Pair(-x / dz, x / jnp.where(asked.where, down.following(dz), 1)) for x in fluxes]
 
 
-def _cheapest(layers: Level, eos: Volume) -> list[Array]:
-    """The salt and heat that carry a unit of density through each interface with least change."""
-    state = Level(S=layers.S, T=layers.T, p=layers.p)
-    mid = mean(state, jax.tree.map(down.following, state))
-    ratio = _variance(layers.S, layers.dz) / (_variance(layers.T, layers.dz) + _LEAST_SPREAD**2)
-    return [or_else(x, 0) for x in _fluxes(mid, ratio, eos=eos)]
-
-
-@cellwise
-def _fluxes(at: Level, ratio: Array, *, eos: Volume) -> tuple[Array, Array]:
-    by_S, by_T = 1e3 * beta(at.S, at.T, at.p, eos=eos), -1e3 * alpha(at.S, at.T, at.p, eos=eos)
-    density = ratio * by_S**2 + by_T**2
-    return ratio * by_S / density, by_T / density
-
-
-def _variance(x: Array, dz: Array) -> Array:
-    """Exactly zero if x is uniform. A row that has no thickness counts for nothing."""
-    whole, x = down.total(dz), x - x[:1]
-    weights = dz / jnp.where(whole > 0, whole, 1)
-    return down.total(weights * (x - down.total(weights * x)) ** 2)
-
-
 @declare(quantities={"N2_min": _N2_MIN}, unbroadcast=("N2_min",), scratch=21, iterates=True)
 def stabilise_SA_const_t(
     SA: Array,
@@ -133,26 +184,31 @@ def stabilise_SA_const_t(
     lat: Array | None = None,
     eos: Potential,
 ) -> Array:
-    """The least change in SA, at constant t, for which `Nsquared` is nowhere below `N2_min`.
+    """The least change in SA, at constant t, for which N2 is nowhere below `N2_min`.
 
-    This is the problem of Barker and McDougall (2017). The sum of the squares of the changes is
-    least, to first order in them. Gaps are bridged. A cast that cannot be made stable is NaN.
+    This is the problem of Barker and McDougall (2017): N2 is bounded at both bottles of each pair,
+    as `Nsquared_min` has it, and SA is not negative. It is bounded midway too, as `Nsquared` has
+    it. The sum of the squares of the changes is least, to first order in them. Gaps are bridged.
+    A cast that cannot be made stable is NaN.
     """
     given = known(SA, t, p) if lat is None else known(SA, t, p, lat)
     packing = Packing.of(given)
     cast, joined = packing.pack(Level(SA=SA, t=t, p=p, lat=lat)), packing.samples.has_after
-    asked = _Asked(joined, _least_between(packing, N2_min), eos, cast, None)
+    asked = _Asked(joined, _least_between(packing, N2_min), eos, cast, _limits(cast.SA))
     fields = _alike([cast.SA], asked.least)
     asked = asked._replace(way=slopes_of(lambda x: _excess_on_a_cast(x, asked), fields)[1])
-    (stable,), solved = enforced(_excess_on_a_cast, _steepest, fields, asked, _NOISE_WITH_CT)
-    in_order = ~down.anywhere(joined & (down.following(cast.p) <= cast.p))
-    return nan_unless(given & solved & in_order, packing.unpack(stable))
+    (stable,), solved = enforced(
+        _excess_on_a_cast, _steepest, fields, asked, _NOISE_WITH_CT, floor=0.0
+    )
+    wrong = down.anywhere((joined & (down.following(cast.p) <= cast.p)) | (cast.SA < 0))
+    return nan_unless(given & solved & ~wrong, packing.unpack(stable))
 
 
 def _excess_on_a_cast(fields: Fields, asked: _Asked) -> Array:
     (SA,), cast, eos = fields, asked.levels, asked.eos
-    N2 = Nsquared(SA, _CT(SA, cast.t, cast.p), cast.p, cast.lat, eos=eos).N2
-    return jnp.where(asked.where, _with_a_last_row(N2) - asked.least, 0)
+    state = SA, _CT(SA, cast.t, cast.p), cast.p, cast.lat
+    N2 = _with_a_last_row(jnp.minimum(*(f(*state, eos=eos).N2 for f in (Nsquared_min, Nsquared))))
+    return _excess(N2, fields, asked)
 
 
 def _steepest(_: Array, asked: _Asked) -> list[Pair]:
@@ -183,4 +239,4 @@ def _with_a_last_row(x: Array) -> Array:
 
 
 def _alike(fields: Fields, *others: Any) -> Fields:
-    return jnp.broadcast_arrays(*fields, *others)[: len(fields)]
+    return list(jnp.broadcast_arrays(*fields, *others))[: len(fields)]

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 import jax
@@ -70,22 +71,31 @@ class _Rational(Density):
 @jax.tree_util.register_static
 @dataclass(frozen=True)
 class _Wright(Density):
-    """1 / rho = alpha0 + lambda / (P + p0)."""
+    """1 / rho = alpha0 + lambda / (P + p0).
 
-    alpha0: Polynomial
-    p0: Polynomial
-    lambda_: Polynomial
+    So sigma = 1000 surplus / (P + p0 - surplus), with surplus = a (P + p0) - 1000 lambda and
+    a = 1 - 1000 alpha0. The large terms of the surplus cancel in a table, which keeps its digits.
+    """
+
+    a: tuple[float, Polynomial]  # the constant term, and the others
+    p0: tuple[float, Polynomial]
+    surplus: Polynomial  # at the surface, less the product of those others
 
     @classmethod
     def of(cls, *tables: Mapping[tuple[int, int], float]) -> "_Wright":
         """Only whole powers of salinity occur, so no root is taken."""
         whole = ({(i // 2, j): c for (i, j), c in terms.items()} for terms in tables)
-        return cls(*(table(terms, Variable(), Variable()) for terms in whole))
+        alpha0, p0, lambda_ = (table(terms, Variable(), Variable()) for terms in whole)
+        a_00, p0_00 = 1 - 1000 * Fraction(tables[0][0, 0]), tables[1][0, 0]
+        a_rest, p0_rest = (x.only(lambda i, j: i + j > 0) for x in (alpha0 * -1000, p0))
+        surplus = p0 * a_00 + a_rest * p0_00 - lambda_ * 1000
+        return cls((float(a_00), a_rest), (p0_00, p0_rest), surplus)
 
     def sigma(self, S: Array, T: Array, p: Array | float) -> Array:
-        pressure = PA_PER_DBAR * p + self.p0(S, T)
-        denominator = self.lambda_(S, T) + self.alpha0(S, T) * pressure
-        return (pressure - 1000 * denominator) * inverse(denominator)
+        P = PA_PER_DBAR * p
+        rest = P + self.p0[1](S, T)
+        surplus = self.surplus(S, T) + self.a[1](S, T) * rest + self.a[0] * P
+        return 1000 * surplus * inverse(self.p0[0] + rest - surplus)
 
 
 @jax.tree_util.register_static

@@ -13,6 +13,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import teos_jax as teos
 from teos_jax import boussinesq, models
+from teos_jax._tables import wright
 from tests.samples.points import ocean
 from tests.support.compare import assert_matches, assert_within
 
@@ -71,7 +72,7 @@ def test_float32_and_fresh_water(eos):
     single = [x.astype(np.float32) for x in (S, T, p)]
     rho = models.rho(*single, eos=eos)
     assert rho.dtype == np.float32
-    assert_within(rho, models.rho(*(x.astype(float) for x in single), eos=eos), 3e-4)
+    assert_within(rho, models.rho(*(x.astype(float) for x in single), eos=eos), 9e-5)
     beta = models.beta(np.array([0, 1e-20]), 10, 1000, eos=eos)
     assert_allclose(beta[0], beta[1], rtol=1e-9, equal_nan=False)
     assert pickle.loads(pickle.dumps(eos)) is eos
@@ -81,7 +82,8 @@ def test_float32_and_fresh_water(eos):
 
 def test_the_closed_forms_of_wright():
     eos = models.WRIGHT_FULL
-    alpha0, p0, lambda_ = (np.asarray(f(S, T)) for f in vars(eos._potential).values())
+    tables = wright.ALPHA0_FULL, wright.P0_FULL, wright.LAMBDA_FULL
+    alpha0, p0, lambda_ = (sum(c * S ** (i / 2) * T**j for (i, j), c in x.items()) for x in tables)
     P = 1e4 * p
     assert_matches(
         models.sound_speed(S, T, p, eos=eos), (lambda_ + alpha0 * (P + p0)) / lambda_**0.5, 1e-12

@@ -9,7 +9,7 @@ gradients should reach.
 from collections.abc import Callable
 
 import jax.numpy as jnp
-from jax import Array
+from jax import Array, lax
 
 from teos_jax._numerics.derivative import partial
 from teos_jax._numerics.polynomial import inverse
@@ -26,6 +26,8 @@ class Volume:
     singular_in_fresh_water = False
     # Whether it is known to be as smooth in pressure as seawater is.
     smooth = True
+    # By how much a difference of two values of `sigma` may be out in float32, in kg/m^3.
+    sigma_round_off = 1.5e-5
 
     def specvol(self, S: Array, T: Array, p: Array) -> Array:
         """Specific volume in m^3/kg, with p in dbar."""
@@ -55,6 +57,20 @@ class Volume:
             # Nothing cancels in an integral, and four nodes are exact to float32 at any depth.
             return integrate(lambda p: partial(function, 2)(S, T, p), start, end, nodes=4)
         return function(S, T, end) - function(S, T, start)
+
+    def sharpened(
+        self, change: Array, start: tuple[Array, Array], end: tuple[Array, Array]
+    ) -> Array:
+        """A `change` of sigma at the surface between two (S, T), with the digits that it lost.
+
+        For a small one the derivatives midway give it, wherever that agrees to round-off.
+        """
+        if change.dtype != jnp.float32:
+            return change
+        mid = [(a + b) / 2 for a, b in zip(start, end, strict=True)]
+        by_S, by_T = (partial(self.sigma, i)(*mid, 0.0) * (end[i] - start[i]) for i in (0, 1))
+        lost = lax.stop_gradient(by_S + by_T - change)
+        return change + jnp.where(jnp.abs(lost) < self.sigma_round_off, lost, 0)
 
 
 class Density(Volume):

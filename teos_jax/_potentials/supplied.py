@@ -20,6 +20,7 @@ class SuppliedEnthalpy(Potential):
     function: Bound
 
     smooth = False
+    sigma_round_off = 2.5e-4
 
     def enthalpy(self, SA: Array, CT: Array, p: Array) -> Array:
         return with_limits(self.function, SA, CT, p)
@@ -36,6 +37,7 @@ class SuppliedDensity(Density):
     function: Bound
 
     smooth = False
+    sigma_round_off = 2.5e-4
 
     def sigma(self, S: Array, T: Array, p: Array | float) -> Array:
         return self.density(S, T, p + jnp.zeros_like(S)) - 1000

@@ -42,6 +42,15 @@ def test_the_depth_is_the_first_at_which_the_work_is_reached():
     assert all(np.nanmax(work(x * base)) < 25 for x in (0.3, 0.6, 0.9, 0.999))
 
 
+@pytest.mark.parametrize("eos", [eos, models.JMD95, LINEAR], ids=["Wright", "JMD95", "linear"])
+def test_weak_stratification_keeps_its_digits_in_float32(eos):
+    z = np.arange(20) * 5.0
+    single = [np.float32(x) for x in (35 + 1e-6 * z, 10 - 1e-5 * z, 5, 100)]
+    found = models.potential_energy_anomaly(*single, eos=eos)
+    assert found.dtype == np.float32
+    assert_allclose(found, models.potential_energy_anomaly(*map(np.float64, single), eos=eos), 1e-4)
+
+
 def test_constant_stratification():
     z, N2 = np.arange(0.05, 200, 0.1), 1e-5
 

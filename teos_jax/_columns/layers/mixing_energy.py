@@ -7,6 +7,7 @@ from teos_jax._columns.layers.integrals import BOTTOM, DRAFT
 from teos_jax._columns.water import Water, potential_sigma
 from teos_jax._declaration import declare
 from teos_jax._numerics import down
+from teos_jax._numerics.cells import Level, cellwise
 from teos_jax._numerics.guard import Envelope, harmless, known, nan_unless, or_else
 from teos_jax._potentials.contract import Volume
 from teos_jax._quantities import QUANTITIES, Quantity
@@ -77,7 +78,16 @@ def _work_per_metre(S: Array, T: Array, dz: Array, eos: Volume) -> tuple[Water, 
     """
     sigma = potential_sigma(S, T, eos=eos)
     water, dz = Water.of(sigma, dz=dz), or_else(dz, 0)
-    denser = jnp.where(water.given, sigma - or_else(down.pick(sigma, water.first), 0), 0)
+    layers = Level(S=S, T=T, sigma=sigma)
+    denser = jnp.where(
+        water.given, or_else(_rise(down.pick(layers, water.first), layers, eos=eos), 0), 0
+    )
     ice = down.total(jnp.where(~water.given & (water.rows < water.first), dz, 0))
     lacking = denser * (water.tops(0) - ice) - down.sum_before(denser * dz)
     return water, jnp.where(water.given, lacking / 2, 0)
+
+
+@cellwise
+def _rise(top: Level, at: Level, *, eos: Volume) -> Array:
+    """Of potential density from the top of the column. In a mixed layer it is very small."""
+    return eos.sharpened(at.sigma - top.sigma, (top.S, top.T), (at.S, at.T))

@@ -4,15 +4,18 @@ import math
 import operator
 from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
+from itertools import count
 from types import ModuleType
 from typing import Any
 
+import jax
 import torch
 from torch import Tensor
 
 import teos_jax
 from teos_jax._boundary import checks
 from teos_jax._boundary.definition import Definition
+from teos_jax._xla.internals import has_started
 from teos_jax.torch._equations import Outline, builder, portable, taken_apart
 from teos_jax.torch._runtime import operations
 from teos_jax.torch._runtime.arguments import as_tensor, tensors
@@ -25,6 +28,7 @@ from teos_jax.torch._translator.programs import Request, translate
 
 _KEPT_PROGRAMS = 256  # the last to be used. Each number of levels has its own.
 
+_translations = count(1)
 _definitions: dict[str, Definition] = {}
 _scope: dict[str, Any] = vars(operations) | {"Program": Program, "operator": operator}
 _scope |= {"inf": math.inf, "nan": math.nan}
@@ -96,6 +100,10 @@ _exported = as_one_operator(_computed)
 @lru_cache(_KEPT_PROGRAMS)
 def _program(definition: Definition, options: Any, equation: Outline, *rest: Any) -> Program:
     *case, path = rest
+    # JAX keeps a trace of `jnp.where` and the like for every shape. With no backend it has
+    # compiled nothing for the user that this could lose.
+    if next(_translations) % _KEPT_PROGRAMS == 0 and not has_started():
+        jax.clear_caches()
     source = translate(Request(definition, options, builder(equation), *case), path)
     scope = _scope | {name: _table(text) for name, text in source.tables.items()}
     exec(compile(source.text, f"<teos_jax.torch: {definition.name}>", "exec"), scope)

@@ -1,7 +1,5 @@
 """PyTorch's tools that record or batch operations in ways of their own."""
 
-import gc
-
 import numpy as np
 import pytest
 import torch
@@ -11,8 +9,6 @@ from torch.testing import assert_close
 import teos_jax as teos
 import teos_jax.torch as ours
 from teos_jax import models
-from teos_jax.torch import _functions
-from teos_jax.torch._runtime.program import Program
 from tests.samples.equations import NETWORK
 from tests.support.processes import run_python
 
@@ -168,16 +164,18 @@ def test_blocks_allow_for_every_level_meeting_every_target():
     assert 0 < largest_tensor(120) < 5e6 * torch.get_num_threads()
 
 
-def test_traces_for_old_numbers_of_levels_are_let_go(monkeypatch):
-    few = torch.compiler.disable(
-        _functions.lru_cache(4)(_functions._program.__wrapped__.__wrapped__)
-    )
-    monkeypatch.setattr(_functions, "_program", few)
-
-    def after(levels):
-        for count in levels:
-            assert ours.models.heat_content(torch.ones(count), 1.0) > 0
+def test_traces_for_old_numbers_of_levels_are_let_go():
+    program = """
+import functools, gc, torch, teos_jax.torch as teos
+from teos_jax.torch import _functions
+_functions._KEPT_PROGRAMS = 5
+_functions._program = functools.lru_cache(5)(_functions._program.__wrapped__.__wrapped__)
+for levels in range(11, 41):
+    assert teos.models.heat_content(torch.ones(levels), 1.0) > 0
+    if levels in (20, 40):
         gc.collect()
-        return sum(type(x) is Program for x in gc.get_objects())
-
-    assert after(range(30, 36)) == after(range(36, 46))
+        print(sum(type(x).__name__ in ("Program", "Jaxpr") for x in gc.get_objects()))
+assert not _functions.has_started()
+"""
+    earlier, later = map(int, run_python("-c", program).split())
+    assert 5 < later < 1.2 * earlier

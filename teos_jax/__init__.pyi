@@ -5408,10 +5408,12 @@ def spiciness2(SA: _In, CT: _In) -> Array:
     """
 
 def stabilise_SA_const_t(SA: _In, t: _In, p: _In, N2_min: _In = 1e-09, axis: int = 0, *, lat: _In | None = None, eos: EquationOfState = POLY75) -> Array:
-    """The least change in SA, at constant t, for which `Nsquared` is nowhere below `N2_min`.
+    """The least change in SA, at constant t, for which N2 is nowhere below `N2_min`.
 
-    This is the problem of Barker and McDougall (2017). The sum of the squares of the changes is
-    least, to first order in them. Gaps are bridged. A cast that cannot be made stable is NaN.
+    This is the problem of Barker and McDougall (2017): N2 is bounded at both bottles of each pair,
+    as `Nsquared_min` has it, and SA is not negative. It is bounded midway too, as `Nsquared` has
+    it. The sum of the squares of the changes is least, to first order in them. Gaps are bridged.
+    A cast that cannot be made stable is NaN.
 
     Parameters
     ----------

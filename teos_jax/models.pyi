@@ -650,7 +650,8 @@ def stabilise(S: _In, T: _In, p: _In, dz: _In, *, eos: Equation | EquationOfStat
     Salt and heat cross only those interfaces that end at `N2_min`, so all other water is untouched.
     Nearness is the integral of (dS / spread of S)^2 + (dT / spread of T)^2 over dz, with the
     standard deviations of the column as the spreads. It is least for a linear equation, and for any
-    other to first order in the change. A column that cannot be made stable is NaN.
+    other to first order in the change. Salinity does not become negative. A column that could be
+    made stable only by water that is no seawater is NaN.
 
     Parameters
     ----------

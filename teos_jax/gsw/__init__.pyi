@@ -6401,10 +6401,12 @@ def spiciness2(SA: Any, CT: Any, *, out: Any | None = None, where: Any = True) -
     """
 
 def stabilise_SA_const_t(SA: Any, t: Any, p: Any, N2_min: Any = 1e-09, axis: int = 0, *, lat: Any | None = None, eos: EquationOfState = POLY75, dim: Any | None = None) -> Any:
-    """The least change in SA, at constant t, for which `Nsquared` is nowhere below `N2_min`.
+    """The least change in SA, at constant t, for which N2 is nowhere below `N2_min`.
 
-    This is the problem of Barker and McDougall (2017). The sum of the squares of the changes is
-    least, to first order in them. Gaps are bridged. A cast that cannot be made stable is NaN.
+    This is the problem of Barker and McDougall (2017): N2 is bounded at both bottles of each pair,
+    as `Nsquared_min` has it, and SA is not negative. It is bounded midway too, as `Nsquared` has
+    it. The sum of the squares of the changes is least, to first order in them. Gaps are bridged.
+    A cast that cannot be made stable is NaN.
 
     Parameters
     ----------

@@ -1363,7 +1363,7 @@ def spiciness2(SA: _In, CT: _In) -> Tensor:
     """
 
 def stabilise_SA_const_t(SA: _In, t: _In, p: _In, N2_min: _In = 1e-09, axis: int = 0, *, lat: _In | None = None, eos: EquationOfState = POLY75) -> Tensor:
-    """The least change in SA, at constant t, for which `Nsquared` is nowhere below `N2_min`.
+    """The least change in SA, at constant t, for which N2 is nowhere below `N2_min`.
     """
 
 def t90_from_t48(t48: _In) -> Tensor:

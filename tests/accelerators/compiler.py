@@ -86,7 +86,8 @@ def launches(text):
             return int(stated[1])
         condition = blocks[called(line, "condition")]
         fused = (blocks[name] for name in re.findall(r"calls=(%[\w.-]+)", condition))
-        if " and(" in "".join([condition, *fused]):
+        whole = "".join([condition, *fused])
+        if " and(" in whole or " compare(" not in whole:
             return 1
         (bound,) = re.findall(r"s32\[\]\S* constant\((\d+)\)", condition)
         return int(bound)

@@ -58,13 +58,13 @@ class Volume:
             return integrate(lambda p: partial(function, 2)(S, T, p), start, end, nodes=4)
         return function(S, T, end) - function(S, T, start)
 
-    def sharpened(
-        self, change: Array, start: tuple[Array, Array], end: tuple[Array, Array]
-    ) -> Array:
-        """A `change` of sigma at the surface between two (S, T), with the digits that it lost.
+    def rise(self, start: tuple[Array, Array], end: tuple[Array, Array]) -> Array:
+        """The change of sigma at the surface from one (S, T) to another.
 
-        For a small one the derivatives midway give it, wherever that agrees to round-off.
+        In float32 a small one would lose its digits. The derivatives midway then give it, wherever
+        they agree with the difference to its round-off.
         """
+        change = self.sigma(*end, 0.0) - self.sigma(*start, 0.0)
         if change.dtype != jnp.float32:
             return change
         mid = [(a + b) / 2 for a, b in zip(start, end, strict=True)]

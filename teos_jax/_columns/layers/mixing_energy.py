@@ -78,10 +78,9 @@ def _work_per_metre(S: Array, T: Array, dz: Array, eos: Volume) -> tuple[Water, 
     """
     sigma = potential_sigma(S, T, eos=eos)
     water, dz = Water.of(sigma, dz=dz), or_else(dz, 0)
-    layers = Level(S=S, T=T, sigma=sigma)
-    denser = jnp.where(
-        water.given, or_else(_rise(down.pick(layers, water.first), layers, eos=eos), 0), 0
-    )
+    layers = Level(S=S, T=T)
+    denser = _rise(down.pick(layers, water.first), layers, eos=eos)
+    denser = down.settled(jnp.where(water.given, or_else(denser, 0), 0), everywhere=True)
     ice = down.total(jnp.where(~water.given & (water.rows < water.first), dz, 0))
     lacking = denser * (water.tops(0) - ice) - down.sum_before(denser * dz)
     return water, jnp.where(water.given, lacking / 2, 0)
@@ -90,4 +89,4 @@ def _work_per_metre(S: Array, T: Array, dz: Array, eos: Volume) -> tuple[Water, 
 @cellwise
 def _rise(top: Level, at: Level, *, eos: Volume) -> Array:
     """Of potential density from the top of the column. In a mixed layer it is very small."""
-    return eos.sharpened(at.sigma - top.sigma, (top.S, top.T), (at.S, at.T))
+    return eos.rise((top.S, top.T), (at.S, at.T))

@@ -45,8 +45,13 @@ def following(x: Array) -> Array:
     return _shifted(x, -1, 0)
 
 
-def settled(x: _Tree) -> _Tree:
-    """Worked out once. A CPU would repeat the work in every pass that reads these arrays."""
+def settled(x: _Tree, everywhere: bool = False) -> _Tree:
+    """Worked out once. A CPU would repeat the work in every pass that reads these arrays.
+
+    An accelerator needs it only for a result of several quotients, each of which it would store.
+    """
+    if everywhere:
+        return lax.optimization_barrier(x)
     return lax.platform_dependent(x, cpu=lax.optimization_barrier, default=lambda x: x)
 
 

@@ -97,6 +97,7 @@ def test_grad_in_p_is_1e4_times_the_named_derivative():
 
 @pytest.mark.parametrize("outer", [jax.jacfwd, jax.jacrev])
 @pytest.mark.parametrize("inner", [jax.jacfwd, jax.jacrev])
+@pytest.mark.slow
 def test_land_is_invisible_to_a_shared_scalar(inner, outer):
     def curvature(SA):  # the square sends a NaN cotangent into the land cells
         return outer(inner(lambda CT: jnp.nansum(teos.pt_from_CT(jnp.array(SA), CT) ** 2)))(10.0)

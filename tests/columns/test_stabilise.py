@@ -69,7 +69,7 @@ DEPTH = DZ.cumsum() - DZ / 2
 S, T = 35 + 0.2 * RNG.normal(size=20), np.linspace(20, 5, 20) + 2 * RNG.normal(size=20)
 
 
-@pytest.mark.parametrize("platform", ["cpu", "cuda"])
+@pytest.mark.parametrize("platform", ["cpu", pytest.param("cuda", marks=pytest.mark.slow)])
 def test_it_is_isotonic_regression_for_a_linear_equation(platform):
     with forms_for(platform):
         uniform, salted = (

@@ -16,9 +16,9 @@ from tests.support.compare import assert_matches, outputs
 from tests.support.exports import INDEPENDENT, OF_COLUMNS, each, label
 from tests.support.portability import assert_lowers_for_accelerators
 
-KINDS = "Nsquared pchip_interp models.heat_content models.wave_speed"
+KINDS = "Nsquared models.heat_content models.wave_speed"
 LARGER_KINDS = "geo_strf_dyn_height mlp models.mixed_layer_depth models.remap_to_density"
-LARGER_KINDS += " models.stabilise"
+LARGER_KINDS += " pchip_interp models.stabilise"
 
 
 def drop_in_of(function):

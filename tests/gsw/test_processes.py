@@ -36,6 +36,7 @@ except RuntimeError as error:
     assert '"spawn"' in run_python("-c", program)
 
 
+@pytest.mark.slow
 def test_a_call_while_another_thread_imports_dask(tmp_path):
     """As in a worker of dask.distributed. This stand-in takes a second to define its array."""
     (tmp_path / "dask").mkdir()

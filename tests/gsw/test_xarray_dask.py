@@ -85,6 +85,7 @@ def test_without_dim_columns_are_plain_as_in_gsw(ocean):
 
 
 @pytest.mark.parametrize("name", [None, "level", "z"])
+@pytest.mark.slow
 def test_interpolation_takes_the_dimension_of_its_targets(ocean, name):
     levels = np.array([5.0, 500, 2000])
     p_i = xr.DataArray(levels, {name: levels}) if name else levels

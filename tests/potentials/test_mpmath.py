@@ -42,6 +42,7 @@ def test_enthalpy_derivatives(eos, point):
     ],
     ids=["CT", "pt", "entropy"],
 )
+@pytest.mark.slow
 def test_surface_second_derivatives(named, function, potential, point):
     expected = exact_derivatives(potential, point, SECOND)
     assert_allclose(named(*point), expected, rtol=1e-12)

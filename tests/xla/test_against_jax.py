@@ -86,10 +86,10 @@ def judge(seed):
             assert_allclose(actual, wanted, 1e-10, floor, equal_nan=False, err_msg=f"seed {seed}")
 
 
-LATER = [pytest.param(x, marks=[pytest.mark.slow, pytest.mark.short]) for x in (*range(20), 593)]
+LATER = [pytest.param(x, marks=[pytest.mark.slow, pytest.mark.short]) for x in (*range(23), 593)]
 
 
-@pytest.mark.parametrize("seed", [*range(20, 24), 203, *LATER])
+@pytest.mark.parametrize("seed", [23, 203, *LATER])
 def test_random_potentials(seed):
     judge(seed)
 

@@ -6,13 +6,25 @@ annotated as an `int`, a `bool`, a `Literal` or an `Order`: then it is an option
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, NewType, TypeVar
+from typing import Annotated, Any, NamedTuple, NewType, TypeVar
 
+from jax import Array
+
+from teos_jax._positions import CLASS, COLUMN, FACE, INTERFACE, LEVEL, MIDWAY, TARGET
 from teos_jax._quantities import Quantity
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 
 Order = NewType("Order", int)  # of a derivative
+
+# A column function annotates its result, or each field of its results, with one of these.
+AtLevels = Annotated[Array, LEVEL]
+AtInterfaces = Annotated[Array, INTERFACE]
+PerColumn = Annotated[Array, COLUMN]
+AtTargets = Annotated[Array, TARGET]
+InClasses = Annotated[Array, CLASS]
+AtFaces = Annotated[Array, FACE]
+Midway = Annotated[Array, MIDWAY]
 
 
 class Refusal(NamedTuple):
@@ -34,6 +46,7 @@ class Declaration:
     axis: int = 0
     after_axis: tuple[str, ...] = ()
     unbroadcast: tuple[str, ...] = ()
+    classes: str = "class"
     scratch: int | Callable[[Mapping[str, Any]], int] = 0
     iterates: bool = False
 
@@ -53,6 +66,8 @@ def declare(**facts: Any) -> Callable[[_F], _F]:
         For a column function: the default axis, and the positional arguments that follow `axis`.
     unbroadcast
         For a column function: arguments that arrive as one row if they were given as one.
+    classes
+        For results in classes: the name of their dimension in xarray.
     scratch
         For a column function of many passes: about how many arrays of the field's size it holds
         at once, or a function of its arguments that says so. Wide fields are then taken in tiles.

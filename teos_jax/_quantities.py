@@ -5,18 +5,10 @@ The input guard, the docstrings, the docs and the xarray attributes all read thi
 
 from collections import Counter
 from math import inf
-from typing import Literal, NamedTuple, Self
+from typing import NamedTuple, Self
 
 from teos_jax._numerics.guard import Envelope
-
-# How an argument of a column function lines up with the others.
-#   level       A value at each level; broadcasts by NumPy's rules.
-#   coordinate  The same, except that a 1-D array lies along the axis.
-#   interface   A value between each two levels.
-#   column      One value for each column.
-#   target      Has a length of its own along the axis.
-#   station     1-D, along a section.
-Role = Literal["level", "coordinate", "interface", "column", "target", "station"]
+from teos_jax._positions import COLUMN, COORDINATE, LEVEL, TARGET, Position
 
 
 class Quantity(NamedTuple):
@@ -26,7 +18,7 @@ class Quantity(NamedTuple):
     long_name: str
     envelope: Envelope | None = None
     standard_name: str | None = None
-    role: Role = "level"
+    position: Position = LEVEL
     increases: bool = False  # along the axis, in the functions that interpolate
     follows: str = ""  # the unit, if it depends on those of other arguments or on an order
     is_scale: bool = False  # a number like Practical Salinity, which no unit rescales
@@ -39,9 +31,9 @@ class Quantity(NamedTuple):
         """The same argument with another typical value."""
         return self._replace(envelope=self.envelope and self.envelope._replace(typical=typical))
 
-    def per(self, role: Role, increases: bool = False) -> Self:
-        """The same quantity in another role."""
-        return self._replace(role=role, increases=increases)
+    def per(self, position: Position, increases: bool = False) -> Self:
+        """The same quantity in another position."""
+        return self._replace(position=position, increases=increases)
 
 
 # At -24 itself the 75-term polynomial has an infinite slope.
@@ -123,8 +115,8 @@ QUANTITIES: dict[str, Quantity] = {
     "CT_freeze": _temperature("Conservative Temperature once cooled to freezing"),
     "adiabatic_lapse_rate": _Q("K Pa-1", "adiabatic lapse rate"),
     # Pressure, height and position
-    "p": _pressure("sea pressure", cf=_SEA_PRESSURE).per("coordinate", increases=True),
-    "p_ref": _pressure("reference sea pressure", 200).per("column"),
+    "p": _pressure("sea pressure", cf=_SEA_PRESSURE).per(COORDINATE, increases=True),
+    "p_ref": _pressure("reference sea pressure", 200).per(COLUMN),
     "p_shallow": _pressure("upper sea pressure", 500),
     "p_deep": _pressure("lower sea pressure", 1500),
     "pw": _pressure("sea pressure of the pure water"),
@@ -236,12 +228,10 @@ QUANTITIES: dict[str, Quantity] = {
     "dSA_dP_frazil": _Q("g kg-1 Pa-1", "ratio of the changes in SA and P as frazil forms"),
     "dCT_dP_frazil": _Q("K Pa-1", "ratio of the changes in CT and P as frazil forms"),
     # Water columns
-    "p_i": _pressure("sea pressure to interpolate to").per("target", increases=True),
+    "p_i": _pressure("sea pressure to interpolate to").per(TARGET, increases=True),
     "p_mid": _pressure("sea pressure halfway between two levels", cf=_SEA_PRESSURE),
-    "delta_p": _Q("dbar", "thickness of each layer", Envelope(0, 25000, 10)).per("coordinate"),
-    "max_dp": _Q("dbar", "spacing of gsw's grid", Envelope(0, inf, 1, open_below=True)).per(
-        "column"
-    ),
+    "delta_p": _Q("dbar", "thickness of each layer", Envelope(0, 25000, 10)).per(COORDINATE),
+    "max_dp": _Q("dbar", "spacing of gsw's grid", Envelope(0, inf, 1, open_below=True)).per(COLUMN),
     "mlp": _Q("dbar", "mixed-layer pressure"),
     "N2": _Q("s-2", "buoyancy frequency squared", None, _BUOYANCY_FREQUENCY),
     "Nsquared_lowerlimit": _Q("s-2", "lower limit on the buoyancy frequency squared"),
@@ -268,13 +258,11 @@ QUANTITIES: dict[str, Quantity] = {
     "geo_strf_isopycnal_pc": _Q("m2 s-2", "isopycnal geostrophic streamfunction of a layer"),
     "geo_strf_PISH": _Q("kg s-2", "pressure-integrated steric height"),
     "travel_time": _Q("s", "time for sound to reach the surface and return"),
-    "Neutral_Density": _Q("kg m-3", "Neutral Density - 1000 of each surface", _SURFACE).per(
-        "target"
-    ),
-    "gamma_n": _Q("kg m-3", "Neutral Density - 1000 of each surface", _SURFACE).per("target"),
-    "p_Neutral_Density": _pressure("sea pressure of each surface").per("target"),
+    "Neutral_Density": _Q("kg m-3", "Neutral Density - 1000 of each surface", _SURFACE).per(TARGET),
+    "gamma_n": _Q("kg m-3", "Neutral Density - 1000 of each surface", _SURFACE).per(TARGET),
+    "p_Neutral_Density": _pressure("sea pressure of each surface").per(TARGET),
     "layer_index": _Q("1", "layer of each surface, counted from 1", Envelope(1, 9e4, 1)).per(
-        "target"
+        TARGET
     ),
     "distance": _Q("m", "distance to the next position"),
     "velocity": _Q("m s-1", "geostrophic velocity across the section"),
@@ -287,13 +275,13 @@ QUANTITIES: dict[str, Quantity] = {
     "tracer_i": _Q("", "interpolated tracer", follows="{tracer}"),
     "factor": _Q(
         "", "kelvins that weigh as one unit of the tracer", _POSITIVE, follows="K / ({tracer})"
-    ).per("column"),
+    ).per(COLUMN),
     "scale_factor": _Q(
-        "1", "weight of a step in level against the tracer's largest", _POSITIVE, role="column"
+        "1", "weight of a step in level against the tracer's largest", _POSITIVE, position=COLUMN
     ).usually(0.3),
-    "x": _Q("", "increasing coordinate", _ANY).per("coordinate", increases=True),
+    "x": _Q("", "increasing coordinate", _ANY).per(COORDINATE, increases=True),
     "y": _Q("", "values at x", _ANY),
-    "xi": _Q("", "coordinate to interpolate to", _ANY, follows="{x}").per("target"),
+    "xi": _Q("", "coordinate to interpolate to", _ANY, follows="{x}").per(TARGET),
     "yi": _Q("", "values at xi", follows="{y}"),
     # Model output
     "S": _Q("1", "salinity in the equation's variable", _SALT, is_scale=True),
@@ -301,7 +289,7 @@ QUANTITIES: dict[str, Quantity] = {
     "S_ref": _Q("1", "S of the reference state", _SALT, is_scale=True),
     "T_ref": _temperature("T of the reference state"),
     "dz": _Q("m", "thickness of each layer", Envelope(0, 25000, 10), "cell_thickness").per(
-        "coordinate"
+        COORDINATE
     ),
     "c": _Q("m s-1", "speed of the first baroclinic gravity wave", Envelope(0, 900, 2)),
     # Dissolved gases
@@ -352,7 +340,7 @@ def quantity(name: str) -> Quantity:
 
 DEPTH_ROUND_OFF = 0.01  # m, by which the depths of vanished layers may be out of order
 # Of a layer. A negative one is almost always a height.
-DEPTH = QUANTITIES["depth"]._replace(envelope=Envelope(-20, 25000, 1000), role="coordinate")
+DEPTH = QUANTITIES["depth"]._replace(envelope=Envelope(-20, 25000, 1000), position=COORDINATE)
 
 
 def envelope(name: str) -> Envelope:

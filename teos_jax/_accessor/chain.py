@@ -19,6 +19,7 @@ from teos_jax._accessor.names import FAMILIES
 from teos_jax._accessor.steps import MissingInputError, Step, derived
 from teos_jax._accessor.vertical import Vertical
 from teos_jax._accessor.water import KINDS, Water
+from teos_jax._positions import COORDINATE, LEVEL
 from teos_jax._quantities import QUANTITIES, Quantity
 from teos_jax.gsw._containers.xarray import attributes
 
@@ -71,9 +72,9 @@ class Chain:
 
     def _given(self, name: str, quantity: Quantity) -> Step:
         step = self.variables.read(name, self.assigned[name], quantity)
-        if quantity.role not in ("level", "coordinate"):
+        if quantity.position not in (LEVEL, COORDINATE):
             return step
-        along = self.vertical.known_dim if quantity.role == "coordinate" else None
+        along = self.vertical.known_dim if quantity.position == COORDINATE else None
         step = step.then("", lambda x: self.grid.labelled(x, along))
         return step if name in ("lon", "lat") else masked(step, self.mask)
 

@@ -6,6 +6,7 @@ import numpy as np
 import xarray
 
 from teos_jax._accessor.vertical import Vertical
+from teos_jax._positions import COORDINATE, INTERFACE, LEVEL, Position
 
 _OF_WATER = {"p", "depth", "dz", "delta_p", "S"}
 
@@ -26,25 +27,25 @@ def down_columns(
     if vertical.upward is False:
         return function(**arrays, **options, dim=dim)
 
-    for name in sorted(definition.having("level", "coordinate", "interface") & arrays.keys()):
+    for name in sorted(definition.having(LEVEL, COORDINATE, INTERFACE) & arrays.keys()):
         if not isinstance(arrays[name], xarray.DataArray) and np.ndim(arrays[name]):
             raise TypeError(f"The levels run upward, so {name} must be a DataArray, to be turned")
-    on_levels = definition.having("level", "coordinate")
+    on_levels = definition.having(LEVEL, COORDINATE)
     labelled = {
         n: x for n, x in arrays.items() if n in on_levels and isinstance(x, xarray.DataArray)
     }
     aligned = xarray.align(*labelled.values(), join="inner", copy=False)
     turned = dict(zip(labelled, map(vertical.turned, aligned), strict=True))
-    for name in definition.having("interface") & arrays.keys():
-        turned[name] = vertical.turned(vertical.turned(arrays[name]), f"{dim}_mid")
+    for name in definition.having(INTERFACE) & arrays.keys():
+        turned[name] = vertical.turned(vertical.turned(arrays[name]), INTERFACE.dim(dim))
 
-    def back(y: xarray.DataArray) -> Any:
-        if definition.rows not in ("levels", "between"):
-            return y
-        return vertical.turned(y, dim if definition.rows == "levels" else f"{dim}_mid")
+    def back(y: xarray.DataArray, position: Position) -> Any:
+        return vertical.turned(y, position.dim(dim)) if position.is_vertical else y
 
     results = function(**arrays | turned, **options, dim=dim)
-    return results._make(map(back, results)) if definition.result_type else back(results)
+    if definition.result_type:
+        return results._make(map(back, results, definition.results))
+    return back(results, *definition.results)
 
 
 def direction(definition: Any, vertical: Vertical) -> str:

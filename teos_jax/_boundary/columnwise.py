@@ -12,7 +12,7 @@ from jax import Array
 
 from teos_jax._boundary import checks
 from teos_jax._boundary.built_in import TEOS10
-from teos_jax._boundary.definition import Definition, Rows, define
+from teos_jax._boundary.definition import Definition, define
 from teos_jax._boundary.equation_of_state import Family, check_closures
 from teos_jax._boundary.layout import Layout, layout
 from teos_jax._boundary.meshes import Arrays, on_each_device
@@ -25,7 +25,6 @@ from teos_jax._xla.operation import usual_promotion
 
 def columnwise(
     function: Callable[..., Any],
-    rows: Rows,
     returns: str | None = None,
     module: str = "teos_jax",
     family: Family = TEOS10,
@@ -41,13 +40,16 @@ def columnwise(
         later = [p for p in parameters if p.kind == p.KEYWORD_ONLY or p.name in declared.after_axis]
         parameters.insert(len(parameters) - len(later), new.replace(kind=new.POSITIONAL_OR_KEYWORD))
     signature, options = inspect.Signature(parameters), {**definition.options, "axis": int}
-    definition = dataclasses.replace(definition, signature=signature, options=options, rows=rows)
+    definition = dataclasses.replace(definition, signature=signature, options=options)
     return checks.checked(definition, compiled, module)
 
 
 @cache
 def compiled(definition: Definition, options: checks.Options) -> Callable[..., Any]:
-    """The jit-compiled function of (potential, *arrays)."""
+    """The jit-compiled function of (potential, *arrays).
+
+    With None for the axis, arrays and results all have their rows first, and one rank.
+    """
     settings = dict(options)
     axis = settings.pop("axis")
 
@@ -59,24 +61,26 @@ def compiled(definition: Definition, options: checks.Options) -> Callable[..., A
         # This also stops a NaN cotangent from coming in.
         return jax.tree.map(lambda y: nan_unless(jnp.isfinite(y), y), results)
 
+    def on_lined_up(eos: Any, arrays: Arrays) -> Any:
+        if not definition.is_independent:
+            return on_columns(eos, arrays)
+        scratch = definition.declared.scratch
+        fields = scratch if isinstance(scratch, int) else scratch(settings | arrays)
+        in_tiles = partial(tiled, on_columns, fields=fields, iterates=definition.declared.iterates)
+        return on_each_device(in_tiles, eos, arrays)
+
     @usual_promotion()
     def kernel(eos: Any, *arrays: Array | None) -> Any:
         given = {n: x for n, x in zip(definition.arrays, arrays, strict=True) if x is not None}
         alike = share_devices(promote(list(given.values())), eos)
         check_closures(eos, alike[0].dtype)
         given = dict(zip(given, alike, strict=True))
-        plan = layout(definition.roles, {name: x.shape for name, x in given.items()}, axis)
-        lined_up = {name: _line_up(definition, name, x, plan) for name, x in given.items()}
-        if definition.rows == "section":  # whose columns are not independent
-            results = on_columns(eos, lined_up)
-        else:
-            scratch = definition.declared.scratch
-            fields = scratch if isinstance(scratch, int) else scratch(settings | lined_up)
-            in_tiles = partial(
-                tiled, on_columns, fields=fields, iterates=definition.declared.iterates
-            )
-            results = on_each_device(in_tiles, eos, lined_up)
-        return jax.tree.map(lambda y: _hand_back(y, plan, definition.rows), results)
+        if axis is None:
+            return on_lined_up(eos, given)
+        plan = layout(definition.positions, {name: x.shape for name, x in given.items()}, axis)
+        results = on_lined_up(eos, {n: _line_up(definition, n, x, plan) for n, x in given.items()})
+        pairs = zip(jax.tree.leaves(results), definition.results, strict=True)
+        return definition.packed([plan.handed_back(*x, jnp.moveaxis) for x in pairs])
 
     kernel.__name__ = definition.name
     return jit(kernel)
@@ -84,14 +88,10 @@ def compiled(definition: Definition, options: checks.Options) -> Callable[..., A
 
 def _line_up(definition: Definition, name: str, x: Array, plan: Layout) -> Array:
     """With the rows first. What all columns share is not repeated for each."""
-    if name not in plan.shapes:
-        return x
     x = jnp.moveaxis(x.reshape(plan.shapes[name]), plan.axis, 0)
-    rows = x.shape[0] if name in definition.declared.unbroadcast else plan.rows[name]
+    rows = (
+        x.shape[0]
+        if name in definition.declared.unbroadcast
+        else plan.rows(definition.positions[name])
+    )
     return x if rows == x.shape[0] else jnp.broadcast_to(x, (rows, *x.shape[1:]))
-
-
-def _hand_back(y: Array, plan: Layout, rows: Rows | None) -> Array:
-    if rows == "none":
-        return y[0]
-    return jnp.moveaxis(y, 0, plan.axis) if y.ndim > len(plan.columns) else y

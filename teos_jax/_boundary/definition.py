@@ -2,10 +2,10 @@
 
 import inspect
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
-from typing import Any, Literal, get_origin
+from typing import Any, Literal, get_args, get_origin
 
 import jax
 from jax import Array
@@ -14,7 +14,8 @@ from teos_jax._boundary.built_in import TEOS10
 from teos_jax._boundary.equation_of_state import Family
 from teos_jax._declaration import Declaration, Order
 from teos_jax._numerics.guard import Envelope
-from teos_jax._quantities import Quantity, Role, quantity
+from teos_jax._positions import Position
+from teos_jax._quantities import Quantity, quantity
 
 # The arguments that the boundary and the drop-in add, with their types and documentation.
 _ADDED = {
@@ -23,11 +24,6 @@ _ADDED = {
     "out": ("ndarray or tuple of ndarray", "Where to write the results, as for a ufunc."),
     "where": ("array of bool", "The cells to compute. Others are NaN, or as in `out`."),
 }
-
-# What a column function's results have along its axis: an entry for each level, one between
-# each two levels, one for each target, one between each two targets, or no such axis. A section
-# has one for each level, and one between each two stations.
-Rows = Literal["levels", "between", "targets", "classes", "none", "section"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,12 +40,22 @@ class Definition:
     result_type: Any  # a NamedTuple class, or None for a single array
     family: Family | None  # None if it has no equation of state
     fixed_eos: Any
-    rows: Rows | None = None  # None for a pointwise function
+    results: tuple[Position, ...]  # one for each output; none for a pointwise function
 
     @property
     def along_axis(self) -> bool:
         """Whether it works on whole columns, and not cell by cell."""
-        return self.rows is not None
+        return bool(self.results)
+
+    @property
+    def is_independent(self) -> bool:
+        """Whether no column needs any other."""
+        return all(position.counts != "stations" for position in self.results)
+
+    @property
+    def is_local(self) -> bool:
+        """Whether each result needs only the two levels, or stations, that it lies between."""
+        return all(x.between and x.counts != "targets" for x in self.results)
 
     def quantity(self, name: str) -> Quantity:
         """What an argument or a result is."""
@@ -63,13 +69,13 @@ class Definition:
         return found
 
     @cached_property
-    def roles(self) -> dict[str, Role]:
+    def positions(self) -> dict[str, Position]:
         """How each array argument lies along the axis."""
-        return {name: self.quantity(name).role for name in self.arrays}
+        return {name: self.quantity(name).position for name in self.arrays}
 
-    def having(self, *roles: Role) -> frozenset[str]:
-        """The array arguments that have any of these roles."""
-        return frozenset(name for name, role in self.roles.items() if role in roles)
+    def having(self, *positions: Position) -> frozenset[str]:
+        """The array arguments that have any of these positions."""
+        return frozenset(name for name, own in self.positions.items() if own in positions)
 
     @cached_property
     def orders(self) -> tuple[str, ...]:
@@ -96,6 +102,10 @@ class Definition:
             raise TypeError(f"{self.name}(): {error}") from None
         arguments.apply_defaults()
         return arguments.arguments
+
+    def packed(self, results: Sequence[Any]) -> Any:
+        """One array for each output, as the function returns them."""
+        return self.result_type(*results) if self.result_type else results[0]
 
     def describe(self, name: str) -> tuple[str, str]:
         """The type of an argument or a result, and a sentence on it."""
@@ -149,7 +159,9 @@ def define(
         del given["eos"]
     elif "eos" in given:
         given["eos"] = given["eos"].replace(default=family.default or empty)
-    result_type = None if signature.return_annotation is Array else signature.return_annotation
+    returned = signature.return_annotation
+    result_type = returned if hasattr(returned, "_fields") else None
+    kinds = result_type.__annotations__.values() if result_type else [returned]
     if result_type is None:
         outputs = (returns or re.sub(r"_from_.*|_poly$|_t_exact$", "", function.__name__),)
     else:
@@ -165,6 +177,7 @@ def define(
         result_type,
         family if "eos" in signature.parameters else None,
         eos,
+        tuple(position for kind in kinds for position in get_args(kind)[1:]),
     )
 
 

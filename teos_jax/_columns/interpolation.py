@@ -10,7 +10,7 @@ import jax.numpy as jnp
 from jax import Array
 
 from teos_jax._columns.cast import Cast
-from teos_jax._declaration import declare
+from teos_jax._declaration import AtTargets, declare
 from teos_jax._numerics.cells import cellwise
 from teos_jax._numerics.guard import nan_unless
 from teos_jax._properties.temperature import CT_from_t, t_from_CT
@@ -18,17 +18,17 @@ from teos_jax._tables.constants import SSO
 
 
 class InterpolatedSAAndCT(NamedTuple):
-    SA_i: Array
-    CT_i: Array
+    SA_i: AtTargets
+    CT_i: AtTargets
 
 
 class InterpolatedTracerAndCT(NamedTuple):
-    tracer_i: Array
-    CT_i: Array
+    tracer_i: AtTargets
+    CT_i: AtTargets
 
 
 @declare(unbroadcast=("y",), scratch=9)
-def pchip_interp(x: Array, y: Array, xi: Array) -> Array:
+def pchip_interp(x: Array, y: Array, xi: Array) -> AtTargets:
     """Shape-preserving cubic interpolation, which keeps the end values beyond the ends."""
     cast = Cast.of(x, y)
     return cast.at(cast.pchip(), jnp.where(xi > cast.bottom, cast.bottom, xi))[0]
@@ -56,7 +56,9 @@ def tracer_ct_interp(
 
 
 @declare(unbroadcast=("tracer",), scratch=48)
-def tracer_interp(tracer: Array, p: Array, p_i: Array, scale_factor: Array | float = 0.33) -> Array:
+def tracer_interp(
+    tracer: Array, p: Array, p_i: Array, scale_factor: Array | float = 0.33
+) -> AtTargets:
     """One tracer by MR-PCHIP, rotated against the number of the sample.
 
     The method is that of Barker and McDougall (2020). Values are constant above the cast and
@@ -68,7 +70,7 @@ def tracer_interp(tracer: Array, p: Array, p_i: Array, scale_factor: Array | flo
 
 
 @declare(scratch=52)
-def t_interp(t: Array, p: Array, p_i: Array) -> Array:
+def t_interp(t: Array, p: Array, p_i: Array) -> AtTargets:
     """In-situ temperature, by `tracer_interp` of its Conservative Temperature at SA = SSO."""
     CT_i = tracer_interp(_conservative(t, p), p, p_i, jnp.full_like(p[:1], 0.33))
     return _in_situ(CT_i, p_i)

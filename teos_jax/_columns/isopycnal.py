@@ -14,7 +14,7 @@ from teos_jax._columns.streamfunctions import (
     integral,
     layer_anomaly,
 )
-from teos_jax._declaration import declare
+from teos_jax._declaration import AtLevels, AtTargets, declare
 from teos_jax._numerics.cells import Level, cellwise
 from teos_jax._numerics.down import pick, sum_before
 from teos_jax._numerics.guard import known, nan_unless, or_else
@@ -30,13 +30,13 @@ _OPTIONS = {"A": "'gn' (the default) for surfaces of Neutral Density, 's2' for s
 
 
 class LayerDynamicHeight(NamedTuple):
-    geo_strf_dyn_height_pc: Array
-    p_mid: Array
+    geo_strf_dyn_height_pc: AtLevels
+    p_mid: AtLevels
 
 
 class LayerIsopycnalStreamfunction(NamedTuple):
-    geo_strf_isopycnal_pc: Array
-    p_mid: Array
+    geo_strf_isopycnal_pc: AtTargets
+    p_mid: AtTargets
 
 
 @declare(scratch=7)
@@ -64,7 +64,7 @@ def geo_strf_isopycnal(
     A: _Surface = "gn",
     *,
     eos: Potential,
-) -> Array:
+) -> AtTargets:
     """The geostrophic streamfunction in approximately neutral surfaces (TEOS-10 eq. 3.30.1).
 
     NaN for a surface that is below the cast, or at 0 dbar (outcropped).

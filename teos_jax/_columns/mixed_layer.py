@@ -4,7 +4,7 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from teos_jax._columns.water import Water, potential_sigma
-from teos_jax._declaration import declare
+from teos_jax._declaration import PerColumn, declare
 from teos_jax._numerics.cells import Level, change
 from teos_jax._numerics.down import anywhere, first_row, last_row, pick
 from teos_jax._numerics.guard import harmless, nan_unless
@@ -16,7 +16,7 @@ _BELOW_SKIN = 5.0  # dbar
 
 
 @declare(options={"interpolate": "Interpolate between levels, which gives a gradient."}, scratch=3)
-def mlp(SA: Array, CT: Array, p: Array, *, interpolate: bool = False, eos: Volume) -> Array:
+def mlp(SA: Array, CT: Array, p: Array, *, interpolate: bool = False, eos: Volume) -> PerColumn:
     """Mixed-layer pressure: that of the deepest level with sigma0 within 0.3 of the cast's least.
 
     After de Boyer Montegut et al. (2004). If the layer is thinner than 20 dbar, the levels above

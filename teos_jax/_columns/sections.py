@@ -6,11 +6,12 @@ import jax.numpy as jnp
 from jax import Array
 from jax.lax import stop_gradient
 
-from teos_jax._declaration import declare
+from teos_jax._declaration import AtFaces, AtInterfaces, Midway, declare
 from teos_jax._numerics.cells import Level, adjacent, cellwise, change, mean, midpoints
 from teos_jax._numerics.down import nearest, sum_before
 from teos_jax._numerics.guard import known, or_else
 from teos_jax._numerics.polynomial import square_root
+from teos_jax._positions import COORDINATE, STATION
 from teos_jax._potentials.contract import Potential
 from teos_jax._properties.earth import f, z_from_p
 from teos_jax._quantities import QUANTITIES
@@ -18,18 +19,18 @@ from teos_jax._tables.constants import EARTH_RADIUS
 
 
 class GeostrophicVelocity(NamedTuple):
-    velocity: Array
-    mid_lon: Array
-    mid_lat: Array
+    velocity: AtFaces
+    mid_lon: Midway
+    mid_lat: Midway
 
 
-@declare(quantities={n: QUANTITIES[n].per("coordinate") for n in ("lon", "lat")}, axis=-1)
-def distance(lon: Array, lat: Array, p: Array | float = 0, *, eos: Potential) -> Array:
+@declare(quantities={n: QUANTITIES[n].per(COORDINATE) for n in ("lon", "lat")}, axis=-1)
+def distance(lon: Array, lat: Array, p: Array | float = 0, *, eos: Potential) -> AtInterfaces:
     """Great-circle distance between successive positions, on a sphere at the depth of p."""
     return _distance(*adjacent(lon=lon, lat=lat, p=jnp.asarray(p)), eos=eos)
 
 
-@declare(quantities={n: QUANTITIES[n].per("station") for n in ("lon", "lat")})
+@declare(quantities={n: QUANTITIES[n].per(STATION) for n in ("lon", "lat")})
 def geostrophic_velocity(
     geo_strf: Array, lon: Array, lat: Array, p: Array | float = 0, *, eos: Potential
 ) -> GeostrophicVelocity:
@@ -38,17 +39,8 @@ def geostrophic_velocity(
     lon and lat are 1-D. Their stations run along the last axis of geo_strf that is not `axis`,
     or along its only one. The velocity is NaN midway across the equator.
     """
-    geo_strf = geo_strf + jnp.zeros_like(p)
-    if not lon.shape == lat.shape == geo_strf.shape[-1:]:
-        raise ValueError(
-            f"lon {lon.shape} and lat {lat.shape} must be 1-D, with a value for each of the "
-            f"{geo_strf.shape[-1]} stations of geo_strf"
-        )
-    x, y = (jnp.expand_dims(x, range(1, geo_strf.ndim)) for x in (lon, lat))
-    p, geo_strf = jnp.moveaxis(p, -1, 0) + jnp.zeros_like(x), jnp.moveaxis(geo_strf, -1, 0)
-    velocity = _velocity(*adjacent(lon=x, lat=y, p=p, geo_strf=geo_strf), eos=eos)
-    lon = _unwrapped(lon)
-    return GeostrophicVelocity(jnp.moveaxis(velocity, 0, -1), midpoints(lon), midpoints(lat))
+    velocity = _velocity(*adjacent(lon=lon, lat=lat, p=jnp.asarray(p), geo_strf=geo_strf), eos=eos)
+    return GeostrophicVelocity(velocity, midpoints(_unwrapped(lon)), midpoints(lat))
 
 
 @cellwise
@@ -75,4 +67,4 @@ def _unwrapped(lon: Array) -> Array:
     fixed = stop_gradient(lon)
     turns = or_else(jnp.round((fixed - nearest(known(fixed), fixed, jnp.nan)) / 360), 0)
     shift = -360 * (sum_before(turns) + turns)
-    return lon + (shift - 360 * jnp.round(jnp.nanmean(fixed + shift) / 360))
+    return lon + (shift - 360 * jnp.round(jnp.nanmean(fixed + shift, 0, keepdims=True) / 360))

@@ -13,18 +13,19 @@ from teos_jax._columns.layers.exchange import cheapest, is_helpless, mixed, rest
 from teos_jax._columns.layers.stratification import LEVELS, frequency
 from teos_jax._columns.stability import Nsquared, Nsquared_min
 from teos_jax._columns.water import Water
-from teos_jax._declaration import declare
+from teos_jax._declaration import AtLevels, declare
 from teos_jax._numerics import down
 from teos_jax._numerics.cells import Level, cellwise
 from teos_jax._numerics.complementarity import Fields, Pair, enforced, slopes_of
 from teos_jax._numerics.guard import Envelope, known, nan_unless, or_else
 from teos_jax._numerics.samples import Packing
+from teos_jax._positions import COLUMN, COORDINATE, INTERFACE
 from teos_jax._potentials.contract import Potential, Volume
 from teos_jax._properties.temperature import CT_from_t
 from teos_jax._quantities import QUANTITIES, Quantity
 from teos_jax._tables.constants import MODEL_GRAVITY
 
-_N2_MIN = Quantity("s-2", "least N2 to allow", Envelope(-1, 1, 1e-6), role="interface")
+_N2_MIN = Quantity("s-2", "least N2 to allow", Envelope(-1, 1, 1e-6), position=INTERFACE)
 _SEAWATER = (-inf, 50.0), (-5.0, 45.0)  # S, which may dip below zero on the way, and T
 _NEAR = 2.0  # to a column's own range, in g/kg and K
 # In g/kg and K: round-off in N2 is as large as that in a salinity or a temperature so much greater.
@@ -32,8 +33,8 @@ _NOISE, _NOISE_WITH_CT = 5.0, 70.0
 
 
 class StableWater(NamedTuple):
-    S: Array
-    T: Array
+    S: AtLevels
+    T: AtLevels
 
 
 class _Asked(NamedTuple):
@@ -51,9 +52,9 @@ class _Asked(NamedTuple):
 
 @declare(
     quantities={
-        "p": QUANTITIES["p"].per("coordinate"),  # which vanished layers repeat
+        "p": QUANTITIES["p"].per(COORDINATE),  # which vanished layers repeat
         "N2_min": _N2_MIN,
-        "g": QUANTITIES["g"].per("column"),
+        "g": QUANTITIES["g"].per(COLUMN),
         "depth": LEVELS,
     },
     unbroadcast=("N2_min",),
@@ -183,7 +184,7 @@ def stabilise_SA_const_t(
     *,
     lat: Array | None = None,
     eos: Potential,
-) -> Array:
+) -> AtLevels:
     """The least change in SA, at constant t, for which N2 is nowhere below `N2_min`.
 
     This is the problem of Barker and McDougall (2017): N2 is bounded at both bottles of each pair,

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import jax.numpy as jnp
 from jax import Array
 
-from teos_jax._declaration import Refusal, declare
+from teos_jax._declaration import AtInterfaces, Refusal, declare
 from teos_jax._numerics.cells import Level, adjacent, cellwise, change, mean, midpoints
 from teos_jax._numerics.derivative import partial
 from teos_jax._numerics.down import settled
@@ -24,35 +24,35 @@ _BAD_LATITUDE = Refusal(
 
 
 class BuoyancyFrequency(NamedTuple):
-    N2: Array
-    p_mid: Array
+    N2: AtInterfaces
+    p_mid: AtInterfaces
 
 
 class MinimumBuoyancyFrequency(NamedTuple):
-    N2: Array
-    N2_p: Array
-    N2_specvol: Array
-    N2_alpha: Array
-    N2_beta: Array
-    dSA: Array
-    dCT: Array
-    dp: Array
+    N2: AtInterfaces
+    N2_p: AtInterfaces
+    N2_specvol: AtInterfaces
+    N2_alpha: AtInterfaces
+    N2_beta: AtInterfaces
+    dSA: AtInterfaces
+    dCT: AtInterfaces
+    dp: AtInterfaces
 
 
 class TurnerAngle(NamedTuple):
-    Tu: Array
-    Rsubrho: Array
-    p_mid: Array
+    Tu: AtInterfaces
+    Rsubrho: AtInterfaces
+    p_mid: AtInterfaces
 
 
 class IPVRatio(NamedTuple):
-    IPV_vs_fNsquared_ratio: Array
-    p_mid: Array
+    IPV_vs_fNsquared_ratio: AtInterfaces
+    p_mid: AtInterfaces
 
 
 class IsopycnalCTRatio(NamedTuple):
-    G_CT: Array
-    p_mid: Array
+    G_CT: AtInterfaces
+    p_mid: AtInterfaces
 
 
 @declare(refuses=_BAD_LATITUDE)

@@ -11,7 +11,7 @@ import jax.numpy as jnp
 from jax import Array
 
 from teos_jax._columns.cast import Cast
-from teos_jax._declaration import declare
+from teos_jax._declaration import AtLevels, PerColumn, declare
 from teos_jax._numerics.cells import cellwise
 from teos_jax._numerics.down import pick
 from teos_jax._numerics.guard import known, nan_unless
@@ -69,7 +69,7 @@ def geo_strf_dyn_height(
     interp_method: _Method = "pchip",
     *,
     eos: Potential,
-) -> Array:
+) -> AtLevels:
     """Dynamic height anomaly, minus the integral of `specvol_anom_standard` dP from p_ref.
 
     The interpolant is integrated by Gauss-Legendre quadrature on each interval, not on a grid
@@ -91,27 +91,31 @@ def geo_strf_steric_height(
     interp_method: _Method = "pchip",
     *,
     eos: Potential,
-) -> Array:
+) -> AtLevels:
     """Steric height anomaly, `geo_strf_dyn_height` / 9.7963."""
     return geo_strf_dyn_height(SA, CT, p, p_ref, max_dp, interp_method, eos=eos) / GRAVITY
 
 
 @_of_a_profile
-def geo_strf_Montgomery(SA: Array, CT: Array, p: Array, p_ref: Array, *, eos: Potential) -> Array:
+def geo_strf_Montgomery(
+    SA: Array, CT: Array, p: Array, p_ref: Array, *, eos: Potential
+) -> AtLevels:
     """Streamfunction in a surface of specific volume anomaly delta: dynamic height + P delta."""
     height = geo_strf_dyn_height(SA, CT, p, p_ref, interp_method="mrst", eos=eos)
     return height + _moment(SA, CT, p, eos=eos)
 
 
 @_of_a_profile
-def geo_strf_Cunningham(SA: Array, CT: Array, p: Array, p_ref: Array, *, eos: Potential) -> Array:
+def geo_strf_Cunningham(
+    SA: Array, CT: Array, p: Array, p_ref: Array, *, eos: Potential
+) -> AtLevels:
     """Streamfunction of Cunningham (2000): dynamic height + dynamic enthalpy - h(SSO, 0, p)."""
     height = geo_strf_dyn_height(SA, CT, p, p_ref, interp_method="mrst", eos=eos)
     return height + layer_anomaly(SA, CT, 0.0, p, eos=eos)
 
 
 @_of_a_profile
-def geo_strf_PISH(SA: Array, CT: Array, p: Array, p_ref: Array, *, eos: Potential) -> Array:
+def geo_strf_PISH(SA: Array, CT: Array, p: Array, p_ref: Array, *, eos: Potential) -> PerColumn:
     """Pressure-integrated steric height, the integral of P delta / g dP from 0 to p_ref."""
     surface = jnp.zeros_like(p_ref)
     _, down_to = integral(_moment, Cast.of(p, SA, CT), surface, eos)
@@ -119,7 +123,7 @@ def geo_strf_PISH(SA: Array, CT: Array, p: Array, p_ref: Array, *, eos: Potentia
 
 
 @_of_a_profile
-def travel_time(SA: Array, CT: Array, p: Array, lat: Array, *, eos: Potential) -> Array:
+def travel_time(SA: Array, CT: Array, p: Array, lat: Array, *, eos: Potential) -> AtLevels:
     """Time for sound to go to the surface and back, twice the integral of v / (c g) dP.
 
     Gravity is that at the latitude of the first sample.

@@ -42,13 +42,13 @@ def adapt(function: Any) -> Callable[..., Any]:
         if shape is not None and are_few(shape):
             results = map_few_cells(pointwise.compiled(definition, ()), eos, args, shape)
             results = results if shape else [y[()] for y in results]
-            return definition.result_type(*results) if definition.result_type else results[0]
+            return definition.packed(results)
         keywords = {name: kwargs.pop(name, default) for name, default in extras.items()}
         if keywords.get("dim") is not None and "axis" in kwargs:
             raise TypeError("give either dim or axis, not both")
         arguments = definition.bind(args, kwargs)
         results = _in_containers(wrapper, function, arguments, keywords)
-        return definition.result_type(*results) if definition.result_type else results[0]
+        return definition.packed(results)
 
     added = (
         inspect.Parameter(n, inspect.Parameter.KEYWORD_ONLY, default=d) for n, d in extras.items()

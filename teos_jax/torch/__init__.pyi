@@ -54,18 +54,19 @@ __all__ = ['Abs_Pressure_from_p', 'Arsol', 'Arsol_SP_pt', 'C3515', 'CT_first_der
     'frazil_properties', 'frazil_properties_potential', 'frazil_properties_potential_poly',
     'frazil_ratios_adiabatic', 'frazil_ratios_adiabatic_poly', 'geo_strf_Cunningham',
     'geo_strf_Montgomery', 'geo_strf_PISH', 'geo_strf_dyn_height', 'geo_strf_dyn_height_pc',
-    'geo_strf_isopycnal', 'geo_strf_isopycnal_pc', 'geo_strf_steric_height', 'gibbs', 'gibbs_ice',
-    'gibbs_ice_part_t', 'gibbs_ice_pt0', 'gibbs_ice_pt0_pt0', 'gibbs_pt0_pt0', 'grav',
-    'ice_fraction_to_freeze_seawater', 'infunnel', 'internal_energy', 'internal_energy_CT_exact',
-    'internal_energy_first_derivatives', 'internal_energy_first_derivatives_CT_exact',
-    'internal_energy_ice', 'internal_energy_second_derivatives',
-    'internal_energy_second_derivatives_CT_exact', 'internal_energy_t_exact',
-    'ionic_strength_from_SA', 'isochoric_heat_cap_t_exact', 'isopycnal_slope_ratio',
-    'isopycnal_vs_ntp_CT_ratio', 'kappa', 'kappa_CT_exact', 'kappa_const_t_exact',
-    'kappa_const_t_ice', 'kappa_ice', 'kappa_t_exact', 'latentheat_evap_CT', 'latentheat_evap_t',
-    'latentheat_melting', 'melting_ice_SA_CT_ratio', 'melting_ice_SA_CT_ratio_poly',
-    'melting_ice_equilibrium_SA_CT_ratio', 'melting_ice_equilibrium_SA_CT_ratio_poly',
-    'melting_ice_into_seawater', 'melting_seaice_SA_CT_ratio', 'melting_seaice_SA_CT_ratio_poly',
+    'geo_strf_isopycnal', 'geo_strf_isopycnal_pc', 'geo_strf_steric_height', 'geostrophic_velocity',
+    'gibbs', 'gibbs_ice', 'gibbs_ice_part_t', 'gibbs_ice_pt0', 'gibbs_ice_pt0_pt0', 'gibbs_pt0_pt0',
+    'grav', 'ice_fraction_to_freeze_seawater', 'infunnel', 'internal_energy',
+    'internal_energy_CT_exact', 'internal_energy_first_derivatives',
+    'internal_energy_first_derivatives_CT_exact', 'internal_energy_ice',
+    'internal_energy_second_derivatives', 'internal_energy_second_derivatives_CT_exact',
+    'internal_energy_t_exact', 'ionic_strength_from_SA', 'isochoric_heat_cap_t_exact',
+    'isopycnal_slope_ratio', 'isopycnal_vs_ntp_CT_ratio', 'kappa', 'kappa_CT_exact',
+    'kappa_const_t_exact', 'kappa_const_t_ice', 'kappa_ice', 'kappa_t_exact', 'latentheat_evap_CT',
+    'latentheat_evap_t', 'latentheat_melting', 'melting_ice_SA_CT_ratio',
+    'melting_ice_SA_CT_ratio_poly', 'melting_ice_equilibrium_SA_CT_ratio',
+    'melting_ice_equilibrium_SA_CT_ratio_poly', 'melting_ice_into_seawater',
+    'melting_seaice_SA_CT_ratio', 'melting_seaice_SA_CT_ratio_poly',
     'melting_seaice_equilibrium_SA_CT_ratio', 'melting_seaice_equilibrium_SA_CT_ratio_poly',
     'melting_seaice_into_seawater', 'mlp', 'molality_from_SA', 'ntp_pt_vs_CT_ratio',
     'osmotic_coefficient_t_exact', 'osmotic_pressure_t_exact', 'p_from_Abs_Pressure', 'p_from_z',
@@ -194,6 +195,11 @@ class _LayerDynamicHeight(NamedTuple):
 class _LayerIsopycnalStreamfunction(NamedTuple):
     geo_strf_isopycnal_pc: Tensor
     p_mid: Tensor
+
+class _GeostrophicVelocity(NamedTuple):
+    velocity: Tensor
+    mid_lon: Tensor
+    mid_lat: Tensor
 
 class _IceFractionToFreeze(NamedTuple):
     SA_freeze: Tensor
@@ -848,6 +854,10 @@ def geo_strf_isopycnal_pc(SA: _In, CT: _In, delta_p: _In, gamma_n: _In, layer_in
 
 def geo_strf_steric_height(SA: _In, CT: _In, p: _In, p_ref: _In = 0, axis: int = 0, max_dp: _In = 1.0, interp_method: str = 'pchip', *, eos: EquationOfState = POLY75) -> Tensor:
     """Steric height anomaly, `geo_strf_dyn_height` / 9.7963.
+    """
+
+def geostrophic_velocity(geo_strf: _In, lon: _In, lat: _In, p: _In = 0, axis: int = 0, *, eos: EquationOfState = POLY75) -> _GeostrophicVelocity:
+    """Geostrophic velocity to the left of a section, d(geo_strf) / (f distance).
     """
 
 def gibbs(ns: int, nt: int, np: int, SA: _In, t: _In, p: _In) -> Tensor:

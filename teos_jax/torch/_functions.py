@@ -90,7 +90,7 @@ def _computed(call: tuple[str, Outline, Any], inputs: Sequence[Any]) -> tuple[Te
         find = partial(_program, *case, int(levels), int(targets))
         return lambda *x: Derivative(find, int(definition.along_axis), False)(*x, *parameters)
 
-    return lined_up_call(choose, definition.roles, definition.rows, axis, arrays)
+    return lined_up_call(choose, definition.positions, definition.results, axis, arrays)
 
 
 _exported = as_one_operator(_computed)

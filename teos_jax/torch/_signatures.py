@@ -8,15 +8,12 @@ from typing import Any
 from teos_jax._boundary.definition import Definition
 from teos_jax._boundary.registry import functions_of
 
-LEFT_OUT = {
-    "geostrophic_velocity": "its columns depend on each other",
-    "jit": "use torch.compile",
-}
+LEFT_OUT = {"jit": "use torch.compile"}
 
 
 def offered(module: ModuleType) -> dict[str, Definition]:
-    """The functions of one of teos_jax's modules that are translated."""
-    return {name: f._definition for name, f in functions_of(module).items() if name not in LEFT_OUT}
+    """The functions of one of teos_jax's modules."""
+    return {name: f._definition for name, f in functions_of(module).items()}
 
 
 def left_out(name: str) -> str:

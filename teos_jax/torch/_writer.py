@@ -20,7 +20,12 @@ from teos_jax.torch._signatures import arrays_call, first_line, optional
 from teos_jax.torch._translator.programs import Request, Source, fewest_rows, translate
 
 _RUNTIME = "modes operations program autograd arguments calls exports written".split()
-_COPIED = ["_numerics/shapes", "_boundary/layout", *(f"torch/_runtime/{x}" for x in _RUNTIME)]
+_COPIED = [
+    "_numerics/shapes",
+    "_positions",
+    "_boundary/layout",
+    *(f"torch/_runtime/{x}" for x in _RUNTIME),
+]
 
 
 class Wanted(NamedTuple):
@@ -130,7 +135,7 @@ def _entry(function: Wanted, dtypes: Sequence[str], order: int, sources: dict[st
         sources |= {source.name: source for source in programs}
         rows.append(f"    {(dtype, given)}: [{', '.join(source.name for source in programs)}],")
     fewest = fewest_rows(definition) if definition.along_axis else (0, 0)
-    first = f"WRITTEN[{definition.name!r}] = Written({definition.roles}, {definition.rows!r}, "
+    first = f"WRITTEN[{definition.name!r}] = Written({definition.positions}, {definition.results}, "
     return "\n".join([f"{first}{fewest}, {{", *rows, "})"])
 
 

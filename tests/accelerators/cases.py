@@ -9,6 +9,7 @@ import numpy as np
 
 from teos_jax import models
 from teos_jax._boundary.registry import FUNCTIONS
+from teos_jax._positions import TARGET
 from tests.accelerators.compiler import compile_for, launches
 from tests.samples.kinds import kind, orders, required_options
 
@@ -97,14 +98,14 @@ def program(name, gradient, plan):
 
 
 def _shape(definition, name, plan):
-    role, levels = definition.quantity(name).role, plan.shape[plan.axis]
+    role, levels = definition.quantity(name).position.name, plan.shape[plan.axis]
     own = kind(definition.quantity(name))
     if role == "column" or (own, role) == ("latitude", "level"):
         return ()
     if role == "station":
         return ((np.delete(plan.shape, plan.axis).tolist() or [levels])[-1],)
     if role == "target":
-        targets = {kind(definition.quantity(x)) for x in definition.having("target")}
+        targets = {kind(definition.quantity(x)) for x in definition.having(TARGET)}
         return (levels if targets == {"target position"} else 13,)
     if own in ("position", "thickness") and plan.depth != "field":
         return (levels,)

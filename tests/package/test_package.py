@@ -15,8 +15,8 @@ from teos_jax._stubs import PATHS, stub
 from tests.support.processes import ROOT, run_python
 
 # Each may import only itself and those before it.
-LAYERS = ["_xla", "_numerics", "_tables", "_potentials", "_atlas", "_quantities", "_declaration"]
-LAYERS += ["_properties", "_columns", "_boundary"]
+LAYERS = ["_xla", "_numerics", "_tables", "_potentials", "_atlas", "_positions", "_quantities"]
+LAYERS += ["_declaration", "_properties", "_columns", "_boundary"]
 LAYERS += ["__init__", "boussinesq", "models", "gsw", "_accessor", "xarray", "torch"]
 LAYERS += ["_stubs", "data"]
 OPTIONAL = dict.fromkeys(["gsw", "_accessor", "xarray"], ("cloudpickle", "dask", "pint", "xarray"))

@@ -23,11 +23,10 @@ from tests.samples.waters import inputs
 from tests.support.exports import EVERY, each, label
 from tests.support.processes import run_python
 
-OFFERED = [f for f in EVERY if f is not teos.geostrophic_velocity]
 WAVY = teos.EquationOfState(lambda SA, CT, p, k: 10 * p * jax.scipy.special.i0e(CT), {})
 
 
-@each(OFFERED, "rho t_from_CT rho_ice SA_from_SP models.heat_content", "models.stabilise")
+@each(EVERY, "rho t_from_CT rho_ice SA_from_SP models.heat_content", "models.stabilise")
 def test_this_jax_makes_nothing_without_a_translation(function):
     definition = function._definition
     if definition.along_axis:
@@ -58,11 +57,11 @@ def test_no_name_in_a_written_module_hides_another():
     own = defined("\n".join([*imports, *copies]))
     assert "Program" in own
     assert len(own) == len(set(own))
-    results = {f._definition.result_type for f in OFFERED} - {None}
-    public = {x.__name__ for x in [*OFFERED, *results]}
+    results = {f._definition.result_type for f in EVERY} - {None}
+    public = {x.__name__ for x in [*EVERY, *results]}
     assert not public & {*own, *dir(builtins)}
     assert len({x.__name__ for x in results}) == len(results)
-    assert not {x.__name__ for x in results} & {f.__name__ for f in OFFERED}
+    assert not {x.__name__ for x in results} & {f.__name__ for f in EVERY}
 
 
 @pytest.mark.slow
@@ -81,7 +80,7 @@ def test_a_written_module_imports_only_torch(tmp_path):
     ("words", "message"),
     [
         ("density", "there is no function density"),
-        ("geostrophic_velocity", "left out of teos_jax.torch: its columns depend"),
+        ("jit", "left out of teos_jax.torch: use torch.compile"),
         ("mixed_layer_depth", "mixed_layer_depth needs --eos"),
         ("rho --eos WRIGHT", "there is no equation of state WRIGHT"),
         ("rho --eos nowhere:EOS", "cannot find the equation of state nowhere:EOS"),
@@ -148,6 +147,6 @@ except ImportError as error:
 
 
 def test_what_is_left_out_says_so():
-    with pytest.raises(AttributeError, match="geostrophic_velocity is left out"):
-        _ = teos_jax.torch.geostrophic_velocity
-    assert set(teos.__all__) - set(teos_jax.torch.__all__) == {"geostrophic_velocity", "jit"}
+    with pytest.raises(AttributeError, match="jit is left out"):
+        _ = teos_jax.torch.jit
+    assert set(teos.__all__) - set(teos_jax.torch.__all__) == {"jit"}

@@ -46,7 +46,7 @@ def awkward_columns(function):
     def joined(name):
         x, y = ragged[name], ties[name]
         if x.ndim > 1:
-            role = function._definition.roles[name]
+            role = function._definition.positions[name].name
             fill = {"mode": "edge"} if role == "target" else {"constant_values": np.nan}
             y = np.pad(y, ((0, len(x) - len(y)), (0, 0)), **fill)
         return np.concatenate([x, y], -1)

@@ -26,7 +26,7 @@ WRIGHT = models.WRIGHT_REDUCED
 def test_the_same_names_and_signatures():
     for module in (boussinesq, models):
         assert getattr(ours, module.__name__.split(".")[1]).__all__ == module.__all__
-    for function in set(EVERY) - {teos.geostrophic_velocity}:
+    for function in EVERY:
         assert inspect.signature(translated(function)) == inspect.signature(function)
         assert translated(function).__doc__ == function.__doc__
     assert (ours.cp0, ours.models.JMD95) == (teos.cp0, models.JMD95)

@@ -11,6 +11,7 @@ from torch.testing import assert_close
 import teos_jax as teos
 import teos_jax.torch as ours
 from teos_jax import boussinesq, models
+from teos_jax._positions import INTERFACE
 from tests.pytorch.cases import assert_agrees, awkward, by_torch, translated
 from tests.samples.columns import column_arguments
 from tests.samples.kinds import required_options
@@ -31,7 +32,7 @@ def smooth_case(function):
     if function._definition.along_axis:
         arrays, options = column_arguments(function)
         arrays = {n: x[:6, 8:11:2] if x.ndim > 1 else x[8:11:2] for n, x in arrays.items()}
-        arrays |= {n: arrays[n][:5] for n in function._definition.having("interface")}
+        arrays |= {n: arrays[n][:5] for n in function._definition.having(INTERFACE)}
         if "density" in arrays:
             water = models.potential_density(arrays["S"], arrays["T"], eos=options["eos"])
             arrays |= {"density": np.array(water[1:3] + water[2:4]) / 2, "p_ref": np.zeros(2)}

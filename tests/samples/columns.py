@@ -3,6 +3,7 @@
 import numpy as np
 
 from teos_jax import models
+from teos_jax._positions import CLASS
 from tests.samples.casts import layered, ragged
 from tests.samples.kinds import kinds, required_options
 
@@ -26,7 +27,7 @@ def column_arguments(function, columns=40):
         "target sigma": rng.uniform(24, 28, targets),
         "target index": np.arange(1.0, 8)[:, None] + np.zeros(columns),
     }
-    if "station" in function._definition.roles.values() or not _has(function, "longitude"):
+    if not function._definition.is_independent or not _has(function, "longitude"):
         known |= {"latitude": rng.uniform(10, 70, columns)}
         known |= {"longitude": np.linspace(170, 200, columns)}
     near = {
@@ -87,7 +88,7 @@ def tied(function):
         "limit": level * (not _has(function, "target density")),  # which is that at 0 dbar
         "upper limit": 0 * level,
     }
-    if function._definition.rows == "classes":
+    if CLASS in function._definition.results:
         known["target density"] = every(1020, 1025, 1026.5, 1030)
     if not _has(function, "longitude"):
         known["latitude"] = 30 + 0 * level

@@ -12,7 +12,7 @@ _TO_BE_CROSSED = "dbar", "m"
 
 def kind(quantity):
     """An argument of no kind that is listed here gets values near its typical one."""
-    role, units, (low, high, *_) = quantity.role, quantity.units, quantity.envelope
+    role, units, (low, high, *_) = quantity.position.name, quantity.units, quantity.envelope
     if quantity.standard_name in ("latitude", "longitude"):
         return quantity.standard_name
     if role == "level" and (low, high) == envelope("SA")[:2]:

@@ -64,7 +64,7 @@ def assert_same(found, expected, fraction):
 
 def shared_by_all(function, arrays):
     """One vertical grid, and one value of whatever each column has its own of."""
-    roles = function._definition.roles
+    roles = {name: x.name for name, x in function._definition.positions.items()}
     lines = {n: x[:, 5] for n, x in arrays.items() if roles[n] in ("coordinate", "target")}
     return lines | {n: x[5] for n, x in arrays.items() if roles[n] == "column"}
 

@@ -14,7 +14,7 @@ POINTWISE = {name: f for name, f in FUNCTIONS.items() if not f._definition.along
 EVERY = list(registry.FUNCTIONS.values())
 OF_CELLS = [f for f in EVERY if not f._definition.along_axis]
 OF_COLUMNS = [f for f in EVERY if f._definition.along_axis]
-INDEPENDENT = [f for f in OF_COLUMNS if f._definition.rows != "section"]  # of other columns
+INDEPENDENT = [f for f in OF_COLUMNS if f._definition.is_independent]  # of other columns
 
 CELLS = 4096
 

@@ -8,19 +8,20 @@ import numpy as np
 from jax import Array, lax
 
 from teos_jax._columns.water import Water, potential_sigma
-from teos_jax._declaration import Refusal, declare
+from teos_jax._declaration import AtTargets, InClasses, Refusal, declare
 from teos_jax._numerics.cells import Level, cellwise, change
 from teos_jax._numerics.down import anywhere, chosen_before, pick, previous, total_at
 from teos_jax._numerics.guard import Envelope, known, nan_unless, or_else
+from teos_jax._positions import TARGET
 from teos_jax._potentials.contract import Volume
 from teos_jax._quantities import DEPTH, QUANTITIES, Quantity
 
-_DENSITY = QUANTITIES["pot_rho"]._replace(envelope=Envelope(500, 2000, 1026)).per("target")
+_DENSITY = QUANTITIES["pot_rho"]._replace(envelope=Envelope(500, 2000, 1026)).per(TARGET)
 
 
 class DensityClasses(NamedTuple):
-    thickness: Array
-    content: Array
+    thickness: InClasses
+    content: InClasses
 
 
 def _refuse_sigma(name: str) -> Refusal:
@@ -39,7 +40,7 @@ def _refuse_sigma(name: str) -> Refusal:
 )
 def isopycnal_depth(
     S: Array, T: Array, depth: Array, density: Array, *, eos: Volume, p_ref: Array | float = 0
-) -> Array:
+) -> AtTargets:
     """The shallowest depth at which potential density rises through each given value.
 
     Density is linear between levels. It is NaN for a surface that outcrops or meets the floor.
@@ -50,7 +51,7 @@ def isopycnal_depth(
 @declare(quantities={"density": _DENSITY}, refuses=_refuse_sigma("density"), scratch=4)
 def isopycnal_tracer(
     tracer: Array, S: Array, T: Array, density: Array, *, eos: Volume, p_ref: Array | float = 0
-) -> Array:
+) -> AtTargets:
     """A tracer on each surface of `isopycnal_depth`, interpolated linearly between levels."""
     sigma, target = potential_sigma(S, T, p_ref, eos=eos), density - 1000
     water = Water.of(sigma, tracer)
@@ -83,6 +84,7 @@ def _on_surface(above: Level, below: Level, sigma: Array) -> Array:
         "content": Quantity("", "integral of the tracer over each class", follows="({tracer}) * m"),
     },
     refuses=_refuse_sigma("edges"),
+    classes="density",
     scratch=7,
 )
 def remap_to_density(

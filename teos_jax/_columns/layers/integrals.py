@@ -7,17 +7,18 @@ import jax.numpy as jnp
 from jax import Array
 
 from teos_jax._columns.water import Water
-from teos_jax._declaration import declare
+from teos_jax._declaration import AtLevels, PerColumn, declare
 from teos_jax._numerics.cells import cellwise
 from teos_jax._numerics.down import recurrence
 from teos_jax._numerics.guard import Envelope, harmless, known, nan_unless, or_else
 from teos_jax._numerics.root import root
+from teos_jax._positions import COLUMN, COORDINATE
 from teos_jax._potentials.contract import Volume
 from teos_jax._quantities import DEPTH, QUANTITIES, Quantity
 from teos_jax._tables.constants import MODEL_DENSITY, MODEL_GRAVITY, PA_PER_DBAR, cp0
 
-_RHO0 = QUANTITIES["rho0"].per("column")
-_LIMIT = DEPTH.per("column").usually(0)
+_RHO0 = QUANTITIES["rho0"].per(COLUMN)
+_LIMIT = DEPTH.per(COLUMN).usually(0)
 BOTTOM = _LIMIT.named("lower depth")._replace(envelope=Envelope(-20, inf, 700))
 DRAFT = _LIMIT.named("depth of the top of the first layer that has a thickness")
 _LOAD = QUANTITIES["p_ref"].named("sea pressure on top of the water, as under ice").usually(0)
@@ -25,9 +26,9 @@ _LIMITS = {"top": _LIMIT.named("upper depth"), "bottom": BOTTOM, "draft": DRAFT}
 
 
 class StericHeight(NamedTuple):
-    steric: Array
-    thermosteric: Array
-    halosteric: Array
+    steric: PerColumn
+    thermosteric: PerColumn
+    halosteric: PerColumn
 
 
 @declare(
@@ -35,7 +36,7 @@ class StericHeight(NamedTuple):
         **_LIMITS,
         "rho0": _RHO0,
         "cp": Quantity(
-            "J kg-1 K-1", "the model's heat capacity", Envelope(1e3, 9e3, cp0), role="column"
+            "J kg-1 K-1", "the model's heat capacity", Envelope(1e3, 9e3, cp0), position=COLUMN
         ),
         "heat_content": Quantity("J m-2", "heat content relative to 0 degC"),
     },
@@ -50,7 +51,7 @@ def heat_content(
     draft: Array | float = 0,
     rho0: Array | float = MODEL_DENSITY,
     cp: Array | float = cp0,
-) -> Array:
+) -> PerColumn:
     """Heat content, rho0 cp times the integral of T over the water between two depths.
 
     A layer that a limit cuts counts in part. Depth is the sum of `draft` and of every known `dz`
@@ -72,7 +73,7 @@ def layer_mean(
     bottom: Array | float = inf,
     *,
     draft: Array | float = 0,
-) -> Array:
+) -> PerColumn:
     """The mean of a tracer over the water between two depths, or NaN if there is none.
 
     The limits are as in `heat_content`, and may differ from column to column.
@@ -87,7 +88,7 @@ def layer_mean(
 @declare(
     quantities={
         "p_surface": _LOAD,
-        "g": QUANTITIES["g"].per("column"),
+        "g": QUANTITIES["g"].per(COLUMN),
     },
     scratch=7,
 )
@@ -99,7 +100,7 @@ def hydrostatic_pressure(
     eos: Volume,
     p_surface: Array | float = 0,
     g: Array | float = MODEL_GRAVITY,
-) -> Array:
+) -> AtLevels:
     """Sea pressure at the middle of each layer, from the weight of the water above it.
 
     Across a layer P rises by rho g dz, with rho at the very pressure that is sought.
@@ -127,7 +128,7 @@ def _imbalance(half: Array, S: Array, T: Array, p: Array, per_density: Array, eo
 
 @declare(
     quantities={
-        "p": QUANTITIES["p"].per("coordinate"),  # which vanished layers repeat
+        "p": QUANTITIES["p"].per(COORDINATE),  # which vanished layers repeat
         "rho0": _RHO0,
         "steric": Quantity("m", "steric height"),
         "thermosteric": Quantity("m", "steric height with S held at S_ref"),

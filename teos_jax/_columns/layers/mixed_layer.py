@@ -11,22 +11,23 @@ import jax.numpy as jnp
 from jax import Array
 
 from teos_jax._columns.water import Water, potential_sigma
-from teos_jax._declaration import declare
+from teos_jax._declaration import PerColumn, declare
 from teos_jax._numerics import down
 from teos_jax._numerics.cells import Level, cellwise, change
 from teos_jax._numerics.guard import Envelope, harmless, known, nan_unless
 from teos_jax._numerics.quadrature import integrate
+from teos_jax._positions import COLUMN
 from teos_jax._potentials.contract import Volume
 from teos_jax._quantities import DEPTH, DEPTH_ROUND_OFF, Quantity
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 
 _THINNEST = 1e-6  # m: the weight of a level that has no thickness
-_REFERENCE = DEPTH.named("depth that the change is taken from").per("column").usually(10)
+_REFERENCE = DEPTH.named("depth that the change is taken from").per(COLUMN).usually(10)
 
 
 def _declared(name: str, long_name: str, units: str, criterion: str) -> Callable[[_F], _F]:
-    step = Quantity(units, "", Envelope(0, 100, 0.1), role="column")
+    step = Quantity(units, "", Envelope(0, 100, 0.1), position=COLUMN)
     standard_name = f"ocean_mixed_layer_thickness_defined_by_{criterion}"
     return declare(
         quantities={
@@ -50,7 +51,7 @@ def mixed_layer_depth(
     threshold: Array | float = 0.03,
     reference_depth: Array | float = 10,
     smoothing: Array | None = None,
-) -> Array:
+) -> PerColumn:
     """The first depth at which potential density exceeds that at `reference_depth` by `threshold`.
 
     Density is at 0 dbar, and linear between levels (de Boyer Montegut et al. 2004). With no such
@@ -71,7 +72,7 @@ def isothermal_layer_depth(
     threshold: Array | float = 0.2,
     reference_depth: Array | float = 10,
     smoothing: Array | None = None,
-) -> Array:
+) -> PerColumn:
     """As `mixed_layer_depth`, for a change of temperature by `threshold`, up or down."""
     return _base(T, depth, (1, -1), threshold, reference_depth, smoothing)
 

@@ -5,16 +5,17 @@ from jax import Array
 
 from teos_jax._columns.layers.integrals import BOTTOM, DRAFT
 from teos_jax._columns.water import Water, potential_sigma
-from teos_jax._declaration import declare
+from teos_jax._declaration import PerColumn, declare
 from teos_jax._numerics import down
 from teos_jax._numerics.cells import Level, cellwise
 from teos_jax._numerics.guard import Envelope, harmless, known, nan_unless, or_else
+from teos_jax._positions import COLUMN
 from teos_jax._potentials.contract import Volume
 from teos_jax._quantities import QUANTITIES, Quantity
 from teos_jax._tables.constants import MODEL_GRAVITY
 
-_COMMON = {"draft": DRAFT, "g": QUANTITIES["g"].per("column")}
-_WORK = Quantity("J m-2", "work to mix the column", Envelope(0, 1e12, 25), role="column")
+_COMMON = {"draft": DRAFT, "g": QUANTITIES["g"].per(COLUMN)}
+_WORK = Quantity("J m-2", "work to mix the column", Envelope(0, 1e12, 25), position=COLUMN)
 
 
 @declare(
@@ -30,7 +31,7 @@ def potential_energy_anomaly(
     eos: Volume,
     draft: Array | float = 0,
     g: Array | float = MODEL_GRAVITY,
-) -> Array:
+) -> PerColumn:
     """The work to mix the water above `bottom`, g times the integral of (rho - mean rho) z dz.
 
     z is depth, and rho is potential density at 0 dbar, uniform in each layer. The work is negative
@@ -56,7 +57,7 @@ def energy_mixed_layer_depth(
     energy: Array | float = 25,
     draft: Array | float = 0,
     g: Array | float = MODEL_GRAVITY,
-) -> Array:
+) -> PerColumn:
     """The depth at which `potential_energy_anomaly` first reaches `energy`, or else the floor.
 
     Every layer above it has a gradient. With constant N2 it is (12 energy / (rho N2))^(1/3).

@@ -8,13 +8,14 @@ import jax.numpy as jnp
 from jax import Array
 
 from teos_jax._columns.water import Water
-from teos_jax._declaration import declare
+from teos_jax._declaration import AtInterfaces, PerColumn, declare
 from teos_jax._numerics.cells import Level, cellwise, change, mean, midpoints
 from teos_jax._numerics.derivative import partial
 from teos_jax._numerics.down import ends, row_numbers, total
 from teos_jax._numerics.guard import Envelope, known, nan_unless
 from teos_jax._numerics.modes import gravest_speed
 from teos_jax._numerics.polynomial import square_root
+from teos_jax._positions import COLUMN, INTERFACE
 from teos_jax._potentials.contract import Volume
 from teos_jax._properties.density import alpha, beta
 from teos_jax._properties.earth import f
@@ -32,7 +33,7 @@ def _if_dz_varies(given: Mapping[str, Any]) -> int:
     return 5 * any(n != 1 for n in given["dz"].shape[1:])
 
 
-@declare(quantities={"g": QUANTITIES["g"].per("column"), "depth": LEVELS}, scratch=_if_dz_varies)
+@declare(quantities={"g": QUANTITIES["g"].per(COLUMN), "depth": LEVELS}, scratch=_if_dz_varies)
 def Nsquared(
     S: Array,
     T: Array,
@@ -42,7 +43,7 @@ def Nsquared(
     eos: Volume,
     g: Array | float = MODEL_GRAVITY,
     depth: Array | None = None,
-) -> Array:
+) -> AtInterfaces:
     """Buoyancy frequency squared at each interface, g (beta dS - alpha dT) / dz going down.
 
     The differences are between the middles of the two layers, or between their levels if `depth`
@@ -75,7 +76,7 @@ def _densening(at: Level, dS: Array, dT: Array, eos: Volume) -> Array:
         "S_x": Quantity("m-1", "gradient of S along a level surface", _GRADIENT, is_scale=True),
         "T_x": Quantity("K m-1", "gradient of T along a level surface", _GRADIENT),
         "max_slope": Quantity(
-            "1", "greatest slope, if any", Envelope(0, 900, 0.01, True), role="column"
+            "1", "greatest slope, if any", Envelope(0, 900, 0.01, True), position=COLUMN
         ),
         "depth": LEVELS,
         "neutral_slope": Quantity("1", "slope of the neutral plane, positive if it rises along x"),
@@ -93,7 +94,7 @@ def neutral_slope(
     eos: Volume,
     max_slope: Array | None = None,
     depth: Array | None = None,
-) -> Array:
+) -> AtInterfaces:
     """Neutral slope at each interface, -(alpha T_x - beta S_x) / (alpha T_z - beta S_z), z up.
 
     S_x and T_x are given in the layers, for either horizontal direction. The denominator is
@@ -116,12 +117,12 @@ def _slope(above: Level, below: Level, cap: Array | None, *, eos: Volume) -> Arr
 
 @declare(
     quantities={
-        "N2": QUANTITIES["N2"]._replace(envelope=Envelope(-inf, inf, 1e-5), role="interface"),
+        "N2": QUANTITIES["N2"]._replace(envelope=Envelope(-inf, inf, 1e-5), position=INTERFACE),
     },
     options={"method": '"eigen" or "wkb".'},
     scratch=3,
 )
-def wave_speed(N2: Array, dz: Array, *, method: Literal["eigen", "wkb"] = "eigen") -> Array:
+def wave_speed(N2: Array, dz: Array, *, method: Literal["eigen", "wkb"] = "eigen") -> PerColumn:
     """Speed of the first baroclinic mode, from N2 at the interfaces between the layers.
 
     It is the largest c for which w_zz + (N2 / c^2) w = 0 has a solution that is zero at the top and

@@ -13,11 +13,11 @@ import numpy as np
 from teos_jax._boundary import columnwise, pointwise
 from teos_jax._boundary.checks import Options
 from teos_jax._boundary.definition import Definition
-from teos_jax._boundary.layout import Layout, layout, rows_of
+from teos_jax._boundary.layout import Layout, layout
 from teos_jax._numerics.arguments import has_units, require_real
 from teos_jax._numerics.shapes import common_shape
 from teos_jax.gsw._calls.blocks import map_cells
-from teos_jax.gsw._calls.column_blocks import map_columns, result_rows
+from teos_jax.gsw._calls.column_blocks import map_columns
 from teos_jax.gsw._calls.few_cells import are_few, map_few_cells
 from teos_jax.gsw._calls.imports import imported
 
@@ -40,7 +40,7 @@ class Call:
         """The function's name."""
         return self.definition.name
 
-    def along(self, axis: int) -> "Call":
+    def along(self, axis: int | None) -> "Call":
         """The same call along another axis."""
         return dataclasses.replace(
             self, options=tuple((dict(self.options) | {"axis": axis}).items())
@@ -129,32 +129,20 @@ def on_columns(call: Call, arrays: dict[str, Any]) -> list[Any]:
     """A column function."""
     definition = call.definition
     given = {name: x for name, x in arrays.items() if x is not None}
-    plan = layout(
-        definition.roles, {n: x.shape for n, x in given.items()}, dict(call.options)["axis"]
-    )
-    given |= {name: given[name].reshape(shape) for name, shape in plan.shapes.items()}
-    if definition.rows == "section":
-        plan = _along_stations(plan, given)
-    values = [
-        x if name in definition.having("station") else _move(x, plan.axis, -1)
-        for name, x in given.items()
-    ]
+    shapes = {name: x.shape for name, x in given.items()}
+    plan = layout(definition.positions, shapes, dict(call.options)["axis"])
+    values = [_move(x.reshape(plan.shapes[name]), plan.axis, -1) for name, x in given.items()]
     compute = partial(_columns, call, tuple(given), plan.levels, plan.targets)
     if any(map(is_lazy, values)):
         # Each argument has its own core dimension, as any of them may be 1 and broadcast.
         signature = ",".join(f"({name})" for name in given)
         values = [x.rechunk({-1: -1}) if is_lazy(x) else x for x in values]
-        sizes = {"out": result_rows(definition, plan)}
+        sizes = {"out": plan.rows(definition.results[0])}
         results = _lazily(call, compute, values, signature, "(out)", sizes)
     else:
         results = _masked_like(values, compute(*values, as_list=True))
-    if definition.rows == "none":
-        return [y[..., 0] for y in results]
-    results = [_move(y, -1, plan.axis) for y in results]
-    if definition.rows == "section":
-        first = tuple(slice(None) if i == plan.axis else 0 for i in range(results[0].ndim))
-        results[1:] = [y[first] for y in results[1:]]
-    return results
+    pairs = zip(results, definition.results, strict=True)
+    return [plan.handed_back(_move(y, -1, 0), position, _move) for y, position in pairs]
 
 
 def _cells(call: Call, *values: Any) -> Any:
@@ -172,30 +160,10 @@ def _columns(
 ) -> Any:
     definition = call.definition
     columns = np.broadcast_shapes(*(x.shape[:-1] for x in values))
-    plan = Layout(0, {}, columns, levels, targets, rows_of(definition.roles, levels, targets))
+    plan = Layout(0, {}, columns, levels, targets)
     arrays = dict.fromkeys(definition.arrays) | dict(zip(names, values, strict=True))
-    kernel = call.along(0).kernel()
-    if definition.rows == "section":
-        kernel = partial(_section, call.along(1).kernel())
-    results = map_columns(kernel, definition, arrays, plan)
+    results = map_columns(call.along(None).kernel(), definition, arrays, plan)
     return results if as_list else tuple(results) if len(results) > 1 else results[0]
-
-
-def _along_stations(plan: Layout, given: dict[str, Any]) -> Layout:
-    """A section is evaluated as columns that run along its stations."""
-    shape = (*plan.columns[: plan.axis], plan.levels, *plan.columns[plan.axis :])
-    axis = max((i for i in range(len(shape)) if i != plan.axis), default=0)
-    if not given["lon"].shape == given["lat"].shape == (shape[axis],):
-        raise ValueError(
-            f"lon {given['lon'].shape} and lat {given['lat'].shape} must be 1-D, with a value "
-            f"for each of the {shape[axis]} stations of geo_strf"
-        )
-    return plan._replace(axis=axis, levels=shape[axis])
-
-
-def _section(kernel: Callable[..., Any], geo_strf: Any, lon: Any, lat: Any, p: Any) -> Any:
-    velocity, *positions = kernel(geo_strf, lon[:, 0], lat[:, 0], p)
-    return velocity, *(np.broadcast_to(np.asarray(x)[:, None], velocity.shape) for x in positions)
 
 
 def _lazily(

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from teos_jax._boundary.definition import Definition
-from teos_jax._boundary.layout import Layout, rows_of
+from teos_jax._boundary.layout import Layout
 from teos_jax.gsw._calls.blocks import aligned_empty, broadcast, copy_range, pipeline
 
 _CELLS = 2**16  # in a full block
@@ -26,15 +26,15 @@ def map_columns(
     levels, targets = (_padded(rows, count) for rows in (plan.levels, plan.targets))
     width = 1 if count < _FEW_COLUMNS else max(1, _CELLS // max(levels, targets))
     width = _FEW_COLUMNS if count <= 4 * _FEW_COLUMNS < width else width
-    padded = rows_of(definition.roles, levels, targets)
 
     def block_of(name: str, start: int, stop: int) -> Any:
         if arrays[name] is None:
             return None
-        block = aligned_empty((padded[name], width))
+        position = definition.positions[name]
+        block = aligned_empty((position.length(levels, targets), width))
         block.fill(np.nan)
-        source = broadcast(arrays[name], (*plan.columns, plan.rows[name]))
-        copy_range(block.T[: stop - start, : plan.rows[name]], source, len(plan.columns), start)
+        source = broadcast(arrays[name], (*plan.columns, plan.rows(position)))
+        copy_range(block.T[: stop - start, : plan.rows(position)], source, len(plan.columns), start)
         return block
 
     def blocks() -> Iterator[Any]:
@@ -42,19 +42,11 @@ def map_columns(
             stop = min(start + width, count)
             yield slice(start, stop), [block_of(name, start, stop) for name in arrays]
 
-    rows = result_rows(definition, plan)
-    results = [np.empty((rows, count)) for _ in definition.outputs]
+    results = [np.empty((plan.rows(position), count)) for position in definition.results]
     for span, values in pipeline(kernel, blocks()):
         for result, value in zip(results, values, strict=True):
-            result[:, span] = np.atleast_2d(value)[:rows, : span.stop - span.start]
-    return [np.moveaxis(result.reshape(rows, *plan.columns), 0, -1) for result in results]
-
-
-def result_rows(definition: Definition, plan: Layout) -> int:
-    """The length of the results along the axis; 1 if they have no such axis."""
-    lengths = {"levels": plan.levels, "targets": plan.targets, "none": 1}
-    lengths["classes"] = max(plan.targets - 1, 0)
-    return lengths.get(str(definition.rows), max(plan.levels - 1, 0))
+            result[:, span] = value[: len(result), : span.stop - span.start]
+    return [np.moveaxis(y.reshape(len(y), *plan.columns), 0, -1) for y in results]
 
 
 def _padded(rows: int, columns: int) -> int:

@@ -28,9 +28,9 @@ def check_values(call: Call, arrays: dict[str, Any]) -> None:
         common_shape({name: shapes[name] for name in refusal.arguments})
         if _any(refusal.is_wrong(*(known[name] for name in refusal.arguments))):
             raise ValueError(refusal.message)
-    if definition.rows in (None, "between", "section"):
+    if definition.is_local:
         return
-    plan = layout(definition.roles, shapes, dict(call.options)["axis"])
+    plan = layout(definition.positions, shapes, dict(call.options)["axis"])
     for name in sorted(name for name in known if definition.quantity(name).increases):
         values = known[name].reshape(plan.shapes[name]).swapaxes(0, plan.axis)
         if _any(values[1:] <= values[:-1]):

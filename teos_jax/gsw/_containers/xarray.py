@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 
 from teos_jax._boundary.definition import Definition
+from teos_jax._positions import COORDINATE, INTERFACE, LEVEL, STATION, TARGET, Position
 from teos_jax._quantities import Quantity
 from teos_jax.gsw._containers.unlabelled import Unlabelled, instances
 
 _Dims = list[Hashable]
+_Coords = dict[Hashable, Any]
 _OF_THE_LEVELS = ("bounds", "edges", "formula_terms", "actual_range")  # not of their midpoints
 
 
@@ -23,7 +25,7 @@ def from_xarray(
     objects = {n: x if hasattr(x, "coords") else xarray.DataArray(x) for n, x in found.items()}
     objects |= _on_layers(definition, objects, dim)
     fields = sorted(
-        (x for n, x in objects.items() if n not in definition.having("target")),
+        (x for n, x in objects.items() if n not in definition.having(TARGET)),
         key=lambda x: -x.ndim,
     )
     dims = _dims_of(fields if definition.along_axis else objects.values())
@@ -32,7 +34,7 @@ def from_xarray(
             raise ValueError(f"dim={dim!r} is not among the dimensions of the DataArrays, {dims}")
         return _by_name(definition, arguments, objects, dims, dim)
     widest = max(
-        np.ndim(x) for name, x in arguments.items() if name not in definition.having("target")
+        np.ndim(x) for name, x in arguments.items() if name not in definition.having(TARGET)
     )
     if widest > len(dims) or not -len(dims) <= axis < len(dims):
         return Unlabelled(arguments | {n: x.data for n, x in objects.items()}, axis, lambda _, y: y)
@@ -52,7 +54,7 @@ def _dims_of(arrays: Iterable[Any]) -> _Dims:
 def _check_axis(definition: Definition, objects: dict[str, Any], axis: int, dim: Hashable) -> None:
     """Levels that are 1-D tell which dimension the columns run along."""
     parameters = definition.signature.parameters
-    for name in sorted(definition.having("coordinate") & objects.keys() - {"lon", "lat"}):
+    for name in sorted(definition.having(COORDINATE) & objects.keys() - {"lon", "lat"}):
         own = objects[name].dims
         if len(own) == 1 and own != (dim,) and parameters[name].default is parameters[name].empty:
             raise ValueError(
@@ -62,12 +64,12 @@ def _check_axis(definition: Definition, objects: dict[str, Any], axis: int, dim:
 
 def _on_layers(definition: Definition, objects: dict[str, Any], dim: Any) -> dict[str, Any]:
     """Arguments on interfaces take the name of the layers' dimension, though they are shorter."""
-    between = definition.having("interface") & objects.keys()
+    between = definition.having(INTERFACE) & objects.keys()
     others = {d for name, x in objects.items() if name not in between for d in x.dims}
     renamed = {}
     for name in between:
         x = objects[name]
-        old = next((d for d in (f"{dim}_mid", dim) if d in x.dims), None)
+        old = next((d for d in (INTERFACE.dim(dim), dim) if d in x.dims), None)
         if dim is not None and old is None and set(x.dims) <= others and dim in others:
             continue  # it is the same at every interface
         if dim is None or old is None or (dim not in others and others - set(x.dims)):
@@ -112,24 +114,25 @@ def _by_name(
     if len(own) > 1:
         raise ValueError(f"{', '.join(targets)} may have one dimension of its own, not {own}")
     plain = {
-        n: x.data if n in definition.having("station") else _spread(x, order)
+        n: x.data if n in definition.having(STATION) else _spread(x, order)
         for n, x in fields.items()
     }
     plain |= {n: _spread(x, _renamed(order, dim, own or [dim])) for n, x in targets.items()}
 
     tables = [x.coords.to_dataset() for x in fields.values()]
     coords = dict(xarray.merge(tables, compat="minimal", join="exact").coords)
-    new: _Dims = [changed]
-    if definition.rows not in (None, "levels"):
-        new, added = _new_axis(definition, arguments | targets, coords, changed, own)
-        coords = {name: c for name, c in coords.items() if changed not in c.dims} | added
 
     def label(output: str, values: Any) -> Any:
         if values.ndim > len(dims):
             raise ValueError(f"a plain array has more dimensions than the DataArrays, {dims}")
-        whole = values.ndim == len(_renamed(order, changed, new))
-        on, final = (_renamed(d, changed, new) if whole else new for d in (order, dims))
-        kept = {name: c for name, c in coords.items() if set(c.dims) <= set(on)}
+        position = dict(zip(definition.outputs, definition.results, strict=False)).get(
+            output, LEVEL
+        )
+        new, labels = _new_axis(definition, position, arguments | targets, coords, changed, own)
+        on, final = (
+            new if position.spans == "line" else _renamed(d, changed, new) for d in (order, dims)
+        )
+        kept = {name: c for name, c in labels.items() if set(c.dims) <= set(on)}
         attrs = result_attributes(definition, output, arguments)
         return xarray.DataArray(values, kept, on, output, attrs).transpose(*final)
 
@@ -143,9 +146,9 @@ def _aligned(
     import xarray
 
     join = xarray.get_options()["arithmetic_join"]
-    targets = definition.having("target")
+    targets = definition.having(TARGET)
     fields = [name for name in objects if name not in targets]
-    layers = [name for name in fields if name not in definition.having("interface")]
+    layers = [name for name in fields if name not in definition.having(INTERFACE)]
     objects = dict(objects)
     unknown = [d for x in objects.values() for d, size in x.sizes.items() if size != size]
     for names, exclude in ((layers, unknown), (list(objects), [dim, *unknown])):
@@ -160,9 +163,9 @@ def _working_order(
     definition: Definition, fields: dict[str, Any], dims: _Dims, dim: Hashable
 ) -> tuple[_Dims, Hashable]:
     """The order of the dimensions during the call, and the one that the call changes."""
-    if definition.rows != "section":
+    if definition.is_independent:
         return dims, dim
-    named = [d for name in ("lon", "lat") if name in fields for d in fields[name].dims]
+    named = [d for name, x in fields.items() if name in definition.having(STATION) for d in x.dims]
     along = next(iter(named + [d for d in dims[::-1] if d != dim]), dim)
     if along == dim and len(dims) > 1:
         raise ValueError(f"dim names the vertical, but the stations run along {dim!r}")
@@ -170,39 +173,56 @@ def _working_order(
 
 
 def _new_axis(
-    definition: Definition, arguments: dict[str, Any], coords: Any, old: Hashable, own: _Dims
-) -> tuple[_Dims, dict[Hashable, Any]]:
-    """The dimension, if any, that takes the place of `old` in the results, and its coordinates."""
-    import xarray
-
-    if definition.rows == "none":
-        return [], {}
-    names = [name for name in definition.arrays if name in definition.having("target")]
-    if definition.rows == "classes":
-        edges = np.atleast_1d(arguments[names[0]]) if np.ndim(arguments[names[0]]) < 2 else None
-        return ["density"], {} if edges is None else {
-            "density": xarray.Variable("density", edges[:-1] + np.diff(edges) / 2)
-        }
-    if definition.rows == "targets":
-        if own:
-            found = (getattr(arguments[name], "coords", {}) for name in names)
-            return own, {k: c for coords in found for k, c in coords.items() if own[0] in c.dims}
-        name, values = names[0], arguments[names[0]]
-        if np.ndim(values) > 1 or hasattr(values, "dims"):
-            return [name], {}
-        return [name], {
-            name: xarray.Variable(
-                name, np.atleast_1d(values), attributes(definition.quantity(name))
-            )
-        }
-    name = f"{old}_mid"
+    definition: Definition,
+    position: Position,
+    arguments: dict[str, Any],
+    coords: _Coords,
+    old: Hashable,
+    own: _Dims,
+) -> tuple[_Dims, _Coords]:
+    """The dimension, if any, that takes the place of `old` in a result, and all the coordinates."""
+    if position == LEVEL:
+        return [old], coords
+    others = {name: c for name, c in coords.items() if old not in c.dims}
+    if position.counts is None:
+        return [], others
+    if position.counts == "targets":
+        name, added = _of_targets(definition, position, arguments, own)
+        return [name], others | added
+    name = position.dim(old)
     if old not in coords or coords[old].dtype.kind not in "fiuM":
-        return [name], {}
+        return [name], others
     edges = (
         coords[old].values if coords[old].dtype.kind == "M" else coords[old].values.astype(float)
     )
     attrs = {key: x for key, x in coords[old].attrs.items() if key not in _OF_THE_LEVELS}
-    return [name], {name: xarray.Variable(name, edges[:-1] + np.diff(edges) / 2, attrs)}
+    return [name], others | {name: _midpoints(name, edges, attrs)}
+
+
+def _of_targets(
+    definition: Definition, position: Position, arguments: dict[str, Any], own: _Dims
+) -> tuple[Hashable, _Coords]:
+    """The dimension of the targets, or of the classes between them, and its coordinates."""
+    import xarray
+
+    names = [name for name in definition.arrays if name in definition.having(TARGET)]
+    name, values = names[0], arguments[names[0]]
+    if position.between:
+        name = definition.declared.classes
+        return name, {name: _midpoints(name, np.atleast_1d(values))} if np.ndim(values) < 2 else {}
+    if own:
+        found = (getattr(arguments[name], "coords", {}) for name in names)
+        return own[0], {k: c for coords in found for k, c in coords.items() if own[0] in c.dims}
+    if np.ndim(values) > 1 or hasattr(values, "dims"):
+        return name, {}
+    attrs = attributes(definition.quantity(name))
+    return name, {name: xarray.Variable(name, np.atleast_1d(values), attrs)}
+
+
+def _midpoints(dim: Hashable, edges: Any, attrs: Any = None) -> Any:
+    import xarray
+
+    return xarray.Variable((dim,), edges[:-1] + np.diff(edges) / 2, attrs)
 
 
 def _renamed(dims: _Dims, old: Hashable, new: _Dims) -> _Dims:

@@ -1,13 +1,14 @@
 """Line tensors up for a program, and hand its results back."""
 
 import operator
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from torch import Tensor
 
-from teos_jax._boundary.layout import layout
+from teos_jax._boundary.layout import Positions, layout
 from teos_jax._numerics.shapes import common_shape
+from teos_jax._positions import Position
 
 # Of the dtype's name, the names of the arrays that were given, and the levels and targets.
 Chooser = Callable[[str, tuple[str, ...], int, int], Callable[..., Sequence[Tensor]]]
@@ -15,27 +16,28 @@ Chooser = Callable[[str, tuple[str, ...], int, int], Callable[..., Sequence[Tens
 
 def lined_up_call(
     choose: Chooser,
-    roles: Mapping[str, str],
-    rows: str | None,
+    positions: Positions,
+    results: Sequence[Position],
     axis: Any,
     arrays: Sequence[Tensor | None],
 ) -> tuple[Tensor, ...]:
-    """`rows` says what the results have along the axis, and is None for a pointwise function."""
-    given = {name: x for name, x in zip(roles, arrays, strict=True) if x is not None}
+    """The results of a pointwise function have no positions."""
+    given = {name: x for name, x in zip(positions, arrays, strict=True) if x is not None}
     shapes = {name: tuple(x.shape) for name, x in given.items()}
     dtype = str(next(iter(given.values())).dtype).removeprefix("torch.")
-    if rows is None:
+    if not results:
         shape = common_shape(shapes)
         return tuple(choose(dtype, tuple(given), 0, 0)(*(x.expand(shape) for x in given.values())))
     if not hasattr(axis, "__index__"):
         raise TypeError(f"axis must be an integer, got {axis!r}")
-    plan = layout(roles, shapes, operator.index(axis))
-    results = choose(dtype, tuple(given), plan.levels, plan.targets)(
+    plan = layout(positions, shapes, operator.index(axis))
+    found = choose(dtype, tuple(given), plan.levels, plan.targets)(
         *(
             x.reshape(plan.shapes[name])
             .movedim(plan.axis, 0)
-            .expand(plan.rows[name], *plan.columns)
+            .expand(plan.rows(positions[name]), *plan.columns)
             for name, x in given.items()
         )
     )
-    return tuple(y[0] if rows == "none" else y.movedim(0, plan.axis).contiguous() for y in results)
+    pairs = zip(found, results, strict=True)
+    return tuple(plan.handed_back(y, own, Tensor.movedim).contiguous() for y, own in pairs)

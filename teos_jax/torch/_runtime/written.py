@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 import torch
 from torch import Tensor
 
+from teos_jax._boundary.layout import Positions
+from teos_jax._positions import Position
 from teos_jax.torch._runtime.autograd import Derivative, Path
 from teos_jax.torch._runtime.calls import lined_up_call
 from teos_jax.torch._runtime.exports import as_one_operator
@@ -15,8 +17,8 @@ from teos_jax.torch._runtime.program import Program
 class Written(NamedTuple):
     """One function."""
 
-    roles: Mapping[str, str]
-    rows: str | None
+    positions: Positions
+    results: Sequence[Position]
     fewest: tuple[int, int]  # levels and targets
     # By the dtype and the arrays that are given: the function, its gradient, and so on.
     programs: Mapping[tuple[str, tuple[str, ...]], Sequence[Program]]
@@ -33,7 +35,7 @@ def evaluate(name: str, axis: Any, arrays: Sequence[Tensor | None]) -> tuple[Ten
 
 def _computed(call: tuple[str, Any], arrays: Sequence[Tensor | None]) -> tuple[Tensor, ...]:
     name, axis = call
-    roles, rows, fewest, programs = WRITTEN[name]
+    positions, results, fewest, programs = WRITTEN[name]
 
     def choose(dtype: str, given: tuple[str, ...], levels: int, targets: int) -> Derivative:
         if (dtype, given) not in programs:
@@ -53,9 +55,9 @@ def _computed(call: tuple[str, Any], arrays: Sequence[Tensor | None]) -> tuple[T
                 )
             return programs[dtype, given][len(path)]
 
-        return Derivative(find, int(rows is not None), True)
+        return Derivative(find, int(bool(results)), True)
 
-    return lined_up_call(choose, roles, rows, axis, arrays)
+    return lined_up_call(choose, positions, results, axis, arrays)
 
 
 _exported = as_one_operator(_computed)

@@ -13,7 +13,6 @@ import numpy as np
 from teos_jax._boundary import columnwise, pointwise
 from teos_jax._boundary.checks import Options
 from teos_jax._boundary.definition import Definition
-from teos_jax._boundary.layout import rows_of
 from teos_jax.torch._translator.jaxprs import Reader
 from teos_jax.torch._translator.printing import everything, header, lines
 from teos_jax.torch._translator.values import Body, Value, argument, digest, spelt
@@ -45,7 +44,7 @@ class Source(NamedTuple):
 
 def fewest_rows(definition: Definition) -> tuple[int, int]:
     """The levels and the targets that a program for any number of them needs."""
-    return 3, 2 if definition.rows == "classes" else int("target" in definition.roles.values())
+    return 3, max((1 + x.between for x in definition.results if x.counts == "targets"), default=0)
 
 
 def translate(request: Request, path: Sequence[Any]) -> Source:
@@ -94,18 +93,16 @@ def _flat(request: Request) -> tuple[_Flat, list[Any], Any]:
     cells, *rows = jax.export.symbolic_shape("cells, levels, targets", constraints=limits)
     if definition.along_axis:
         # A function of its own, so that JAX forgets its traces for this number of levels.
-        compiled = columnwise.compiled.__wrapped__(definition, (*request.options, ("axis", 0)))
-        known = request.levels is not None
-        lengths = rows_of(definition.roles, *((request.levels, request.targets) if known else rows))
-        shapes: list[Any] = [(lengths[name], cells) for name in given]
+        compiled = columnwise.compiled.__wrapped__(definition, (*request.options, ("axis", None)))
+        sizes: Any = rows if request.levels is None else [request.levels, request.targets]
+        shapes: list[Any] = [(definition.positions[name].length(*sizes), cells) for name in given]
     else:
         compiled, shapes = pointwise.compiled(definition, request.options), [(cells,)] * len(given)
 
     def function(*inputs: Any) -> list[Any]:
         arrays, family = dict(zip(given, inputs, strict=False)), definition.family
         potential = family and family.potential(request.equation(*inputs[len(given) :]))
-        results = jax.tree.leaves(compiled(potential, *map(arrays.get, definition.arrays)))
-        return [y[None] for y in results] if definition.rows == "none" else results
+        return jax.tree.leaves(compiled(potential, *map(arrays.get, definition.arrays)))
 
     dtype = np.dtype(request.dtype)
     return function, [jax.ShapeDtypeStruct(x, dtype) for x in (*shapes, *request.parameters)], cells

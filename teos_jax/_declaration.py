@@ -47,8 +47,6 @@ class Declaration:
     after_axis: tuple[str, ...] = ()
     unbroadcast: tuple[str, ...] = ()
     classes: str = "class"
-    scratch: int | Callable[[Mapping[str, Any]], int] = 0
-    iterates: bool = False
 
 
 def declare(**facts: Any) -> Callable[[_F], _F]:
@@ -68,11 +66,6 @@ def declare(**facts: Any) -> Callable[[_F], _F]:
         For a column function: arguments that arrive as one row if they were given as one.
     classes
         For results in classes: the name of their dimension in xarray.
-    scratch
-        For a column function of many passes: about how many arrays of the field's size it holds
-        at once, or a function of its arguments that says so. Wide fields are then taken in tiles.
-    iterates
-        For a column function: whether it loops until all its columns are done.
     """
 
     def decorate(function: _F) -> _F:

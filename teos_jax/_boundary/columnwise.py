@@ -10,7 +10,7 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
-from teos_jax._boundary import checks
+from teos_jax._boundary import checks, tuning
 from teos_jax._boundary.built_in import TEOS10
 from teos_jax._boundary.definition import Definition, define
 from teos_jax._boundary.equation_of_state import Family, check_closures
@@ -64,9 +64,8 @@ def compiled(definition: Definition, options: checks.Options) -> Callable[..., A
     def on_lined_up(eos: Any, arrays: Arrays) -> Any:
         if not definition.is_independent:
             return on_columns(eos, arrays)
-        scratch = definition.declared.scratch
-        fields = scratch if isinstance(scratch, int) else scratch(settings | arrays)
-        in_tiles = partial(tiled, on_columns, fields=fields, iterates=definition.declared.iterates)
+        fields = tuning.scratch(definition, settings | arrays)
+        in_tiles = partial(tiled, on_columns, fields=fields, iterates=tuning.iterates(definition))
         return on_each_device(in_tiles, eos, arrays)
 
     @usual_promotion()

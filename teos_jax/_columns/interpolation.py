@@ -27,14 +27,14 @@ class InterpolatedTracerAndCT(NamedTuple):
     CT_i: AtTargets
 
 
-@declare(unbroadcast=("y",), scratch=9)
+@declare(unbroadcast=("y",))
 def pchip_interp(x: Array, y: Array, xi: Array) -> AtTargets:
     """Shape-preserving cubic interpolation, which keeps the end values beyond the ends."""
     cast = Cast.of(x, y)
     return cast.at(cast.pchip(), jnp.where(xi > cast.bottom, cast.bottom, xi))[0]
 
 
-@declare(unbroadcast=("SA", "CT"), scratch=52)
+@declare(unbroadcast=("SA", "CT"))
 def sa_ct_interp(SA: Array, CT: Array, p: Array, p_i: Array) -> InterpolatedSAAndCT:
     """SA and CT together by MRST-PCHIP, which follows the cast's curve in the SA-CT diagram.
 
@@ -45,7 +45,7 @@ def sa_ct_interp(SA: Array, CT: Array, p: Array, p_i: Array) -> InterpolatedSAAn
     return InterpolatedSAAndCT(*cast.at(cast.mrst(), p_i))
 
 
-@declare(unbroadcast=("tracer", "CT"), scratch=48)
+@declare(unbroadcast=("tracer", "CT"))
 def tracer_ct_interp(
     tracer: Array, CT: Array, p: Array, p_i: Array, factor: Array | float = 9.0
 ) -> InterpolatedTracerAndCT:
@@ -55,7 +55,7 @@ def tracer_ct_interp(
     return InterpolatedTracerAndCT(*cast.at(cast.rotated(jnp.where(known, factor, 1)), p_i))
 
 
-@declare(unbroadcast=("tracer",), scratch=48)
+@declare(unbroadcast=("tracer",))
 def tracer_interp(
     tracer: Array, p: Array, p_i: Array, scale_factor: Array | float = 0.33
 ) -> AtTargets:
@@ -69,7 +69,6 @@ def tracer_interp(
     return cast.at(cast.ladder(jnp.where(known, scale_factor, 1)), p_i)[0]
 
 
-@declare(scratch=52)
 def t_interp(t: Array, p: Array, p_i: Array) -> AtTargets:
     """In-situ temperature, by `tracer_interp` of its Conservative Temperature at SA = SSO."""
     CT_i = tracer_interp(_conservative(t, p), p, p_i, jnp.full_like(p[:1], 0.33))

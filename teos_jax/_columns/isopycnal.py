@@ -8,7 +8,6 @@ from jax import Array
 
 from teos_jax._columns.cast import Cast
 from teos_jax._columns.streamfunctions import (
-    MRST_SCRATCH,
     anomaly,
     anomaly_integral,
     integral,
@@ -39,7 +38,6 @@ class LayerIsopycnalStreamfunction(NamedTuple):
     p_mid: AtTargets
 
 
-@declare(scratch=7)
 def geo_strf_dyn_height_pc(
     SA: Array, CT: Array, delta_p: Array, *, eos: Potential
 ) -> LayerDynamicHeight:
@@ -53,7 +51,7 @@ def geo_strf_dyn_height_pc(
     return LayerDynamicHeight(-sum_before(whole) - half, middle)
 
 
-@declare(options=_OPTIONS, unbroadcast=("SA", "CT"), scratch=MRST_SCRATCH)
+@declare(options=_OPTIONS, unbroadcast=("SA", "CT"))
 def geo_strf_isopycnal(
     SA: Array,
     CT: Array,
@@ -76,7 +74,7 @@ def geo_strf_isopycnal(
     return height + _correction(SA, CT, p_Neutral_Density, Neutral_Density, A, eos)
 
 
-@declare(options=_OPTIONS, scratch=7)
+@declare(options=_OPTIONS)
 def geo_strf_isopycnal_pc(
     SA: Array,
     CT: Array,

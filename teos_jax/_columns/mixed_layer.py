@@ -15,7 +15,7 @@ _THINNEST = 20.0  # dbar; also the deepest that a cast may start
 _BELOW_SKIN = 5.0  # dbar
 
 
-@declare(options={"interpolate": "Interpolate between levels, which gives a gradient."}, scratch=3)
+@declare(options={"interpolate": "Interpolate between levels, which gives a gradient."})
 def mlp(SA: Array, CT: Array, p: Array, *, interpolate: bool = False, eos: Volume) -> PerColumn:
     """Mixed-layer pressure: that of the deepest level with sigma0 within 0.3 of the cast's least.
 

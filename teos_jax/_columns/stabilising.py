@@ -58,8 +58,6 @@ class _Asked(NamedTuple):
         "depth": LEVELS,
     },
     unbroadcast=("N2_min",),
-    scratch=21,
-    iterates=True,
 )
 def stabilise(
     S: Array,
@@ -175,7 +173,7 @@ def _exchanges(by_salt_alone: Array, asked: _Asked) -> list[Pair]:
     return [Pair(-x / dz, x / jnp.where(asked.where, down.following(dz), 1)) for x in fluxes]
 
 
-@declare(quantities={"N2_min": _N2_MIN}, unbroadcast=("N2_min",), scratch=21, iterates=True)
+@declare(quantities={"N2_min": _N2_MIN}, unbroadcast=("N2_min",))
 def stabilise_SA_const_t(
     SA: Array,
     t: Array,

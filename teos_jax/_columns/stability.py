@@ -11,7 +11,7 @@ from jax import Array
 from teos_jax._declaration import AtInterfaces, Refusal, declare
 from teos_jax._numerics.cells import Level, adjacent, cellwise, change, mean, midpoints
 from teos_jax._numerics.derivative import partial
-from teos_jax._numerics.down import settled
+from teos_jax._numerics.down import lesser
 from teos_jax._numerics.guard import nan_unless
 from teos_jax._potentials.contract import Potential
 from teos_jax._properties.density import alpha_on_beta, specvol_alpha_beta
@@ -86,10 +86,9 @@ def Nsquared_min(
     upper, lower = (
         _frequency_in_cells(x, step) for x in adjacent(v=v, alpha=alpha, beta=beta, g=g)
     )
-    less = settled(lower < upper)
-    p, v, alpha, beta = (jnp.where(less, x[1:], x[:-1]) for x in (p, v, alpha, beta))
-    N2 = jnp.where(less, lower, upper)
-    return MinimumBuoyancyFrequency(N2, p, v, alpha, beta, step.SA, step.CT, step.p)
+    state = p, v, alpha, beta
+    least = lesser([upper, *(x[:-1] for x in state)], [lower, *(x[1:] for x in state)])
+    return MinimumBuoyancyFrequency._make([*least, step.SA, step.CT, step.p])
 
 
 def Turner_Rsubrho(SA: Array, CT: Array, p: Array, *, eos: Potential) -> TurnerAngle:

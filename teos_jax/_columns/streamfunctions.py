@@ -25,16 +25,14 @@ from teos_jax._tables.constants import GRAVITY, PA_PER_DBAR
 # Gauss-Legendre nodes for each interval: more, the higher the degree of the interpolant.
 _NODES = {"linear": 4, "pchip": 5, "mrst": 12}
 
-MRST_SCRATCH = 49
 
 _Method = Literal["pchip", "linear", "mrst"]
 _with_a_method = declare(
     options={"interp_method": "'pchip' (the default), 'linear' or 'mrst'."},
     after_axis=("max_dp", "interp_method"),
     unbroadcast=("SA", "CT"),
-    scratch=lambda given: MRST_SCRATCH if given["interp_method"] == "mrst" else 20,
 )
-_of_a_profile = declare(unbroadcast=("SA", "CT"), scratch=MRST_SCRATCH)
+_of_a_profile = declare(unbroadcast=("SA", "CT"))
 
 anomaly = cellwise(specvol_anom_standard)
 

@@ -15,7 +15,7 @@ from tests.support.columns import assert_same, program, usual
 from tests.support.exports import OF_COLUMNS, each, label
 from tests.support.forms import forms_for
 
-TILED = [f for f in OF_COLUMNS if f._definition.declared.scratch]
+TILED = [f for f in OF_COLUMNS if not f._definition.is_local or "dz" in f._definition.arrays]
 
 
 def in_small_tiles(platform, both, *args):

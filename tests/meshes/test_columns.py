@@ -9,6 +9,7 @@ from jax.sharding import AxisType, Mesh, NamedSharding, PartitionSpec
 
 import teos_jax as teos
 from teos_jax import models
+from teos_jax._boundary import tuning
 from tests.samples.casts import smooth
 from tests.samples.kinds import kinds
 from tests.support.columns import assert_same, program, repeated, shared_by_all, usual
@@ -35,7 +36,7 @@ def test_sharded_columns_on_any_axis(function):
     }
     folded = jax.device_put(folded, sharding)
     compiled = jax.jit(lambda x: function(**x, **options | {"axis": -2})).lower(folded).compile()
-    assert_no_collective(compiled, but_to_stop=function._definition.declared.iterates)
+    assert_no_collective(compiled, but_to_stop=tuning.iterates(function._definition))
     for y, flat in zip(outputs(compiled(folded)), case.values, strict=True):
         assert y.sharding.is_equivalent_to(sharding, y.ndim)
         assert_matches(y, fold(flat), 1e-10)

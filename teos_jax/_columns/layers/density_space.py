@@ -36,7 +36,6 @@ def _refuse_sigma(name: str) -> Refusal:
         "isopycnal_depth": DEPTH.named("depth of each surface"),
     },
     refuses=_refuse_sigma("density"),
-    scratch=4,
 )
 def isopycnal_depth(
     S: Array, T: Array, depth: Array, density: Array, *, eos: Volume, p_ref: Array | float = 0
@@ -48,7 +47,7 @@ def isopycnal_depth(
     return isopycnal_tracer(depth, S, T, density, eos=eos, p_ref=p_ref)
 
 
-@declare(quantities={"density": _DENSITY}, refuses=_refuse_sigma("density"), scratch=4)
+@declare(quantities={"density": _DENSITY}, refuses=_refuse_sigma("density"))
 def isopycnal_tracer(
     tracer: Array, S: Array, T: Array, density: Array, *, eos: Volume, p_ref: Array | float = 0
 ) -> AtTargets:
@@ -85,7 +84,6 @@ def _on_surface(above: Level, below: Level, sigma: Array) -> Array:
     },
     refuses=_refuse_sigma("edges"),
     classes="density",
-    scratch=7,
 )
 def remap_to_density(
     tracer: Array,

@@ -40,7 +40,6 @@ class StericHeight(NamedTuple):
         ),
         "heat_content": Quantity("J m-2", "heat content relative to 0 degC"),
     },
-    scratch=1,
 )
 def heat_content(
     T: Array,
@@ -64,7 +63,6 @@ def heat_content(
 
 @declare(
     quantities=_LIMITS | {"layer_mean": Quantity("", "mean of the tracer", follows="{tracer}")},
-    scratch=1,
 )
 def layer_mean(
     tracer: Array,
@@ -90,7 +88,6 @@ def layer_mean(
         "p_surface": _LOAD,
         "g": QUANTITIES["g"].per(COLUMN),
     },
-    scratch=7,
 )
 def hydrostatic_pressure(
     S: Array,
@@ -134,7 +131,6 @@ def _imbalance(half: Array, S: Array, T: Array, p: Array, per_density: Array, eo
         "thermosteric": Quantity("m", "steric height with S held at S_ref"),
         "halosteric": Quantity("m", "steric height with T held at T_ref"),
     },
-    scratch=3,
 )
 def steric_height(
     S: Array, T: Array, S_ref: Array, T_ref: Array, p: Array, dz: Array, *, eos: Volume, rho0: Array

@@ -37,7 +37,6 @@ def _declared(name: str, long_name: str, units: str, criterion: str) -> Callable
             "smoothing": step.named("width of a soft threshold, if any"),
             name: Quantity("m", long_name, None, standard_name),
         },
-        scratch=lambda given: 9 if "smoothing" in given and "S" not in given else 3,
     )
 
 

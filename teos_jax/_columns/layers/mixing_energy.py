@@ -20,7 +20,6 @@ _WORK = Quantity("J m-2", "work to mix the column", Envelope(0, 1e12, 25), posit
 
 @declare(
     quantities=_COMMON | {"bottom": BOTTOM, "potential_energy_anomaly": _WORK},
-    scratch=3,
 )
 def potential_energy_anomaly(
     S: Array,
@@ -46,7 +45,6 @@ def potential_energy_anomaly(
 @declare(
     quantities=_COMMON
     | {"energy": _WORK, "energy_mixed_layer_depth": Quantity("m", "mixed-layer depth by energy")},
-    scratch=4,
 )
 def energy_mixed_layer_depth(
     S: Array,

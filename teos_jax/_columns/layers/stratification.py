@@ -1,8 +1,7 @@
 """Stratification at the interfaces between layers, and the waves that it carries."""
 
-from collections.abc import Mapping
 from math import inf, pi
-from typing import Any, Literal
+from typing import Literal
 
 import jax.numpy as jnp
 from jax import Array
@@ -28,12 +27,7 @@ _GRADIENT = Envelope(-100, 100, 3e-6)
 LEVELS = DEPTH.named("depth of each level, if they are not the middles of their layers")
 
 
-def _if_dz_varies(given: Mapping[str, Any]) -> int:
-    """Otherwise all columns pass over the same layers, and there is nothing to hold."""
-    return 5 * any(n != 1 for n in given["dz"].shape[1:])
-
-
-@declare(quantities={"g": QUANTITIES["g"].per(COLUMN), "depth": LEVELS}, scratch=_if_dz_varies)
+@declare(quantities={"g": QUANTITIES["g"].per(COLUMN), "depth": LEVELS})
 def Nsquared(
     S: Array,
     T: Array,
@@ -81,7 +75,6 @@ def _densening(at: Level, dS: Array, dT: Array, eos: Volume) -> Array:
         "depth": LEVELS,
         "neutral_slope": Quantity("1", "slope of the neutral plane, positive if it rises along x"),
     },
-    scratch=_if_dz_varies,
 )
 def neutral_slope(
     S: Array,
@@ -120,7 +113,6 @@ def _slope(above: Level, below: Level, cap: Array | None, *, eos: Volume) -> Arr
         "N2": QUANTITIES["N2"]._replace(envelope=Envelope(-inf, inf, 1e-5), position=INTERFACE),
     },
     options={"method": '"eigen" or "wkb".'},
-    scratch=3,
 )
 def wave_speed(N2: Array, dz: Array, *, method: Literal["eigen", "wkb"] = "eigen") -> PerColumn:
     """Speed of the first baroclinic mode, from N2 at the interfaces between the layers.

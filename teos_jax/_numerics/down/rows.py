@@ -55,6 +55,12 @@ def settled(x: _Tree, everywhere: bool = False) -> _Tree:
     return lax.platform_dependent(x, cpu=lax.optimization_barrier, default=lambda x: x)
 
 
+def lesser(first: list[Array], second: list[Array]) -> list[Array]:
+    """In each cell, whichever list starts with the lesser value. At a tie it is the first."""
+    is_second = settled(second[0] < first[0])
+    return [jnp.where(is_second, b, a) for a, b in zip(first, second, strict=True)]
+
+
 def ends(chosen: Array) -> tuple[Array, Array]:
     """The first row that is chosen and the last, or -1 for both."""
     none = np.int32(_NO_ROW), np.int32(-1)

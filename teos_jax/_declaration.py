@@ -47,6 +47,8 @@ class Declaration:
     after_axis: tuple[str, ...] = ()
     unbroadcast: tuple[str, ...] = ()
     classes: str = "class"
+    reads: tuple[str, ...] = ()
+    water: tuple[str, ...] = ()
 
 
 def declare(**facts: Any) -> Callable[[_F], _F]:
@@ -64,6 +66,11 @@ def declare(**facts: Any) -> Callable[[_F], _F]:
         For a column function: the default axis, and the positional arguments that follow `axis`.
     unbroadcast
         For a column function: arguments that arrive as one row if they were given as one.
+    reads
+        For a function of a `Column`: which of `dz`, `depth` and `draft` that is made from. In the
+        public function they take its place, or are keywords if they are optional.
+    water
+        For a function of a `Column`: the fields whose NaNs show the land, if not all of them.
     classes
         For results in classes: the name of their dimension in xarray.
     """

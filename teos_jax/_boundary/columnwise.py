@@ -10,7 +10,7 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
-from teos_jax._boundary import checks, tuning
+from teos_jax._boundary import checks, surveyed, tuning
 from teos_jax._boundary.built_in import TEOS10
 from teos_jax._boundary.definition import Definition, define
 from teos_jax._boundary.equation_of_state import Family, check_closures
@@ -57,7 +57,11 @@ def compiled(definition: Definition, options: checks.Options) -> Callable[..., A
     @usual_promotion()
     def on_columns(eos: Any, arrays: Arrays) -> Any:
         clean = {n: nan_unless(definition.envelope(n).contains(x), x) for n, x in arrays.items()}
-        results = definition.function(**clean, **settings, **({"eos": eos} if eos else {}))
+        keywords = settings | ({"eos": eos} if eos else {})
+        if definition.column:
+            results = surveyed.from_values(definition, clean, keywords)
+        else:
+            results = definition.function(**clean, **keywords)
         # This also stops a NaN cotangent from coming in.
         return jax.tree.map(lambda y: nan_unless(jnp.isfinite(y), y), results)
 

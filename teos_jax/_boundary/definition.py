@@ -12,6 +12,7 @@ from jax import Array
 
 from teos_jax._boundary.built_in import TEOS10
 from teos_jax._boundary.equation_of_state import Family
+from teos_jax._columns.operators.column import Column
 from teos_jax._declaration import Declaration, Order
 from teos_jax._numerics.guard import Envelope
 from teos_jax._positions import Position
@@ -24,6 +25,10 @@ _ADDED = {
     "out": ("ndarray or tuple of ndarray", "Where to write the results, as for a ufunc."),
     "where": ("array of bool", "The cells to compute. Others are NaN, or as in `out`."),
 }
+_OPTIONAL = {"draft": 0, "depth": None}  # of a column's geometry, with their defaults
+_LAST = ("draft", "rho0", "cp", "g", "depth")  # among the keywords of a function of a column
+
+_Parameters = dict[str, inspect.Parameter]
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +46,7 @@ class Definition:
     family: Family | None  # None if it has no equation of state
     fixed_eos: Any
     results: tuple[Position, ...]  # one for each output; none for a pointwise function
+    column: type[Column] | None  # what it takes as `column`
 
     @property
     def along_axis(self) -> bool:
@@ -152,7 +158,9 @@ def define(
 ) -> Definition:
     """Describe a definition. A single result's quantity defaults to the stem of its name."""
     signature, empty = inspect.signature(function), inspect.Parameter.empty
-    given = dict(signature.parameters)
+    declared, given = getattr(function, "declaration", _NOTHING), dict(signature.parameters)
+    column = given["column"].annotation if "column" in given else None
+    given = _with_geometry(given, declared.reads) if column else given
     options = {name: p.annotation for name, p in given.items() if _is_option(p.annotation)}
     arrays = tuple(name for name in given if name not in options and name != "eos")
     if eos is not None:
@@ -169,7 +177,7 @@ def define(
     return Definition(
         name or function.__name__,
         function,
-        getattr(function, "declaration", _NOTHING),
+        declared,
         inspect.Signature([p.replace(annotation=empty) for p in given.values()]),
         arrays,
         options,
@@ -178,10 +186,24 @@ def define(
         family if "eos" in signature.parameters else None,
         eos,
         tuple(position for kind in kinds for position in get_args(kind)[1:]),
+        column,
     )
 
 
 _NOTHING = Declaration()
+
+
+def _with_geometry(given: _Parameters, reads: tuple[str, ...]) -> _Parameters:
+    """With the arrays that a column is made from in the place of that column."""
+    column = given["column"]
+    placed_by, found = column.annotation.placed_by, list(given.values())
+    found[found.index(column)] = column.replace(name=placed_by, annotation=Array)
+    found = [p for p in found if p.name != placed_by or placed_by in reads]
+    for name in set(reads) - {placed_by}:
+        found.append(inspect.Parameter(name, column.KEYWORD_ONLY, default=_OPTIONAL[name]))
+    last = {name: i for i, name in enumerate(_LAST, 1)}
+    found.sort(key=lambda p: last.get(p.name, 0) * (p.kind == p.KEYWORD_ONLY))
+    return {p.name: p for p in found}
 
 
 def _is_option(annotation: Any) -> bool:

@@ -11,8 +11,8 @@ from jax import Array, lax
 
 from teos_jax._columns.layers.exchange import cheapest, is_helpless, mixed, restored, sparing
 from teos_jax._columns.layers.stratification import LEVELS, frequency
+from teos_jax._columns.operators.layers import Layers
 from teos_jax._columns.stability import Nsquared, Nsquared_min
-from teos_jax._columns.water import Water
 from teos_jax._declaration import AtLevels, declare
 from teos_jax._numerics import down
 from teos_jax._numerics.cells import Level, cellwise
@@ -58,17 +58,17 @@ class _Asked(NamedTuple):
         "depth": LEVELS,
     },
     unbroadcast=("N2_min",),
+    reads=("dz", "depth"),
 )
 def stabilise(
     S: Array,
     T: Array,
     p: Array,
-    dz: Array,
+    column: Layers,
     *,
     eos: Volume,
     N2_min: Array | float = 1e-9,
     g: Array | float = MODEL_GRAVITY,
-    depth: Array | None = None,
 ) -> StableWater:
     """The nearest water whose `Nsquared` is nowhere below `N2_min`, with the same salt and heat.
 
@@ -78,14 +78,16 @@ def stabilise(
     other to first order in the change. Salinity does not become negative. A column that could be
     made stable only by water that is no seawater is NaN.
     """
-    water = Water.of(S, T, p, dz=dz)
-    packing = Packing.of(water.wet)
-    layers = packing.pack(Level(S=S, T=T, p=p, dz=dz, depth=depth))
+    column.check(S, T, p)
+    water = column.water
+    packing = Packing.of(water.wet & column.usable)
+    layers = packing.pack(Level(S=S, T=T, p=p, dz=water.dz, depth=water.depth))
     least, lowest = _least_between(packing, N2_min), jnp.min(layers.S, 0, keepdims=True)
     asked = _Asked(packing.samples.has_after, least, eos, layers, _limits(layers.S, layers.T), g)
     asked = asked._replace(freshest=jnp.where(lowest < 0, lowest, 0))
     stable, solved = _exchanged(_alike([layers.S, layers.T], least, g), asked)
-    kept = water.whole & solved & (water.wet | (water.vanished & known(S, T)))
+    column.require(water.whole & solved)
+    kept = water.wet | (water.vanished & known(S, T))
     results = zip(packing.unpack(stable), (S, T), strict=True)
     return StableWater(*(nan_unless(kept, jnp.where(water.wet, new, old)) for new, old in results))
 

@@ -1,100 +1,124 @@
 """Which levels of a column hold water."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple, Self, TypeVar
+from functools import cached_property
+from typing import Self
 
 import jax.numpy as jnp
 from jax import Array
 
 from teos_jax._numerics import down
-from teos_jax._numerics.cells import Level, cellwise
-from teos_jax._numerics.derivative import with_slopes_of
-from teos_jax._numerics.guard import known, nan_unless, or_else
+from teos_jax._numerics.cells import cellwise, midpoints
+from teos_jax._numerics.guard import known
 from teos_jax._potentials.contract import Volume
+from teos_jax._quantities import DEPTH_ROUND_OFF
 
-_Tree = TypeVar("_Tree")
 
+class Water:
+    """A survey of columns. Each fact is worked out when it is first needed, unless it is given.
 
-class Water(NamedTuple):
-    """A level is wet if it has values and thickness. It has vanished if its thickness is zero,
+    A level is wet if it has values and thickness. It has vanished if its thickness is zero,
     whatever it holds, or if it has neither. Any other is ice above the first wet level, rock below
-    the last, and lost between them.
+    the last, and lost between them. Without `dz` the levels are points, and a gap is passed over.
     """
 
-    given: Array  # every value and the thickness, though that may be zero
-    wet: Array
-    vanished: Array
-    dz: Array
-    first: Array  # the row of the first wet level, or -1
-    last: Array
+    def __init__(
+        self, valued: Array, dz: Array | None = None, depth: Array | None = None, **facts: Array
+    ):
+        self.valued, self.dz, self.depth = valued, dz, depth
+        vars(self).update(facts)
 
     @classmethod
-    def of(cls, *values: Array, dz: Array | None = None) -> Self:
-        """Without `dz` the levels are points, and a gap between them is passed over."""
-        valued = down.settled(known(*values))
-        if dz is None:
-            return cls(valued, valued, ~valued, jnp.ones_like(values[0]), *down.ends(valued))
-        wet, vanished = valued & (dz > 0), jnp.where(known(dz), dz == 0, ~valued)
-        return cls(valued & known(dz), wet, vanished, dz, *down.ends(wet))
+    def of(cls, *values: Array, dz: Array | None = None, depth: Array | None = None) -> Self:
+        """The water is where the values are known. A point needs its depth too."""
+        placed = [] if depth is None or dz is not None else [depth]
+        return cls(down.settled(known(*values, *placed)), dz, depth)
+
+    @classmethod
+    def around(cls, valued: Array, dz: Array) -> Self:
+        """The water is the layers on either side of each interface that has a value."""
+        rows, (top, floor) = down.row_numbers(dz), down.ends(dz > 0)
+        bridged = jnp.where(~known(dz) & (rows > top) & (rows < floor), 0, dz)
+        spacing = midpoints(bridged)
+        inner = valued & known(spacing)
+        first, last = down.ends(inner)
+        whole = _is_whole(first, last, ~inner & (spacing != 0))
+        # A vanished layer at either end would lengthen the water as it grew.
+        adjoins = jnp.where(rows <= first, top >= first, floor <= last + 1)
+        return cls((dz == 0) & adjoins, dz, inner=inner, whole=whole)
 
     @property
     def rows(self) -> Array:
         """The number of each row."""
-        return down.row_numbers(self.wet)
+        return down.row_numbers(self.valued)
 
-    @property
+    @cached_property
+    def given(self) -> Array:
+        """Where there is every value and the thickness, though that may be zero."""
+        return self.valued if self.dz is None else self.valued & known(self.dz)
+
+    @cached_property
+    def wet(self) -> Array:
+        """Where there is water."""
+        return self.valued if self.dz is None else self.valued & (self.dz > 0)
+
+    @cached_property
+    def vanished(self) -> Array:
+        """Where a level is passed over."""
+        if self.dz is None:
+            return ~self.valued
+        return jnp.where(known(self.dz), self.dz == 0, ~self.valued)
+
+    @cached_property
+    def first(self) -> Array:
+        """The row of the first wet level, or -1."""
+        return self._ends[0]
+
+    @cached_property
+    def last(self) -> Array:
+        """The row of the last wet level, or -1."""
+        return self._ends[1]
+
+    @cached_property
     def whole(self) -> Array:
         """Whether there is any water, and none of it is lost."""
-        within = (self.rows > self.first) & (self.rows < self.last)
-        return (self.last >= 0) & ~down.anywhere(within & ~self.wet & ~self.vanished)
+        return _is_whole(self.first, self.last, ~self.wet & ~self.vanished)
 
-    def above(self, values: _Tree, otherwise: float = jnp.nan) -> _Tree:
-        """For each level, the values at the nearest wet one above it."""
-        return down.nearest(self.wet, values, otherwise)
+    @cached_property
+    def in_order(self) -> Array:
+        """Whether no wet level is above the one before it."""
+        assert self.depth is not None
+        return ~down.anywhere(self.wet & (self.depth + DEPTH_ROUND_OFF < self.above(self.depth)))
 
-    def below(self, values: _Tree, otherwise: float = jnp.nan) -> _Tree:
-        """For each level, the values at the nearest wet one below it."""
-        return down.nearest(self.wet, values, otherwise, reverse=True)
-
-    def total(self, amounts: Array, times: Array | float = 1, where: Array | bool = True) -> Array:
-        """The sum over a whole column, times a factor. It is NaN for any other."""
-        found = down.total(jnp.where(self.given, amounts, 0))
-        return nan_unless(self.whole & where & known(found), times * or_else(found, 0))
-
-    def thickness_between(self, top: Any, bottom: Any, draft: Any) -> Array:
-        """How much of each layer lies between two depths, if the first starts at `draft`."""
-        upper = self.tops(draft)
-        return self.thickness_above(bottom, upper) - self.thickness_above(top, upper)
-
-    def tops(self, draft: Any) -> Array:
-        """The depth of the top of each layer."""
-        return draft + down.sum_before(or_else(self.dz, 0))
-
-    def thickness_above(self, depth: Any, upper: Array) -> Array:
-        """Just one layer is cut. A depth on an interface, to round-off, cuts the upper."""
-        dz = or_else(self.dz, 0)
-        inside = depth * (1 - 4 * float(jnp.finfo(dz.dtype).eps))
-        cut = down.last_row((dz > 0) & (upper < inside))
-        cut = jnp.where(inside > upper[-1:] + dz[-1:], dz.shape[0], cut)
-        return jnp.where(self.rows < cut, dz, jnp.where(self.rows == cut, depth - upper, 0))
-
-    def at_interfaces(
-        self, formula: Callable[..., Array], layers: Level, *more: Any, eos: Any
-    ) -> Array:
-        """`formula(above, below, *more, eos=eos)` of the nearest layers that have not vanished."""
-        thick = self.dz > 0  # which is the same for all columns if dz is
+    @cached_property
+    def touching(self) -> Array:
+        """Whether only vanished layers lie between a layer and the last that has a thickness."""
+        assert self.dz is not None
         unmeasured = ~known(self.dz) & ~self.vanished
-        touching = down.chosen_before(unmeasured) <= down.chosen_before(thick)
-        above = down.nearest(thick, layers, jnp.nan)
-        below = Level(**vars(layers) | {"dz": with_slopes_of(_reaching_up, self.dz)})
-        on_top = nan_unless(touching, formula(above, below, *more, eos=eos))
-        return down.nearest(thick, on_top, jnp.nan, reverse=True)[:-1]
+        return down.chosen_before(unmeasured) <= down.chosen_before(self.dz > 0)
+
+    @cached_property
+    def inner(self) -> Array:
+        """For each interface, whether the nearest layers on both sides are wet."""
+        assert self.dz is not None
+        thick, wet = self.dz > 0, self.wet.astype(self.dz.dtype)
+        return down.nearest(thick, wet * down.nearest(thick, wet, 0), 0, reverse=True)[:-1] > 0
+
+    def above(self, values: Array) -> Array:
+        """For each level, the values at the nearest wet one above it, or NaN."""
+        return down.nearest(self.wet, values, jnp.nan)
+
+    def below(self, values: Array) -> Array:
+        """For each level, the values at the nearest wet one below it, or NaN."""
+        return down.nearest(self.wet, values, jnp.nan, reverse=True)
+
+    @cached_property
+    def _ends(self) -> tuple[Array, Array]:
+        return down.ends(self.wet)
 
 
-def _reaching_up(dz: Array) -> Array:
-    """Each thickness, as if the layer's upper half took in the vanished layers just above it."""
-    gone = down.sum_before(jnp.where(dz == 0, dz, 0))
-    return dz + 2 * (gone - down.nearest(dz > 0, gone, 0))
+def _is_whole(first: Array, last: Array, lost: Array) -> Array:
+    rows = down.row_numbers(lost)
+    return (last >= 0) & ~down.anywhere((rows > first) & (rows < last) & lost)
 
 
 def potential_sigma(S: Array, T: Array, *p_ref: Array | float, eos: Volume) -> Array:

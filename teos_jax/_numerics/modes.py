@@ -16,9 +16,10 @@ _STEPS = 10
 def gravest_speed(lengths: Array, masses: Array) -> Array:
     """The largest c for which w'' + m w / c^2 = 0 has a solution that is zero at both ends.
 
-    Each mass sits at the far end of its length. Neither may be negative, and any may be zero.
+    A mass sits between each two lengths. Neither may be negative, and any may be zero.
     The result is one row. Its derivatives are implicit.
     """
+    masses = jnp.concatenate([masses, jnp.zeros_like(masses, shape=(1, *masses.shape[1:]))])
     along = lax.stop_gradient(lengths)
     position = sum_before(along) + along
     whole = position[-1:]

@@ -1,16 +1,15 @@
 """Integrals down a column of layers."""
 
+from functools import partial
 from math import inf
 from typing import NamedTuple
 
-import jax.numpy as jnp
 from jax import Array
 
-from teos_jax._columns.water import Water
+from teos_jax._columns.operators.layers import Layers
 from teos_jax._declaration import AtLevels, PerColumn, declare
 from teos_jax._numerics.cells import cellwise
-from teos_jax._numerics.down import recurrence
-from teos_jax._numerics.guard import Envelope, harmless, known, nan_unless, or_else
+from teos_jax._numerics.guard import Envelope
 from teos_jax._numerics.root import root
 from teos_jax._positions import COLUMN, COORDINATE
 from teos_jax._potentials.contract import Volume
@@ -40,14 +39,14 @@ class StericHeight(NamedTuple):
         ),
         "heat_content": Quantity("J m-2", "heat content relative to 0 degC"),
     },
+    reads=("dz", "draft"),
 )
 def heat_content(
     T: Array,
-    dz: Array,
+    column: Layers,
     top: Array | float = 0,
     bottom: Array | float = inf,
     *,
-    draft: Array | float = 0,
     rho0: Array | float = MODEL_DENSITY,
     cp: Array | float = cp0,
 ) -> PerColumn:
@@ -56,31 +55,21 @@ def heat_content(
     A layer that a limit cuts counts in part. Depth is the sum of `draft` and of every known `dz`
     above, so `draft` is needed only where `dz` leaves out an ice shelf.
     """
-    water, asked = Water.of(T, dz=dz), (top <= bottom) & known(draft, rho0, cp)
-    T, draft, rho0, cp = harmless(T, draft, rho0, cp)
-    return water.total(T * water.thickness_between(top, bottom, draft), rho0 * cp, where=asked)
+    return rho0 * cp * column.integral(T, top, bottom)
 
 
 @declare(
     quantities=_LIMITS | {"layer_mean": Quantity("", "mean of the tracer", follows="{tracer}")},
+    reads=("dz", "draft"),
 )
 def layer_mean(
-    tracer: Array,
-    dz: Array,
-    top: Array | float = 0,
-    bottom: Array | float = inf,
-    *,
-    draft: Array | float = 0,
+    tracer: Array, column: Layers, top: Array | float = 0, bottom: Array | float = inf
 ) -> PerColumn:
     """The mean of a tracer over the water between two depths, or NaN if there is none.
 
     The limits are as in `heat_content`, and may differ from column to column.
     """
-    water, asked = Water.of(tracer, dz=dz), (top <= bottom) & known(draft)
-    tracer, draft = harmless(tracer, draft)
-    within = water.thickness_between(top, bottom, draft)
-    thickness = water.total(within, where=asked)
-    return water.total(tracer * within, 1 / jnp.where(thickness > 0, thickness, 1), thickness > 0)
+    return column.mean(tracer, top, bottom)
 
 
 @declare(
@@ -88,11 +77,12 @@ def layer_mean(
         "p_surface": _LOAD,
         "g": QUANTITIES["g"].per(COLUMN),
     },
+    reads=("dz",),
 )
 def hydrostatic_pressure(
     S: Array,
     T: Array,
-    dz: Array,
+    column: Layers,
     *,
     eos: Volume,
     p_surface: Array | float = 0,
@@ -102,15 +92,8 @@ def hydrostatic_pressure(
 
     Across a layer P rises by rho g dz, with rho at the very pressure that is sought.
     """
-
-    def descend(above: Array, layer: tuple[Array, ...]) -> tuple[Array, Array]:
-        S, T, weight = layer
-        half = _half_weight(S, T, weight, above, eos=eos)
-        return above + 2 * or_else(half, 0), above + half
-
-    weight = nan_unless(known(g, dz), or_else(g, 0) * or_else(dz, 0) / PA_PER_DBAR)
-    p = recurrence(descend, or_else(p_surface, 0), (S, T, weight))
-    return nan_unless(Water.of(p, dz=dz).whole & known(p_surface), p)
+    per_density = g * column.dz / PA_PER_DBAR
+    return column.accumulated(partial(_half_weight, eos=eos), p_surface, S, T, per_density)
 
 
 @cellwise
@@ -131,23 +114,29 @@ def _imbalance(half: Array, S: Array, T: Array, p: Array, per_density: Array, eo
         "thermosteric": Quantity("m", "steric height with S held at S_ref"),
         "halosteric": Quantity("m", "steric height with T held at T_ref"),
     },
+    reads=("dz",),
 )
 def steric_height(
-    S: Array, T: Array, S_ref: Array, T_ref: Array, p: Array, dz: Array, *, eos: Volume, rho0: Array
+    S: Array,
+    T: Array,
+    S_ref: Array,
+    T_ref: Array,
+    p: Array,
+    column: Layers,
+    *,
+    eos: Volume,
+    rho0: Array,
 ) -> StericHeight:
     """Steric height, -1 / rho0 times the integral of rho(S, T, p) - rho(S_ref, T_ref, p) over dz.
 
     Density is not linear, so the thermosteric and halosteric parts do not quite add up to it.
     """
-    water = Water.of(S, T, S_ref, T_ref, p, dz=dz)
-    rises = _rises(S, T, S_ref, T_ref, p, dz, eos=eos)
-    per_mass = 1 / or_else(rho0, 1)
-    return StericHeight(*(water.total(x, times=per_mass, where=known(rho0)) for x in rises))
+    return StericHeight(*column.integrals(*_expansions(S, T, S_ref, T_ref, p, 1 / rho0, eos=eos)))
 
 
 @cellwise
-def _rises(
-    S: Array, T: Array, S_ref: Array, T_ref: Array, p: Array, dz: Array, *, eos: Volume
+def _expansions(
+    S: Array, T: Array, S_ref: Array, T_ref: Array, p: Array, v0: Array, *, eos: Volume
 ) -> list[Array]:
     states = (S, T), (S_ref, T), (S, T_ref)
-    return [(eos.sigma(S_ref, T_ref, p) - eos.sigma(*state, p)) * dz for state in states]
+    return [v0 * (eos.sigma(S_ref, T_ref, p) - eos.sigma(*state, p)) for state in states]

@@ -6,12 +6,11 @@ from typing import Literal
 import jax.numpy as jnp
 from jax import Array
 
-from teos_jax._columns.water import Water
+from teos_jax._columns.operators.layers import Layers, across_an_interface
 from teos_jax._declaration import AtInterfaces, PerColumn, declare
-from teos_jax._numerics.cells import Level, cellwise, change, mean, midpoints
+from teos_jax._numerics.cells import Level
 from teos_jax._numerics.derivative import partial
-from teos_jax._numerics.down import ends, row_numbers, total
-from teos_jax._numerics.guard import Envelope, known, nan_unless
+from teos_jax._numerics.guard import Envelope
 from teos_jax._numerics.modes import gravest_speed
 from teos_jax._numerics.polynomial import square_root
 from teos_jax._positions import COLUMN, INTERFACE
@@ -27,16 +26,19 @@ _GRADIENT = Envelope(-100, 100, 3e-6)
 LEVELS = DEPTH.named("depth of each level, if they are not the middles of their layers")
 
 
-@declare(quantities={"g": QUANTITIES["g"].per(COLUMN), "depth": LEVELS})
+@declare(
+    quantities={"g": QUANTITIES["g"].per(COLUMN), "depth": LEVELS},
+    reads=("dz", "depth"),
+    water=("S", "T"),
+)
 def Nsquared(
     S: Array,
     T: Array,
     p: Array,
-    dz: Array,
+    column: Layers,
     *,
     eos: Volume,
     g: Array | float = MODEL_GRAVITY,
-    depth: Array | None = None,
 ) -> AtInterfaces:
     """Buoyancy frequency squared at each interface, g (beta dS - alpha dT) / dz going down.
 
@@ -44,21 +46,13 @@ def Nsquared(
     is given. alpha and beta are taken at their mean state. A vanished layer is passed over, so both
     its interfaces get the same value.
     """
-    layers = Level(S=S, T=T, p=p, dz=dz, depth=depth)
-    return Water.of(S, T, dz=dz).at_interfaces(frequency, layers, g, eos=eos)
+    return column.at_interfaces(frequency, Level(S=S, T=T, p=p), g, eos=eos)
 
 
-@cellwise
-def frequency(above: Level, below: Level, g: Array | float, *, eos: Volume) -> Array:
+@across_an_interface
+def frequency(at: Level, d: Level, g: Array | float, *, eos: Volume) -> Array:
     """N2 between two layers."""
-    return g * _stratification(above, below, eos)
-
-
-def _stratification(above: Level, below: Level, eos: Volume) -> Array:
-    """N2 / g. It is NaN if the layers are upside down."""
-    mid, step = mean(above, below), change(above, below)
-    distance = mid.dz if step.depth is None else nan_unless(step.depth > 0, step.depth)
-    return nan_unless(step.p >= 0, _densening(mid, step.S, step.T, eos)) / distance
+    return g * (_densening(at, d.S, d.T, eos) / d.z)
 
 
 def _densening(at: Level, dS: Array, dT: Array, eos: Volume) -> Array:
@@ -75,18 +69,19 @@ def _densening(at: Level, dS: Array, dT: Array, eos: Volume) -> Array:
         "depth": LEVELS,
         "neutral_slope": Quantity("1", "slope of the neutral plane, positive if it rises along x"),
     },
+    reads=("dz", "depth"),
+    water=("S", "T"),
 )
 def neutral_slope(
     S: Array,
     T: Array,
     p: Array,
-    dz: Array,
+    column: Layers,
     S_x: Array,
     T_x: Array,
     *,
     eos: Volume,
     max_slope: Array | None = None,
-    depth: Array | None = None,
 ) -> AtInterfaces:
     """Neutral slope at each interface, -(alpha T_x - beta S_x) / (alpha T_z - beta S_z), z up.
 
@@ -94,14 +89,13 @@ def neutral_slope(
     `Nsquared` / g, and the slope is NaN where that is zero. With `max_slope`, water that is too
     weakly stratified, or unstable, gets that slope instead.
     """
-    layers = Level(S=S, T=T, p=p, dz=dz, depth=depth, S_x=S_x, T_x=T_x)
-    return Water.of(S, T, dz=dz).at_interfaces(_slope, layers, max_slope, eos=eos)
+    layers = Level(S=S, T=T, p=p, S_x=S_x, T_x=T_x)
+    return column.at_interfaces(_slope, layers, max_slope, eos=eos)
 
 
-@cellwise
-def _slope(above: Level, below: Level, cap: Array | None, *, eos: Volume) -> Array:
-    mid = mean(above, below)
-    across, downward = _densening(mid, mid.S_x, mid.T_x, eos), _stratification(above, below, eos)
+@across_an_interface
+def _slope(at: Level, d: Level, cap: Array | None, *, eos: Volume) -> Array:
+    across, downward = _densening(at, at.S_x, at.T_x, eos), _densening(at, d.S, d.T, eos) / d.z
     if cap is None:
         return across / downward
     steep = jnp.abs(across) >= cap * downward
@@ -113,30 +107,22 @@ def _slope(above: Level, below: Level, cap: Array | None, *, eos: Volume) -> Arr
         "N2": QUANTITIES["N2"]._replace(envelope=Envelope(-inf, inf, 1e-5), position=INTERFACE),
     },
     options={"method": '"eigen" or "wkb".'},
+    reads=("dz",),
 )
-def wave_speed(N2: Array, dz: Array, *, method: Literal["eigen", "wkb"] = "eigen") -> PerColumn:
+def wave_speed(
+    N2: Array, column: Layers, *, method: Literal["eigen", "wkb"] = "eigen"
+) -> PerColumn:
     """Speed of the first baroclinic mode, from N2 at the interfaces between the layers.
 
     It is the largest c for which w_zz + (N2 / c^2) w = 0 has a solution that is zero at the top and
     the bottom (Chelton et al. 1998). "wkb" gives the approximation, the integral of N dz / pi.
     Negative N2 counts as zero. The water is the layers on either side of each known N2.
     """
-    rows, (top, floor) = row_numbers(dz), ends(dz > 0)
-    dz = jnp.where(~known(dz) & (rows > top) & (rows < floor), 0, dz)
-    spacing = midpoints(dz)
-    inner = known(spacing) & _is_possible(jnp.abs(N2), spacing)
-    water = Water(inner, inner, spacing == 0, spacing, *ends(inner))
-    none = jnp.zeros_like(inner, shape=(1, *inner.shape[1:]))
-    above, below = jnp.concatenate([none, inner]), jnp.concatenate([inner, none])
-    # A vanished layer at either end would lengthen the water as it grew.
-    adjoins = jnp.where(rows <= water.first, top >= water.first, floor <= water.last + 1)
-    usable, dz = water.whole, jnp.where(above | below | ((dz == 0) & adjoins), dz, 0)
-    N2 = jnp.where(inner & (N2 >= 0), N2, 0)
+    N2 = column.admit_at_interfaces(N2, _is_possible(jnp.abs(N2), column.spacing))
+    N2 = jnp.where(N2 >= 0, N2, 0)
     if method == "wkb":
-        share = jnp.where(above & below, dz / 2, dz)  # a layer at either end has one interface
-        return nan_unless(usable, total(square_root(N2) * (share[:-1] + share[1:])) / pi)
-    masses = jnp.concatenate([N2 * midpoints(dz), jnp.zeros_like(dz[:1])])
-    return nan_unless(usable, gravest_speed(dz, masses))
+        return column.integral_at_interfaces(square_root(N2)) / pi
+    return gravest_speed(column.thickness, N2 * column.spacing)
 
 
 def _is_possible(N2: Array, spacing: Array) -> Array:

@@ -1,0 +1,50 @@
+"""What every operator shares: the water, and what has been found wrong with it."""
+
+import copy
+from typing import Any, ClassVar
+
+import jax.numpy as jnp
+from jax import Array
+
+from teos_jax._columns.water import Water, potential_sigma
+from teos_jax._numerics import down
+from teos_jax._numerics.guard import known
+from teos_jax._potentials.contract import Volume
+
+
+class Column:
+    """The columns of one call.
+
+    An operator that cannot give a result goes on with a harmless number, since a NaN would reach
+    the derivatives of whatever multiplied it. It notes the fact here, for the boundary to act on.
+    """
+
+    placed_by: ClassVar[str]  # the argument that says where the levels are
+
+    def __init__(self, water: Water, is_stated: bool = False, draft: Array | float = 0):
+        self.water, self.draft = water, draft
+        self.is_stated = is_stated  # by a mask; otherwise the water is wherever there are values
+        self.usable: Any = True  # elsewhere the results are NaN
+        self.found: Any = True  # elsewhere there is no such water, and they are those of land
+
+    def require(self, condition: Any) -> None:
+        """Make the results NaN where this does not hold."""
+        self.usable = self.usable & condition
+
+    def check(self, *fields: Array) -> None:
+        """These must be known in the water. If that was never stated, it is only where they are."""
+        if not self.is_stated:
+            self.water = Water.of(*fields, dz=self.water.dz, depth=self.water.depth)
+            return
+        self.require(~down.anywhere(self.water.wet & ~known(*fields)))
+        self.water = copy.copy(self.water)
+        self.water.given = self.water.given & known(*fields)
+
+    def admit(self, *fields: Array) -> list[Array]:
+        """Fields that have been checked, with zeros where there is no water."""
+        self.check(*fields)
+        return [jnp.where(self.water.given, x, 0) for x in fields]
+
+    def sigma(self, S: Array, T: Array, *, eos: Volume) -> Array:
+        """Potential density at the surface less 1000 kg/m^3, admitted."""
+        return self.admit(potential_sigma(S, T, eos=eos))[0]

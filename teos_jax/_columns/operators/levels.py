@@ -1,0 +1,86 @@
+"""Where a field that is linear between levels has a given value."""
+
+from functools import cached_property
+from typing import Any
+
+import jax.numpy as jnp
+from jax import Array, lax
+
+from teos_jax._columns.operators.column import Column
+from teos_jax._columns.operators.smoothing import soft_thickness
+from teos_jax._numerics import down
+from teos_jax._numerics.cells import Level, cellwise, change
+from teos_jax._numerics.guard import known, nan_unless, or_else
+
+
+class Levels(Column):
+    """Columns of points. A depth above the first or below the last counts as that level's."""
+
+    placed_by = "depth"
+
+    @cached_property
+    def depth(self) -> Array:
+        """That of each level. Zero if it is not known."""
+        assert self.water.depth is not None
+        return or_else(self.water.depth, 0)
+
+    def at_depth(self, y: Array, depth: Any) -> Array:
+        """The value of an admitted field."""
+        depth = self._within(depth)
+        _, above, step = self._line_to(self.water.wet & (self.depth > depth), y)
+        return above.y + step.y * (depth - above.depth) / jnp.where(step.depth > 0, step.depth, 1)
+
+    def first_crossing(
+        self, y: Array, threshold: Any, below: Any, smoothing: Any = None, either_sign: bool = False
+    ) -> Array:
+        """Where y, which is 0 at the depth `below`, first exceeds a threshold; or the last level.
+
+        With `smoothing`, the threshold is a logistic step of about that width.
+        """
+        self.require((self.water.last >= 0) & self.water.in_order)
+        start = self._within(below)
+        deeper = self.water.wet & (self.depth > start)
+        passed = (jnp.abs(y) if either_sign else y) > threshold
+        found, above, step = self._line_to(deeper & passed, y)
+        rest = jnp.where(step.y > 0, threshold, -threshold) - above.y
+        crossing = above.depth + rest / jnp.where(found & (step.y != 0), step.y, 1) * step.depth
+        sharp = jnp.where(found, crossing, down.pick(self.depth, self.water.last))
+        if smoothing is None:
+            return sharp
+        scale, signs = jnp.where(smoothing > 0, smoothing, 1) / 4, (1, -1)[: 1 + either_sign]
+        soft = soft_thickness(deeper, self.depth - start, y / scale, threshold / scale, signs)
+        return jnp.where(smoothing > 0, start + soft, sharp)
+
+    def on_surfaces(self, x: Array, y: Array, targets: Array) -> Array:
+        """x where y first rises through each target, if it ever does."""
+        self.check(x, y)
+        water, count = self.water, y.shape[0]
+
+        def crossing(target: Array, level: tuple[Array, ...]) -> Array:
+            upper, lower, height = level
+            return jnp.where((upper <= target) & (target <= lower) & (upper < lower), height, 0)
+
+        levels = lax.stop_gradient(nan_unless(water.wet, y))
+        steps = water.above(levels), levels, count - water.rows
+        highest = down.total_at(targets, crossing, steps, most=True)
+        self.found = (highest > 0) | ~known(targets)
+        rows = down.pick(down.chosen_before(water.wet), count - highest), count - highest
+        above, below = (down.pick(Level(x=x, y=y), row) for row in rows)
+        return _interpolated(above, below, targets)
+
+    def _within(self, depth: Any) -> Array:
+        top, bottom = (down.pick(self.depth, row) for row in (self.water.first, self.water.last))
+        return jnp.where(depth >= top, jnp.where(depth >= bottom, bottom, depth), top)
+
+    def _line_to(self, chosen: Array, y: Array) -> tuple[Array, Level, Level]:
+        """Whether any level is chosen, the wet one before the first that is, and the step down."""
+        water, row = self.water, down.first_row(chosen)
+        before = down.last_row(water.wet & ((water.rows < row) | (row < 0)))
+        above, below = (down.pick(Level(y=y, depth=self.depth), end) for end in (before, row))
+        return row >= 0, above, change(above, below)
+
+
+@cellwise
+def _interpolated(above: Level, below: Level, y: Array) -> Array:
+    step = change(above, below)
+    return above.x + (y - above.y) / step.y * step.x

@@ -28,7 +28,7 @@ __all__ = ['Equation', 'JACKETT06', 'JMD95', 'JMD95_DEPTH', 'MDJWF03', 'Nsquared
     'isopycnal_tracer', 'isothermal_layer_depth', 'layer_mean', 'linear', 'mixed_layer_depth',
     'neutral_slope', 'p_from_depth', 'potential_density', 'potential_energy_anomaly',
     'remap_to_density', 'rho', 'rho_first_derivatives', 'rho_second_derivatives', 'rossby_radius',
-    'sound_speed', 'specvol', 'stabilise', 'steric_height', 'thermobaric', 'wave_speed']
+    'sigma', 'sound_speed', 'specvol', 'stabilise', 'steric_height', 'thermobaric', 'wave_speed']
 
 def Nsquared(S: _In, T: _In, p: _In, dz: _In, *, eos: Equation | EquationOfState, g: _In = 9.80665, depth: _In | None = None, axis: int = 0) -> Array:
     """Buoyancy frequency squared at each interface, g (beta dS - alpha dT) / dz going down.
@@ -602,6 +602,26 @@ def rossby_radius(c: _In, lat: _In) -> Array:
     -------
     rossby_radius : array, m
         Rossby radius of deformation.
+    """
+
+def sigma(S: _In, T: _In, p_ref: _In = 0, *, eos: Equation | EquationOfState) -> Array:
+    """Potential density less 1000 kg/m^3. It keeps more digits in float32 than the density.
+
+    Parameters
+    ----------
+    S : array, dimensionless
+        Salinity in the equation's variable.
+    T : array, degC
+        Temperature in the equation's variable.
+    p_ref : array, dbar
+        Reference sea pressure.
+    eos : Equation | EquationOfState
+        The equation that the model was run with.
+
+    Returns
+    -------
+    sigma : array, kg m-3
+        Potential density anomaly.
     """
 
 def sound_speed(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState) -> Array:

@@ -43,6 +43,12 @@ def potential_density(S: Array, T: Array, p_ref: Array | float = 0, *, eos: Volu
     return density.rho(S, T, jnp.asarray(p_ref), eos=eos)
 
 
+@declare(quantities={"sigma": Quantity("kg m-3", "potential density anomaly")})
+def sigma(S: Array, T: Array, p_ref: Array | float = 0, *, eos: Volume) -> Array:
+    """Potential density less 1000 kg/m^3. It keeps more digits in float32 than the density."""
+    return eos.sigma(S, T, p_ref)
+
+
 @declare(quantities={"alpha": Quantity("K-1", "thermal expansion coefficient with respect to T")})
 def alpha(S: Array, T: Array, p: Array, *, eos: Volume) -> Array:
     """Thermal expansion coefficient, v_T / v at constant S and p."""

@@ -23,7 +23,7 @@ __all__ = ['Equation', 'JACKETT06', 'JMD95', 'JMD95_DEPTH', 'MDJWF03', 'Nsquared
     'isopycnal_tracer', 'isothermal_layer_depth', 'layer_mean', 'linear', 'mixed_layer_depth',
     'neutral_slope', 'p_from_depth', 'potential_density', 'potential_energy_anomaly',
     'remap_to_density', 'rho', 'rho_first_derivatives', 'rho_second_derivatives', 'rossby_radius',
-    'sound_speed', 'specvol', 'stabilise', 'steric_height', 'thermobaric', 'wave_speed']
+    'sigma', 'sound_speed', 'specvol', 'stabilise', 'steric_height', 'thermobaric', 'wave_speed']
 
 def Nsquared(S: Any, T: Any, p: Any, dz: Any, *, eos: Equation | EquationOfState, g: Any = 9.80665, depth: Any | None = None, axis: int = 0, dim: Any | None = None) -> Any:
     """Buoyancy frequency squared at each interface, g (beta dS - alpha dT) / dz going down.
@@ -661,6 +661,30 @@ def rossby_radius(c: Any, lat: Any, *, out: Any | None = None, where: Any = True
     -------
     rossby_radius : array, m
         Rossby radius of deformation.
+    """
+
+def sigma(S: Any, T: Any, p_ref: Any = 0, *, eos: Equation | EquationOfState, out: Any | None = None, where: Any = True) -> Any:
+    """Potential density less 1000 kg/m^3. It keeps more digits in float32 than the density.
+
+    Parameters
+    ----------
+    S : array, dimensionless
+        Salinity in the equation's variable.
+    T : array, degC
+        Temperature in the equation's variable.
+    p_ref : array, dbar
+        Reference sea pressure.
+    eos : Equation | EquationOfState
+        The equation that the model was run with.
+    out : ndarray or tuple of ndarray, optional
+        Where to write the results, as for a ufunc.
+    where : array of bool, optional
+        The cells to compute. Others are NaN, or as in `out`.
+
+    Returns
+    -------
+    sigma : array, kg m-3
+        Potential density anomaly.
     """
 
 def sound_speed(S: Any, T: Any, p: Any, *, eos: Equation | EquationOfState, out: Any | None = None, where: Any = True) -> Any:

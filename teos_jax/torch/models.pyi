@@ -22,7 +22,7 @@ __all__ = ['Equation', 'JACKETT06', 'JMD95', 'JMD95_DEPTH', 'MDJWF03', 'Nsquared
     'isopycnal_tracer', 'isothermal_layer_depth', 'layer_mean', 'linear', 'mixed_layer_depth',
     'neutral_slope', 'p_from_depth', 'potential_density', 'potential_energy_anomaly',
     'remap_to_density', 'rho', 'rho_first_derivatives', 'rho_second_derivatives', 'rossby_radius',
-    'sound_speed', 'specvol', 'stabilise', 'steric_height', 'thermobaric', 'wave_speed']
+    'sigma', 'sound_speed', 'specvol', 'stabilise', 'steric_height', 'thermobaric', 'wave_speed']
 
 class _DensityClasses(NamedTuple):
     thickness: Tensor
@@ -135,6 +135,10 @@ def rho_second_derivatives(S: _In, T: _In, p: _In, *, eos: Equation | EquationOf
 
 def rossby_radius(c: _In, lat: _In) -> Tensor:
     """Rossby radius, c / |f|, and sqrt(c / (2 df/dy)) within 5 degrees of the equator.
+    """
+
+def sigma(S: _In, T: _In, p_ref: _In = 0, *, eos: Equation | EquationOfState) -> Tensor:
+    """Potential density less 1000 kg/m^3. It keeps more digits in float32 than the density.
     """
 
 def sound_speed(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState) -> Tensor:

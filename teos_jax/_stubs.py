@@ -80,6 +80,8 @@ def module_stub(module: ModuleType) -> str:
     imports = {
         "from teos_jax._boundary.equation_of_state import EquationOfState as EquationOfState"
     }
+    if module.__name__.endswith("models"):
+        imports.add("from teos_jax import boussinesq")
     for name in module.__all__ + ["boussinesq", "models"] * (module is teos_jax):
         value = getattr(module, name)
         if f"{module.__name__}.{name}".removeprefix("teos_jax.").removeprefix("gsw.") in FUNCTIONS:
@@ -113,6 +115,7 @@ def torch_stub(module: ModuleType) -> str:
         "from typing import Any, NamedTuple\n",
         "from numpy.typing import ArrayLike\nfrom torch import Tensor\n",
         "from teos_jax import EquationOfState as EquationOfState",
+        *["from teos_jax import boussinesq"] * (module is teos_jax.models),
         *(f"from {module.__name__} import {x} as {x}" for x in names if x not in definitions),
         *(
             f"from teos_jax.torch import {x} as {x}"

@@ -4,6 +4,7 @@ from typing import Any
 
 from jax import Array
 from jax.typing import ArrayLike
+from teos_jax import boussinesq
 from teos_jax._boundary.equation_of_state import EquationOfState as EquationOfState
 from teos_jax._boundary.model_equations import Equation as Equation
 from teos_jax._boundary.model_equations import linear as linear
@@ -30,7 +31,7 @@ __all__ = ['Equation', 'JACKETT06', 'JMD95', 'JMD95_DEPTH', 'MDJWF03', 'Nsquared
     'remap_to_density', 'rho', 'rho_first_derivatives', 'rho_second_derivatives', 'rossby_radius',
     'sigma', 'sound_speed', 'specvol', 'stabilise', 'steric_height', 'thermobaric', 'wave_speed']
 
-def Nsquared(S: _In, T: _In, p: _In, dz: _In, *, eos: Equation | EquationOfState, g: _In = 9.80665, depth: _In | None = None, axis: int = 0) -> Array:
+def Nsquared(S: _In, T: _In, p: _In, dz: _In, *, eos: Equation | EquationOfState | boussinesq.Equation, g: _In = 9.80665, depth: _In | None = None, axis: int = 0) -> Array:
     """Buoyancy frequency squared at each interface, g (beta dS - alpha dT) / dz going down.
 
     The differences are between the middles of the two layers, or between their levels if `depth`
@@ -47,8 +48,8 @@ def Nsquared(S: _In, T: _In, p: _In, dz: _In, *, eos: Equation | EquationOfState
         Sea pressure.
     dz : array, m
         Thickness of each layer.
-    eos : Equation | EquationOfState
-        The equation that the model was run with.
+    eos : Equation | EquationOfState | boussinesq.Equation
+        The equation that the model was run with. One in height takes depth in metres for pressure.
     g : array, m s-2
         The model's gravitational acceleration.
     depth : array, m
@@ -62,7 +63,7 @@ def Nsquared(S: _In, T: _In, p: _In, dz: _In, *, eos: Equation | EquationOfState
         Buoyancy frequency squared.
     """
 
-def alpha(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState) -> Array:
+def alpha(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState | boussinesq.Equation) -> Array:
     """Thermal expansion coefficient, v_T / v at constant S and p.
 
     Parameters
@@ -73,8 +74,8 @@ def alpha(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState) -> Array:
         Temperature in the equation's variable.
     p : array, dbar
         Sea pressure.
-    eos : Equation | EquationOfState
-        The equation that the model was run with.
+    eos : Equation | EquationOfState | boussinesq.Equation
+        The equation that the model was run with. One in height takes depth in metres for pressure.
 
     Returns
     -------
@@ -82,7 +83,7 @@ def alpha(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState) -> Array:
         Thermal expansion coefficient with respect to T.
     """
 
-def beta(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState) -> Array:
+def beta(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState | boussinesq.Equation) -> Array:
     """Saline contraction coefficient, -v_S / v at constant T and p.
 
     Parameters
@@ -93,8 +94,8 @@ def beta(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState) -> Array:
         Temperature in the equation's variable.
     p : array, dbar
         Sea pressure.
-    eos : Equation | EquationOfState
-        The equation that the model was run with.
+    eos : Equation | EquationOfState | boussinesq.Equation
+        The equation that the model was run with. One in height takes depth in metres for pressure.
 
     Returns
     -------
@@ -102,7 +103,7 @@ def beta(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState) -> Array:
         Saline contraction coefficient, per unit of S.
     """
 
-def cabbeling(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState) -> Array:
+def cabbeling(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState | boussinesq.Equation) -> Array:
     """Cabbeling coefficient, (v_T_T + 2 r v_S_T + r^2 v_S_S) / v with r = alpha / beta.
 
     Parameters
@@ -113,8 +114,8 @@ def cabbeling(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState) -> Arr
         Temperature in the equation's variable.
     p : array, dbar
         Sea pressure.
-    eos : Equation | EquationOfState
-        The equation that the model was run with.
+    eos : Equation | EquationOfState | boussinesq.Equation
+        The equation that the model was run with. One in height takes depth in metres for pressure.
 
     Returns
     -------
@@ -122,7 +123,7 @@ def cabbeling(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState) -> Arr
         Cabbeling coefficient.
     """
 
-def dynamic_enthalpy(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState) -> Array:
+def dynamic_enthalpy(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState | boussinesq.Equation) -> Array:
     """Dynamic enthalpy, the integral of v dP from the surface at constant S and T.
 
     Parameters
@@ -133,8 +134,8 @@ def dynamic_enthalpy(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState)
         Temperature in the equation's variable.
     p : array, dbar
         Sea pressure.
-    eos : Equation | EquationOfState
-        The equation that the model was run with.
+    eos : Equation | EquationOfState | boussinesq.Equation
+        The equation that the model was run with. One in height takes depth in metres for pressure.
 
     Returns
     -------
@@ -142,7 +143,7 @@ def dynamic_enthalpy(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState)
         Dynamic enthalpy.
     """
 
-def energy_mixed_layer_depth(S: _In, T: _In, dz: _In, *, eos: Equation | EquationOfState, energy: _In = 25, draft: _In = 0, g: _In = 9.80665, axis: int = 0) -> Array:
+def energy_mixed_layer_depth(S: _In, T: _In, dz: _In, *, eos: Equation | EquationOfState | boussinesq.Equation, energy: _In = 25, draft: _In = 0, g: _In = 9.80665, axis: int = 0) -> Array:
     """The depth at which `potential_energy_anomaly` first reaches `energy`, or else the floor.
 
     Every layer above it has a gradient. With constant N2 it is (12 energy / (rho N2))^(1/3).
@@ -155,8 +156,8 @@ def energy_mixed_layer_depth(S: _In, T: _In, dz: _In, *, eos: Equation | Equatio
         Temperature in the equation's variable.
     dz : array, m
         Thickness of each layer.
-    eos : Equation | EquationOfState
-        The equation that the model was run with.
+    eos : Equation | EquationOfState | boussinesq.Equation
+        The equation that the model was run with. One in height takes depth in metres for pressure.
     energy : array, J m-2
         Work to mix the column.
     draft : array, m
@@ -203,7 +204,7 @@ def heat_content(T: _In, dz: _In, top: _In = 0, bottom: _In = ..., *, draft: _In
         Heat content relative to 0 degC.
     """
 
-def hydrostatic_pressure(S: _In, T: _In, dz: _In, *, eos: Equation | EquationOfState, p_surface: _In = 0, g: _In = 9.80665, axis: int = 0) -> Array:
+def hydrostatic_pressure(S: _In, T: _In, dz: _In, *, eos: Equation | EquationOfState | boussinesq.Equation, p_surface: _In = 0, g: _In = 9.80665, axis: int = 0) -> Array:
     """Sea pressure at the middle of each layer, from the weight of the water above it.
 
     Across a layer P rises by rho g dz, with rho at the very pressure that is sought.
@@ -216,8 +217,8 @@ def hydrostatic_pressure(S: _In, T: _In, dz: _In, *, eos: Equation | EquationOfS
         Temperature in the equation's variable.
     dz : array, m
         Thickness of each layer.
-    eos : Equation | EquationOfState
-        The equation that the model was run with.
+    eos : Equation | EquationOfState | boussinesq.Equation
+        The equation that the model was run with. One in height takes depth in metres for pressure.
     p_surface : array, dbar
         Sea pressure on top of the water, as under ice.
     g : array, m s-2
@@ -231,7 +232,7 @@ def hydrostatic_pressure(S: _In, T: _In, dz: _In, *, eos: Equation | EquationOfS
         Sea pressure.
     """
 
-def isopycnal_depth(S: _In, T: _In, depth: _In, density: _In, *, eos: Equation | EquationOfState, p_ref: _In = 0, axis: int = 0) -> Array:
+def isopycnal_depth(S: _In, T: _In, depth: _In, density: _In, *, eos: Equation | EquationOfState | boussinesq.Equation, p_ref: _In = 0, axis: int = 0) -> Array:
     """The shallowest depth at which potential density rises through each given value.
 
     Density is linear between levels. It is NaN for a surface that outcrops or meets the floor.
@@ -246,8 +247,8 @@ def isopycnal_depth(S: _In, T: _In, depth: _In, density: _In, *, eos: Equation |
         Depth, positive in the ocean.
     density : array, kg m-3
         Potential density.
-    eos : Equation | EquationOfState
-        The equation that the model was run with.
+    eos : Equation | EquationOfState | boussinesq.Equation
+        The equation that the model was run with. One in height takes depth in metres for pressure.
     p_ref : array, dbar
         Reference sea pressure.
     axis : int, optional
@@ -259,7 +260,7 @@ def isopycnal_depth(S: _In, T: _In, depth: _In, density: _In, *, eos: Equation |
         Depth of each surface.
     """
 
-def isopycnal_tracer(tracer: _In, S: _In, T: _In, density: _In, *, eos: Equation | EquationOfState, p_ref: _In = 0, axis: int = 0) -> Array:
+def isopycnal_tracer(tracer: _In, S: _In, T: _In, density: _In, *, eos: Equation | EquationOfState | boussinesq.Equation, p_ref: _In = 0, axis: int = 0) -> Array:
     """A tracer on each surface of `isopycnal_depth`, interpolated linearly between levels.
 
     Parameters
@@ -272,8 +273,8 @@ def isopycnal_tracer(tracer: _In, S: _In, T: _In, density: _In, *, eos: Equation
         Temperature in the equation's variable.
     density : array, kg m-3
         Potential density.
-    eos : Equation | EquationOfState
-        The equation that the model was run with.
+    eos : Equation | EquationOfState | boussinesq.Equation
+        The equation that the model was run with. One in height takes depth in metres for pressure.
     p_ref : array, dbar
         Reference sea pressure.
     axis : int, optional
@@ -335,7 +336,7 @@ def layer_mean(tracer: _In, dz: _In, top: _In = 0, bottom: _In = ..., *, draft: 
         Mean of the tracer.
     """
 
-def mixed_layer_depth(S: _In, T: _In, depth: _In, *, eos: Equation | EquationOfState, threshold: _In = 0.03, reference_depth: _In = 10, smoothing: _In | None = None, axis: int = 0) -> Array:
+def mixed_layer_depth(S: _In, T: _In, depth: _In, *, eos: Equation | EquationOfState | boussinesq.Equation, threshold: _In = 0.03, reference_depth: _In = 10, smoothing: _In | None = None, axis: int = 0) -> Array:
     """The first depth at which potential density exceeds that at `reference_depth` by `threshold`.
 
     Density is at 0 dbar, and linear between levels (de Boyer Montegut et al. 2004). With no such
@@ -353,8 +354,8 @@ def mixed_layer_depth(S: _In, T: _In, depth: _In, *, eos: Equation | EquationOfS
         Temperature in the equation's variable.
     depth : array, m
         Depth, positive in the ocean.
-    eos : Equation | EquationOfState
-        The equation that the model was run with.
+    eos : Equation | EquationOfState | boussinesq.Equation
+        The equation that the model was run with. One in height takes depth in metres for pressure.
     threshold : array, kg m-3
         The change that marks the base.
     reference_depth : array, m
@@ -370,7 +371,7 @@ def mixed_layer_depth(S: _In, T: _In, depth: _In, *, eos: Equation | EquationOfS
         Mixed-layer depth.
     """
 
-def neutral_slope(S: _In, T: _In, p: _In, dz: _In, S_x: _In, T_x: _In, *, eos: Equation | EquationOfState, max_slope: _In | None = None, depth: _In | None = None, axis: int = 0) -> Array:
+def neutral_slope(S: _In, T: _In, p: _In, dz: _In, S_x: _In, T_x: _In, *, eos: Equation | EquationOfState | boussinesq.Equation, max_slope: _In | None = None, depth: _In | None = None, axis: int = 0) -> Array:
     """Neutral slope at each interface, -(alpha T_x - beta S_x) / (alpha T_z - beta S_z), z up.
 
     S_x and T_x are given in the layers, for either horizontal direction. The denominator is
@@ -391,8 +392,8 @@ def neutral_slope(S: _In, T: _In, p: _In, dz: _In, S_x: _In, T_x: _In, *, eos: E
         Gradient of S along a level surface.
     T_x : array, K m-1
         Gradient of T along a level surface.
-    eos : Equation | EquationOfState
-        The equation that the model was run with.
+    eos : Equation | EquationOfState | boussinesq.Equation
+        The equation that the model was run with. One in height takes depth in metres for pressure.
     max_slope : array, dimensionless
         Greatest slope, if any.
     depth : array, m
@@ -429,7 +430,7 @@ def p_from_depth(depth: _In, *, rule: str, rho0: _In = 1026.0, g: _In = 9.80665)
         Sea pressure.
     """
 
-def potential_density(S: _In, T: _In, p_ref: _In = 0, *, eos: Equation | EquationOfState) -> Array:
+def potential_density(S: _In, T: _In, p_ref: _In = 0, *, eos: Equation | EquationOfState | boussinesq.Equation) -> Array:
     """Potential density, rho(S, T, p_ref): an isentropic move changes neither S nor T.
 
     Parameters
@@ -440,8 +441,8 @@ def potential_density(S: _In, T: _In, p_ref: _In = 0, *, eos: Equation | Equatio
         Temperature in the equation's variable.
     p_ref : array, dbar
         Reference sea pressure.
-    eos : Equation | EquationOfState
-        The equation that the model was run with.
+    eos : Equation | EquationOfState | boussinesq.Equation
+        The equation that the model was run with. One in height takes depth in metres for pressure.
 
     Returns
     -------
@@ -449,7 +450,7 @@ def potential_density(S: _In, T: _In, p_ref: _In = 0, *, eos: Equation | Equatio
         Potential density.
     """
 
-def potential_energy_anomaly(S: _In, T: _In, dz: _In, bottom: _In, *, eos: Equation | EquationOfState, draft: _In = 0, g: _In = 9.80665, axis: int = 0) -> Array:
+def potential_energy_anomaly(S: _In, T: _In, dz: _In, bottom: _In, *, eos: Equation | EquationOfState | boussinesq.Equation, draft: _In = 0, g: _In = 9.80665, axis: int = 0) -> Array:
     """The work to mix the water above `bottom`, g times the integral of (rho - mean rho) z dz.
 
     z is depth, and rho is potential density at 0 dbar, uniform in each layer. The work is negative
@@ -465,8 +466,8 @@ def potential_energy_anomaly(S: _In, T: _In, dz: _In, bottom: _In, *, eos: Equat
         Thickness of each layer.
     bottom : array, m
         Lower depth.
-    eos : Equation | EquationOfState
-        The equation that the model was run with.
+    eos : Equation | EquationOfState | boussinesq.Equation
+        The equation that the model was run with. One in height takes depth in metres for pressure.
     draft : array, m
         Depth of the top of the first layer that has a thickness.
     g : array, m s-2
@@ -480,7 +481,7 @@ def potential_energy_anomaly(S: _In, T: _In, dz: _In, bottom: _In, *, eos: Equat
         Work to mix the column.
     """
 
-def remap_to_density(tracer: _In, S: _In, T: _In, dz: _In, edges: _In, *, eos: Equation | EquationOfState, p_ref: _In = 0, axis: int = 0) -> _DensityClasses:
+def remap_to_density(tracer: _In, S: _In, T: _In, dz: _In, edges: _In, *, eos: Equation | EquationOfState | boussinesq.Equation, p_ref: _In = 0, axis: int = 0) -> _DensityClasses:
     """Share each layer's thickness and tracer content among classes of potential density.
 
     Density runs linearly through a layer, between the means with its two neighbours, whichever
@@ -499,8 +500,8 @@ def remap_to_density(tracer: _In, S: _In, T: _In, dz: _In, edges: _In, *, eos: E
         Thickness of each layer.
     edges : array, kg m-3
         Increasing potential densities that bound the classes.
-    eos : Equation | EquationOfState
-        The equation that the model was run with.
+    eos : Equation | EquationOfState | boussinesq.Equation
+        The equation that the model was run with. One in height takes depth in metres for pressure.
     p_ref : array, dbar
         Reference sea pressure.
     axis : int, optional
@@ -514,7 +515,7 @@ def remap_to_density(tracer: _In, S: _In, T: _In, dz: _In, edges: _In, *, eos: E
         Integral of the tracer over each class.
     """
 
-def rho(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState) -> Array:
+def rho(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState | boussinesq.Equation) -> Array:
     """In-situ density.
 
     Parameters
@@ -525,8 +526,8 @@ def rho(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState) -> Array:
         Temperature in the equation's variable.
     p : array, dbar
         Sea pressure.
-    eos : Equation | EquationOfState
-        The equation that the model was run with.
+    eos : Equation | EquationOfState | boussinesq.Equation
+        The equation that the model was run with. One in height takes depth in metres for pressure.
 
     Returns
     -------
@@ -534,7 +535,7 @@ def rho(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState) -> Array:
         In-situ density.
     """
 
-def rho_first_derivatives(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState) -> _DensityFirstDerivatives:
+def rho_first_derivatives(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState | boussinesq.Equation) -> _DensityFirstDerivatives:
     """First derivatives of rho(S, T, p).
 
     Parameters
@@ -545,8 +546,8 @@ def rho_first_derivatives(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfS
         Temperature in the equation's variable.
     p : array, dbar
         Sea pressure.
-    eos : Equation | EquationOfState
-        The equation that the model was run with.
+    eos : Equation | EquationOfState | boussinesq.Equation
+        The equation that the model was run with. One in height takes depth in metres for pressure.
 
     Returns
     -------
@@ -558,7 +559,7 @@ def rho_first_derivatives(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfS
         Derivative of in-situ density in P.
     """
 
-def rho_second_derivatives(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState) -> _DensitySecondDerivatives:
+def rho_second_derivatives(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState | boussinesq.Equation) -> _DensitySecondDerivatives:
     """Second derivatives of rho(S, T, p). With a term in S^1.5, rho_S_S is NaN at S = 0.
 
     Parameters
@@ -569,8 +570,8 @@ def rho_second_derivatives(S: _In, T: _In, p: _In, *, eos: Equation | EquationOf
         Temperature in the equation's variable.
     p : array, dbar
         Sea pressure.
-    eos : Equation | EquationOfState
-        The equation that the model was run with.
+    eos : Equation | EquationOfState | boussinesq.Equation
+        The equation that the model was run with. One in height takes depth in metres for pressure.
 
     Returns
     -------
@@ -604,7 +605,7 @@ def rossby_radius(c: _In, lat: _In) -> Array:
         Rossby radius of deformation.
     """
 
-def sigma(S: _In, T: _In, p_ref: _In = 0, *, eos: Equation | EquationOfState) -> Array:
+def sigma(S: _In, T: _In, p_ref: _In = 0, *, eos: Equation | EquationOfState | boussinesq.Equation) -> Array:
     """Potential density less 1000 kg/m^3. It keeps more digits in float32 than the density.
 
     Parameters
@@ -615,8 +616,8 @@ def sigma(S: _In, T: _In, p_ref: _In = 0, *, eos: Equation | EquationOfState) ->
         Temperature in the equation's variable.
     p_ref : array, dbar
         Reference sea pressure.
-    eos : Equation | EquationOfState
-        The equation that the model was run with.
+    eos : Equation | EquationOfState | boussinesq.Equation
+        The equation that the model was run with. One in height takes depth in metres for pressure.
 
     Returns
     -------
@@ -624,7 +625,7 @@ def sigma(S: _In, T: _In, p_ref: _In = 0, *, eos: Equation | EquationOfState) ->
         Potential density anomaly.
     """
 
-def sound_speed(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState) -> Array:
+def sound_speed(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState | boussinesq.Equation) -> Array:
     """Speed of sound, v / sqrt(-v_P) at constant S and T.
 
     Parameters
@@ -635,8 +636,8 @@ def sound_speed(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState) -> A
         Temperature in the equation's variable.
     p : array, dbar
         Sea pressure.
-    eos : Equation | EquationOfState
-        The equation that the model was run with.
+    eos : Equation | EquationOfState | boussinesq.Equation
+        The equation that the model was run with. One in height takes depth in metres for pressure.
 
     Returns
     -------
@@ -644,7 +645,7 @@ def sound_speed(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState) -> A
         Speed of sound.
     """
 
-def specvol(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState) -> Array:
+def specvol(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState | boussinesq.Equation) -> Array:
     """Specific volume, v = 1 / rho.
 
     Parameters
@@ -655,8 +656,8 @@ def specvol(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState) -> Array
         Temperature in the equation's variable.
     p : array, dbar
         Sea pressure.
-    eos : Equation | EquationOfState
-        The equation that the model was run with.
+    eos : Equation | EquationOfState | boussinesq.Equation
+        The equation that the model was run with. One in height takes depth in metres for pressure.
 
     Returns
     -------
@@ -664,7 +665,7 @@ def specvol(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState) -> Array
         Specific volume.
     """
 
-def stabilise(S: _In, T: _In, p: _In, dz: _In, *, eos: Equation | EquationOfState, N2_min: _In = 1e-09, g: _In = 9.80665, depth: _In | None = None, axis: int = 0) -> _StableWater:
+def stabilise(S: _In, T: _In, p: _In, dz: _In, *, eos: Equation | EquationOfState | boussinesq.Equation, N2_min: _In = 1e-09, g: _In = 9.80665, depth: _In | None = None, axis: int = 0) -> _StableWater:
     """The nearest water whose `Nsquared` is nowhere below `N2_min`, with the same salt and heat.
 
     Salt and heat cross only those interfaces that end at `N2_min`, so all other water is untouched.
@@ -683,8 +684,8 @@ def stabilise(S: _In, T: _In, p: _In, dz: _In, *, eos: Equation | EquationOfStat
         Sea pressure.
     dz : array, m
         Thickness of each layer.
-    eos : Equation | EquationOfState
-        The equation that the model was run with.
+    eos : Equation | EquationOfState | boussinesq.Equation
+        The equation that the model was run with. One in height takes depth in metres for pressure.
     N2_min : array, s-2
         Least N2 to allow.
     g : array, m s-2
@@ -702,7 +703,7 @@ def stabilise(S: _In, T: _In, p: _In, dz: _In, *, eos: Equation | EquationOfStat
         Temperature in the equation's variable.
     """
 
-def steric_height(S: _In, T: _In, S_ref: _In, T_ref: _In, p: _In, dz: _In, *, eos: Equation | EquationOfState, rho0: _In, axis: int = 0) -> _StericHeight:
+def steric_height(S: _In, T: _In, S_ref: _In, T_ref: _In, p: _In, dz: _In, *, eos: Equation | EquationOfState | boussinesq.Equation, rho0: _In, axis: int = 0) -> _StericHeight:
     """Steric height, -1 / rho0 times the integral of rho(S, T, p) - rho(S_ref, T_ref, p) over dz.
 
     Density is not linear, so the thermosteric and halosteric parts do not quite add up to it.
@@ -721,8 +722,8 @@ def steric_height(S: _In, T: _In, S_ref: _In, T_ref: _In, p: _In, dz: _In, *, eo
         Sea pressure.
     dz : array, m
         Thickness of each layer.
-    eos : Equation | EquationOfState
-        The equation that the model was run with.
+    eos : Equation | EquationOfState | boussinesq.Equation
+        The equation that the model was run with. One in height takes depth in metres for pressure.
     rho0 : array, kg m-3
         The model's constant density.
     axis : int, optional
@@ -738,7 +739,7 @@ def steric_height(S: _In, T: _In, S_ref: _In, T_ref: _In, p: _In, dz: _In, *, eo
         Steric height with T held at T_ref.
     """
 
-def thermobaric(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState) -> Array:
+def thermobaric(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState | boussinesq.Equation) -> Array:
     """Thermobaric coefficient, (v_T_P + r v_S_P) / v with r = alpha / beta.
 
     Parameters
@@ -749,8 +750,8 @@ def thermobaric(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState) -> A
         Temperature in the equation's variable.
     p : array, dbar
         Sea pressure.
-    eos : Equation | EquationOfState
-        The equation that the model was run with.
+    eos : Equation | EquationOfState | boussinesq.Equation
+        The equation that the model was run with. One in height takes depth in metres for pressure.
 
     Returns
     -------

@@ -19,6 +19,8 @@ from teos_jax._accessor.names import FAMILIES
 from teos_jax._accessor.steps import MissingInputError, Step, derived
 from teos_jax._accessor.vertical import Vertical
 from teos_jax._accessor.water import KINDS, Water
+from teos_jax._boundary.boussinesq_equations import is_in_height
+from teos_jax._boundary.built_in import POLY75
 from teos_jax._positions import COORDINATE, LEVEL
 from teos_jax._quantities import QUANTITIES, Quantity
 from teos_jax.gsw._containers.xarray import attributes
@@ -160,12 +162,9 @@ class Chain:
 
         def take() -> Any:
             arrays = {name: step.value for name, step in inputs.items()}
-            given = dict(options)
-            if "eos" in given and key.startswith("models."):
-                given["eos"] = equations.for_layers(given["eos"])
             if definition.along_axis:
-                return _as_they_came(down_columns(function, self.vertical, arrays, given), inputs)
-            return function(**arrays, **given)
+                return _as_they_came(down_columns(function, self.vertical, arrays, options), inputs)
+            return function(**arrays, **options)
 
         needed = [n for n, x in definition.signature.parameters.items() if x.default is x.empty]
         shown = [x.name if n in (*needed, x.name) else f"{n}={x.name}" for n, x in inputs.items()]
@@ -177,9 +176,9 @@ class Chain:
 
     def _options(self, key: str, gives: str | None) -> dict[str, Any]:
         definition = FUNCTIONS[key]._definition
-        given = {"eos": equations.for_layers(None)} if key.startswith("models.") else {}
+        given: dict[str, Any] = {"eos": POLY75} if key.startswith("models.") else {}
         given |= self.assigned
-        if equations.is_in_height(self.eos):
+        if is_in_height(self.eos):
             given.setdefault("rule", "metres")
         if gives and "." not in key and equations.is_a_models(self.eos):
             del given["eos"]  # the conversions on the way to a model's variables are TEOS-10's
@@ -203,7 +202,7 @@ class Chain:
             return self._need(name if as_it_is else self._kind_for(name, takes_eos), wanted)
         if name in ("S_ref", "T_ref") and name in self.assigned:
             return self._reference_state(name[0], definition.quantity(name))
-        if name == "p" and key.startswith("models.") and equations.is_in_height(self.eos):
+        if name == "p" and key.startswith("models.") and is_in_height(self.eos):
             return self._need("p" if "p" in self.assigned else "depth", wanted)
         if name == "depth" and parameter.default is None:
             return self.layers.levels()
@@ -224,7 +223,7 @@ class Chain:
 
     def _kind_for(self, family: str, takes_eos: bool) -> str:
         """What S or T is. An equation says, and else it is the model's own or TEOS-10's."""
-        eos = equations.for_layers(None) if takes_eos and self.eos is None else self.eos
+        eos = POLY75 if takes_eos and self.eos is None else self.eos
         if kinds := equations.variables_of(eos):
             return kinds[family]
         teos10, older = FAMILIES[family][:2]

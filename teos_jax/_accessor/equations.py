@@ -2,12 +2,9 @@
 
 from typing import Any
 
-from jax import Array
-
 from teos_jax import gsw
-from teos_jax._boundary.boussinesq_equations import BOUSSINESQ
+from teos_jax._boundary.boussinesq_equations import is_in_height
 from teos_jax._potentials import boussinesq as forms
-from teos_jax._tables.constants import MODEL_DENSITY
 
 
 def families(eos: Any) -> tuple[str, ...]:
@@ -22,11 +19,6 @@ def is_a_models(eos: Any) -> bool:
     return isinstance(eos, gsw.models.Equation | gsw.boussinesq.Equation)
 
 
-def is_in_height(eos: Any) -> bool:
-    """Whether it is one of `teos_jax.boussinesq`."""
-    return isinstance(eos, gsw.boussinesq.Equation)
-
-
 def variables_of(eos: Any) -> dict[str, str]:
     """The kinds of S and T. There are none if it takes whichever the model was run in."""
     if not is_in_height(eos):
@@ -35,15 +27,3 @@ def variables_of(eos: Any) -> dict[str, str]:
         return {"S": "SP", "T": "pt"}
     is_teos10 = eos is gsw.boussinesq.POLY_TEOS10 or eos.anomaly is forms.simple_form
     return {"S": "SA", "T": "CT"} if is_teos10 else {}
-
-
-def for_layers(eos: Any) -> Any:
-    """As the functions of `models` take it. One in height takes depth as its pressure."""
-    if is_in_height(eos):
-        return gsw.models.Equation(_density_at_depth, eos)
-    return gsw.POLY75 if eos is None else eos
-
-
-def _density_at_depth(S: Array, T: Array, depth: Array, eos: Any) -> Array:
-    potential = BOUSSINESQ.potential(eos)
-    return MODEL_DENSITY + (potential.excess(S, T, -depth) + potential.profile(-depth))

@@ -61,6 +61,11 @@ class _Default(Published, Equation):
         return POLY55.excess(*alike(SA, CT, z))
 
 
+def is_in_height(eos: Any) -> bool:
+    """Whether it is an equation of `teos_jax.boussinesq`."""
+    return isinstance(eos, Equation)
+
+
 def _potential_of(eos: Any) -> Boussinesq:
     if not isinstance(eos, Equation):
         raise TypeError(f"eos must be an equation of teos_jax.boussinesq such as SEOS, got {eos!r}")

@@ -5,6 +5,7 @@ from typing import Any
 
 from jax import Array
 
+from teos_jax._boundary.boussinesq_equations import BOUSSINESQ, is_in_height
 from teos_jax._boundary.equation_of_state import (
     EquationOfState,
     Family,
@@ -15,6 +16,7 @@ from teos_jax._boundary.equation_of_state import (
     potential_of,
     register,
 )
+from teos_jax._potentials.boussinesq import AtDepth
 from teos_jax._potentials.contract import Volume
 from teos_jax._potentials.ocean_models import linear_density
 from teos_jax._potentials.supplied import SuppliedDensity
@@ -90,15 +92,21 @@ def linear(
 def _volume_of(eos: Any) -> Volume:
     if isinstance(eos, EquationOfState):
         return potential_of(eos)
+    if is_in_height(eos):
+        return AtDepth(BOUSSINESQ.potential(eos))
     if not isinstance(eos, Equation):
         raise TypeError(
-            "eos must be an equation of teos_jax.models such as WRIGHT_FULL, or an "
+            "eos must be an equation of teos_jax.models such as WRIGHT_FULL, one of "
+            "teos_jax.boussinesq such as POLY_EOS80, or an "
             f"EquationOfState such as teos_jax.POLY75, got {eos!r}"
         )
     return eos._potential if isinstance(eos, Published) else SuppliedDensity(eos._bound("density"))
 
 
 MODELS = Family(
-    _volume_of, None, "Equation | EquationOfState", "The equation that the model was run with."
+    _volume_of,
+    None,
+    "Equation | EquationOfState | boussinesq.Equation",
+    "The equation that the model was run with. One in height takes depth in metres for pressure.",
 )
 register(Equation)

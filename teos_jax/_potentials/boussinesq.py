@@ -16,6 +16,7 @@ from teos_jax._numerics.horner import Variable, nested
 from teos_jax._numerics.limit import with_limits
 from teos_jax._numerics.parameters import Bound
 from teos_jax._numerics.polynomial import table
+from teos_jax._potentials.contract import Density
 from teos_jax._tables.boussinesq_55 import ANOMALY, PROFILE
 from teos_jax._tables.constants import MODEL_DENSITY, SALINITY_UNIT
 
@@ -59,6 +60,21 @@ class SuppliedBoussinesq(Boussinesq):
 
     def profile(self, z: Array) -> Array:
         return with_limits(self.depth_part, z)
+
+
+@jax.tree_util.register_dataclass
+@dataclass(frozen=True)
+class AtDepth(Density):
+    """As a density of S, T and p, in which p stands for the depth in metres."""
+
+    model: Boussinesq
+
+    smooth = False
+    sigma_round_off = 2.5e-4
+
+    def sigma(self, S: Array, T: Array, p: Array | float) -> Array:
+        z = jnp.zeros_like(S) - p
+        return (MODEL_DENSITY - 1000) + (self.model.excess(S, T, z) + self.model.profile(z))
 
 
 def standard_profile(z: Array, params: Any = None) -> Array:

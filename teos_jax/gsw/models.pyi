@@ -4,6 +4,7 @@ from typing import Any
 
 from jax import Array
 from jax.typing import ArrayLike
+from teos_jax import boussinesq
 from teos_jax._boundary.equation_of_state import EquationOfState as EquationOfState
 from teos_jax._boundary.model_equations import Equation as Equation
 from teos_jax._boundary.model_equations import linear as linear
@@ -25,7 +26,7 @@ __all__ = ['Equation', 'JACKETT06', 'JMD95', 'JMD95_DEPTH', 'MDJWF03', 'Nsquared
     'remap_to_density', 'rho', 'rho_first_derivatives', 'rho_second_derivatives', 'rossby_radius',
     'sigma', 'sound_speed', 'specvol', 'stabilise', 'steric_height', 'thermobaric', 'wave_speed']
 
-def Nsquared(S: Any, T: Any, p: Any, dz: Any, *, eos: Equation | EquationOfState, g: Any = 9.80665, depth: Any | None = None, axis: int = 0, dim: Any | None = None) -> Any:
+def Nsquared(S: Any, T: Any, p: Any, dz: Any, *, eos: Equation | EquationOfState | boussinesq.Equation, g: Any = 9.80665, depth: Any | None = None, axis: int = 0, dim: Any | None = None) -> Any:
     """Buoyancy frequency squared at each interface, g (beta dS - alpha dT) / dz going down.
 
     The differences are between the middles of the two layers, or between their levels if `depth`
@@ -42,8 +43,8 @@ def Nsquared(S: Any, T: Any, p: Any, dz: Any, *, eos: Equation | EquationOfState
         Sea pressure.
     dz : array, m
         Thickness of each layer.
-    eos : Equation | EquationOfState
-        The equation that the model was run with.
+    eos : Equation | EquationOfState | boussinesq.Equation
+        The equation that the model was run with. One in height takes depth in metres for pressure.
     g : array, m s-2
         The model's gravitational acceleration.
     depth : array, m
@@ -59,7 +60,7 @@ def Nsquared(S: Any, T: Any, p: Any, dz: Any, *, eos: Equation | EquationOfState
         Buoyancy frequency squared.
     """
 
-def alpha(S: Any, T: Any, p: Any, *, eos: Equation | EquationOfState, out: Any | None = None, where: Any = True) -> Any:
+def alpha(S: Any, T: Any, p: Any, *, eos: Equation | EquationOfState | boussinesq.Equation, out: Any | None = None, where: Any = True) -> Any:
     """Thermal expansion coefficient, v_T / v at constant S and p.
 
     Parameters
@@ -70,8 +71,8 @@ def alpha(S: Any, T: Any, p: Any, *, eos: Equation | EquationOfState, out: Any |
         Temperature in the equation's variable.
     p : array, dbar
         Sea pressure.
-    eos : Equation | EquationOfState
-        The equation that the model was run with.
+    eos : Equation | EquationOfState | boussinesq.Equation
+        The equation that the model was run with. One in height takes depth in metres for pressure.
     out : ndarray or tuple of ndarray, optional
         Where to write the results, as for a ufunc.
     where : array of bool, optional
@@ -83,7 +84,7 @@ def alpha(S: Any, T: Any, p: Any, *, eos: Equation | EquationOfState, out: Any |
         Thermal expansion coefficient with respect to T.
     """
 
-def beta(S: Any, T: Any, p: Any, *, eos: Equation | EquationOfState, out: Any | None = None, where: Any = True) -> Any:
+def beta(S: Any, T: Any, p: Any, *, eos: Equation | EquationOfState | boussinesq.Equation, out: Any | None = None, where: Any = True) -> Any:
     """Saline contraction coefficient, -v_S / v at constant T and p.
 
     Parameters
@@ -94,8 +95,8 @@ def beta(S: Any, T: Any, p: Any, *, eos: Equation | EquationOfState, out: Any | 
         Temperature in the equation's variable.
     p : array, dbar
         Sea pressure.
-    eos : Equation | EquationOfState
-        The equation that the model was run with.
+    eos : Equation | EquationOfState | boussinesq.Equation
+        The equation that the model was run with. One in height takes depth in metres for pressure.
     out : ndarray or tuple of ndarray, optional
         Where to write the results, as for a ufunc.
     where : array of bool, optional
@@ -107,7 +108,7 @@ def beta(S: Any, T: Any, p: Any, *, eos: Equation | EquationOfState, out: Any | 
         Saline contraction coefficient, per unit of S.
     """
 
-def cabbeling(S: Any, T: Any, p: Any, *, eos: Equation | EquationOfState, out: Any | None = None, where: Any = True) -> Any:
+def cabbeling(S: Any, T: Any, p: Any, *, eos: Equation | EquationOfState | boussinesq.Equation, out: Any | None = None, where: Any = True) -> Any:
     """Cabbeling coefficient, (v_T_T + 2 r v_S_T + r^2 v_S_S) / v with r = alpha / beta.
 
     Parameters
@@ -118,8 +119,8 @@ def cabbeling(S: Any, T: Any, p: Any, *, eos: Equation | EquationOfState, out: A
         Temperature in the equation's variable.
     p : array, dbar
         Sea pressure.
-    eos : Equation | EquationOfState
-        The equation that the model was run with.
+    eos : Equation | EquationOfState | boussinesq.Equation
+        The equation that the model was run with. One in height takes depth in metres for pressure.
     out : ndarray or tuple of ndarray, optional
         Where to write the results, as for a ufunc.
     where : array of bool, optional
@@ -131,7 +132,7 @@ def cabbeling(S: Any, T: Any, p: Any, *, eos: Equation | EquationOfState, out: A
         Cabbeling coefficient.
     """
 
-def dynamic_enthalpy(S: Any, T: Any, p: Any, *, eos: Equation | EquationOfState, out: Any | None = None, where: Any = True) -> Any:
+def dynamic_enthalpy(S: Any, T: Any, p: Any, *, eos: Equation | EquationOfState | boussinesq.Equation, out: Any | None = None, where: Any = True) -> Any:
     """Dynamic enthalpy, the integral of v dP from the surface at constant S and T.
 
     Parameters
@@ -142,8 +143,8 @@ def dynamic_enthalpy(S: Any, T: Any, p: Any, *, eos: Equation | EquationOfState,
         Temperature in the equation's variable.
     p : array, dbar
         Sea pressure.
-    eos : Equation | EquationOfState
-        The equation that the model was run with.
+    eos : Equation | EquationOfState | boussinesq.Equation
+        The equation that the model was run with. One in height takes depth in metres for pressure.
     out : ndarray or tuple of ndarray, optional
         Where to write the results, as for a ufunc.
     where : array of bool, optional
@@ -155,7 +156,7 @@ def dynamic_enthalpy(S: Any, T: Any, p: Any, *, eos: Equation | EquationOfState,
         Dynamic enthalpy.
     """
 
-def energy_mixed_layer_depth(S: Any, T: Any, dz: Any, *, eos: Equation | EquationOfState, energy: Any = 25, draft: Any = 0, g: Any = 9.80665, axis: int = 0, dim: Any | None = None) -> Any:
+def energy_mixed_layer_depth(S: Any, T: Any, dz: Any, *, eos: Equation | EquationOfState | boussinesq.Equation, energy: Any = 25, draft: Any = 0, g: Any = 9.80665, axis: int = 0, dim: Any | None = None) -> Any:
     """The depth at which `potential_energy_anomaly` first reaches `energy`, or else the floor.
 
     Every layer above it has a gradient. With constant N2 it is (12 energy / (rho N2))^(1/3).
@@ -168,8 +169,8 @@ def energy_mixed_layer_depth(S: Any, T: Any, dz: Any, *, eos: Equation | Equatio
         Temperature in the equation's variable.
     dz : array, m
         Thickness of each layer.
-    eos : Equation | EquationOfState
-        The equation that the model was run with.
+    eos : Equation | EquationOfState | boussinesq.Equation
+        The equation that the model was run with. One in height takes depth in metres for pressure.
     energy : array, J m-2
         Work to mix the column.
     draft : array, m
@@ -220,7 +221,7 @@ def heat_content(T: Any, dz: Any, top: Any = 0, bottom: Any = ..., *, draft: Any
         Heat content relative to 0 degC.
     """
 
-def hydrostatic_pressure(S: Any, T: Any, dz: Any, *, eos: Equation | EquationOfState, p_surface: Any = 0, g: Any = 9.80665, axis: int = 0, dim: Any | None = None) -> Any:
+def hydrostatic_pressure(S: Any, T: Any, dz: Any, *, eos: Equation | EquationOfState | boussinesq.Equation, p_surface: Any = 0, g: Any = 9.80665, axis: int = 0, dim: Any | None = None) -> Any:
     """Sea pressure at the middle of each layer, from the weight of the water above it.
 
     Across a layer P rises by rho g dz, with rho at the very pressure that is sought.
@@ -233,8 +234,8 @@ def hydrostatic_pressure(S: Any, T: Any, dz: Any, *, eos: Equation | EquationOfS
         Temperature in the equation's variable.
     dz : array, m
         Thickness of each layer.
-    eos : Equation | EquationOfState
-        The equation that the model was run with.
+    eos : Equation | EquationOfState | boussinesq.Equation
+        The equation that the model was run with. One in height takes depth in metres for pressure.
     p_surface : array, dbar
         Sea pressure on top of the water, as under ice.
     g : array, m s-2
@@ -250,7 +251,7 @@ def hydrostatic_pressure(S: Any, T: Any, dz: Any, *, eos: Equation | EquationOfS
         Sea pressure.
     """
 
-def isopycnal_depth(S: Any, T: Any, depth: Any, density: Any, *, eos: Equation | EquationOfState, p_ref: Any = 0, axis: int = 0, dim: Any | None = None) -> Any:
+def isopycnal_depth(S: Any, T: Any, depth: Any, density: Any, *, eos: Equation | EquationOfState | boussinesq.Equation, p_ref: Any = 0, axis: int = 0, dim: Any | None = None) -> Any:
     """The shallowest depth at which potential density rises through each given value.
 
     Density is linear between levels. It is NaN for a surface that outcrops or meets the floor.
@@ -265,8 +266,8 @@ def isopycnal_depth(S: Any, T: Any, depth: Any, density: Any, *, eos: Equation |
         Depth, positive in the ocean.
     density : array, kg m-3
         Potential density.
-    eos : Equation | EquationOfState
-        The equation that the model was run with.
+    eos : Equation | EquationOfState | boussinesq.Equation
+        The equation that the model was run with. One in height takes depth in metres for pressure.
     p_ref : array, dbar
         Reference sea pressure.
     axis : int, optional
@@ -280,7 +281,7 @@ def isopycnal_depth(S: Any, T: Any, depth: Any, density: Any, *, eos: Equation |
         Depth of each surface.
     """
 
-def isopycnal_tracer(tracer: Any, S: Any, T: Any, density: Any, *, eos: Equation | EquationOfState, p_ref: Any = 0, axis: int = 0, dim: Any | None = None) -> Any:
+def isopycnal_tracer(tracer: Any, S: Any, T: Any, density: Any, *, eos: Equation | EquationOfState | boussinesq.Equation, p_ref: Any = 0, axis: int = 0, dim: Any | None = None) -> Any:
     """A tracer on each surface of `isopycnal_depth`, interpolated linearly between levels.
 
     Parameters
@@ -293,8 +294,8 @@ def isopycnal_tracer(tracer: Any, S: Any, T: Any, density: Any, *, eos: Equation
         Temperature in the equation's variable.
     density : array, kg m-3
         Potential density.
-    eos : Equation | EquationOfState
-        The equation that the model was run with.
+    eos : Equation | EquationOfState | boussinesq.Equation
+        The equation that the model was run with. One in height takes depth in metres for pressure.
     p_ref : array, dbar
         Reference sea pressure.
     axis : int, optional
@@ -362,7 +363,7 @@ def layer_mean(tracer: Any, dz: Any, top: Any = 0, bottom: Any = ..., *, draft: 
         Mean of the tracer.
     """
 
-def mixed_layer_depth(S: Any, T: Any, depth: Any, *, eos: Equation | EquationOfState, threshold: Any = 0.03, reference_depth: Any = 10, smoothing: Any | None = None, axis: int = 0, dim: Any | None = None) -> Any:
+def mixed_layer_depth(S: Any, T: Any, depth: Any, *, eos: Equation | EquationOfState | boussinesq.Equation, threshold: Any = 0.03, reference_depth: Any = 10, smoothing: Any | None = None, axis: int = 0, dim: Any | None = None) -> Any:
     """The first depth at which potential density exceeds that at `reference_depth` by `threshold`.
 
     Density is at 0 dbar, and linear between levels (de Boyer Montegut et al. 2004). With no such
@@ -380,8 +381,8 @@ def mixed_layer_depth(S: Any, T: Any, depth: Any, *, eos: Equation | EquationOfS
         Temperature in the equation's variable.
     depth : array, m
         Depth, positive in the ocean.
-    eos : Equation | EquationOfState
-        The equation that the model was run with.
+    eos : Equation | EquationOfState | boussinesq.Equation
+        The equation that the model was run with. One in height takes depth in metres for pressure.
     threshold : array, kg m-3
         The change that marks the base.
     reference_depth : array, m
@@ -399,7 +400,7 @@ def mixed_layer_depth(S: Any, T: Any, depth: Any, *, eos: Equation | EquationOfS
         Mixed-layer depth.
     """
 
-def neutral_slope(S: Any, T: Any, p: Any, dz: Any, S_x: Any, T_x: Any, *, eos: Equation | EquationOfState, max_slope: Any | None = None, depth: Any | None = None, axis: int = 0, dim: Any | None = None) -> Any:
+def neutral_slope(S: Any, T: Any, p: Any, dz: Any, S_x: Any, T_x: Any, *, eos: Equation | EquationOfState | boussinesq.Equation, max_slope: Any | None = None, depth: Any | None = None, axis: int = 0, dim: Any | None = None) -> Any:
     """Neutral slope at each interface, -(alpha T_x - beta S_x) / (alpha T_z - beta S_z), z up.
 
     S_x and T_x are given in the layers, for either horizontal direction. The denominator is
@@ -420,8 +421,8 @@ def neutral_slope(S: Any, T: Any, p: Any, dz: Any, S_x: Any, T_x: Any, *, eos: E
         Gradient of S along a level surface.
     T_x : array, K m-1
         Gradient of T along a level surface.
-    eos : Equation | EquationOfState
-        The equation that the model was run with.
+    eos : Equation | EquationOfState | boussinesq.Equation
+        The equation that the model was run with. One in height takes depth in metres for pressure.
     max_slope : array, dimensionless
         Greatest slope, if any.
     depth : array, m
@@ -464,7 +465,7 @@ def p_from_depth(depth: Any, *, rule: str, rho0: Any = 1026.0, g: Any = 9.80665,
         Sea pressure.
     """
 
-def potential_density(S: Any, T: Any, p_ref: Any = 0, *, eos: Equation | EquationOfState, out: Any | None = None, where: Any = True) -> Any:
+def potential_density(S: Any, T: Any, p_ref: Any = 0, *, eos: Equation | EquationOfState | boussinesq.Equation, out: Any | None = None, where: Any = True) -> Any:
     """Potential density, rho(S, T, p_ref): an isentropic move changes neither S nor T.
 
     Parameters
@@ -475,8 +476,8 @@ def potential_density(S: Any, T: Any, p_ref: Any = 0, *, eos: Equation | Equatio
         Temperature in the equation's variable.
     p_ref : array, dbar
         Reference sea pressure.
-    eos : Equation | EquationOfState
-        The equation that the model was run with.
+    eos : Equation | EquationOfState | boussinesq.Equation
+        The equation that the model was run with. One in height takes depth in metres for pressure.
     out : ndarray or tuple of ndarray, optional
         Where to write the results, as for a ufunc.
     where : array of bool, optional
@@ -488,7 +489,7 @@ def potential_density(S: Any, T: Any, p_ref: Any = 0, *, eos: Equation | Equatio
         Potential density.
     """
 
-def potential_energy_anomaly(S: Any, T: Any, dz: Any, bottom: Any, *, eos: Equation | EquationOfState, draft: Any = 0, g: Any = 9.80665, axis: int = 0, dim: Any | None = None) -> Any:
+def potential_energy_anomaly(S: Any, T: Any, dz: Any, bottom: Any, *, eos: Equation | EquationOfState | boussinesq.Equation, draft: Any = 0, g: Any = 9.80665, axis: int = 0, dim: Any | None = None) -> Any:
     """The work to mix the water above `bottom`, g times the integral of (rho - mean rho) z dz.
 
     z is depth, and rho is potential density at 0 dbar, uniform in each layer. The work is negative
@@ -504,8 +505,8 @@ def potential_energy_anomaly(S: Any, T: Any, dz: Any, bottom: Any, *, eos: Equat
         Thickness of each layer.
     bottom : array, m
         Lower depth.
-    eos : Equation | EquationOfState
-        The equation that the model was run with.
+    eos : Equation | EquationOfState | boussinesq.Equation
+        The equation that the model was run with. One in height takes depth in metres for pressure.
     draft : array, m
         Depth of the top of the first layer that has a thickness.
     g : array, m s-2
@@ -521,7 +522,7 @@ def potential_energy_anomaly(S: Any, T: Any, dz: Any, bottom: Any, *, eos: Equat
         Work to mix the column.
     """
 
-def remap_to_density(tracer: Any, S: Any, T: Any, dz: Any, edges: Any, *, eos: Equation | EquationOfState, p_ref: Any = 0, axis: int = 0, dim: Any | None = None) -> Any:
+def remap_to_density(tracer: Any, S: Any, T: Any, dz: Any, edges: Any, *, eos: Equation | EquationOfState | boussinesq.Equation, p_ref: Any = 0, axis: int = 0, dim: Any | None = None) -> Any:
     """Share each layer's thickness and tracer content among classes of potential density.
 
     Density runs linearly through a layer, between the means with its two neighbours, whichever
@@ -540,8 +541,8 @@ def remap_to_density(tracer: Any, S: Any, T: Any, dz: Any, edges: Any, *, eos: E
         Thickness of each layer.
     edges : array, kg m-3
         Increasing potential densities that bound the classes.
-    eos : Equation | EquationOfState
-        The equation that the model was run with.
+    eos : Equation | EquationOfState | boussinesq.Equation
+        The equation that the model was run with. One in height takes depth in metres for pressure.
     p_ref : array, dbar
         Reference sea pressure.
     axis : int, optional
@@ -557,7 +558,7 @@ def remap_to_density(tracer: Any, S: Any, T: Any, dz: Any, edges: Any, *, eos: E
         Integral of the tracer over each class.
     """
 
-def rho(S: Any, T: Any, p: Any, *, eos: Equation | EquationOfState, out: Any | None = None, where: Any = True) -> Any:
+def rho(S: Any, T: Any, p: Any, *, eos: Equation | EquationOfState | boussinesq.Equation, out: Any | None = None, where: Any = True) -> Any:
     """In-situ density.
 
     Parameters
@@ -568,8 +569,8 @@ def rho(S: Any, T: Any, p: Any, *, eos: Equation | EquationOfState, out: Any | N
         Temperature in the equation's variable.
     p : array, dbar
         Sea pressure.
-    eos : Equation | EquationOfState
-        The equation that the model was run with.
+    eos : Equation | EquationOfState | boussinesq.Equation
+        The equation that the model was run with. One in height takes depth in metres for pressure.
     out : ndarray or tuple of ndarray, optional
         Where to write the results, as for a ufunc.
     where : array of bool, optional
@@ -581,7 +582,7 @@ def rho(S: Any, T: Any, p: Any, *, eos: Equation | EquationOfState, out: Any | N
         In-situ density.
     """
 
-def rho_first_derivatives(S: Any, T: Any, p: Any, *, eos: Equation | EquationOfState, out: Any | None = None, where: Any = True) -> Any:
+def rho_first_derivatives(S: Any, T: Any, p: Any, *, eos: Equation | EquationOfState | boussinesq.Equation, out: Any | None = None, where: Any = True) -> Any:
     """First derivatives of rho(S, T, p).
 
     Parameters
@@ -592,8 +593,8 @@ def rho_first_derivatives(S: Any, T: Any, p: Any, *, eos: Equation | EquationOfS
         Temperature in the equation's variable.
     p : array, dbar
         Sea pressure.
-    eos : Equation | EquationOfState
-        The equation that the model was run with.
+    eos : Equation | EquationOfState | boussinesq.Equation
+        The equation that the model was run with. One in height takes depth in metres for pressure.
     out : ndarray or tuple of ndarray, optional
         Where to write the results, as for a ufunc.
     where : array of bool, optional
@@ -609,7 +610,7 @@ def rho_first_derivatives(S: Any, T: Any, p: Any, *, eos: Equation | EquationOfS
         Derivative of in-situ density in P.
     """
 
-def rho_second_derivatives(S: Any, T: Any, p: Any, *, eos: Equation | EquationOfState, out: Any | None = None, where: Any = True) -> Any:
+def rho_second_derivatives(S: Any, T: Any, p: Any, *, eos: Equation | EquationOfState | boussinesq.Equation, out: Any | None = None, where: Any = True) -> Any:
     """Second derivatives of rho(S, T, p). With a term in S^1.5, rho_S_S is NaN at S = 0.
 
     Parameters
@@ -620,8 +621,8 @@ def rho_second_derivatives(S: Any, T: Any, p: Any, *, eos: Equation | EquationOf
         Temperature in the equation's variable.
     p : array, dbar
         Sea pressure.
-    eos : Equation | EquationOfState
-        The equation that the model was run with.
+    eos : Equation | EquationOfState | boussinesq.Equation
+        The equation that the model was run with. One in height takes depth in metres for pressure.
     out : ndarray or tuple of ndarray, optional
         Where to write the results, as for a ufunc.
     where : array of bool, optional
@@ -663,7 +664,7 @@ def rossby_radius(c: Any, lat: Any, *, out: Any | None = None, where: Any = True
         Rossby radius of deformation.
     """
 
-def sigma(S: Any, T: Any, p_ref: Any = 0, *, eos: Equation | EquationOfState, out: Any | None = None, where: Any = True) -> Any:
+def sigma(S: Any, T: Any, p_ref: Any = 0, *, eos: Equation | EquationOfState | boussinesq.Equation, out: Any | None = None, where: Any = True) -> Any:
     """Potential density less 1000 kg/m^3. It keeps more digits in float32 than the density.
 
     Parameters
@@ -674,8 +675,8 @@ def sigma(S: Any, T: Any, p_ref: Any = 0, *, eos: Equation | EquationOfState, ou
         Temperature in the equation's variable.
     p_ref : array, dbar
         Reference sea pressure.
-    eos : Equation | EquationOfState
-        The equation that the model was run with.
+    eos : Equation | EquationOfState | boussinesq.Equation
+        The equation that the model was run with. One in height takes depth in metres for pressure.
     out : ndarray or tuple of ndarray, optional
         Where to write the results, as for a ufunc.
     where : array of bool, optional
@@ -687,7 +688,7 @@ def sigma(S: Any, T: Any, p_ref: Any = 0, *, eos: Equation | EquationOfState, ou
         Potential density anomaly.
     """
 
-def sound_speed(S: Any, T: Any, p: Any, *, eos: Equation | EquationOfState, out: Any | None = None, where: Any = True) -> Any:
+def sound_speed(S: Any, T: Any, p: Any, *, eos: Equation | EquationOfState | boussinesq.Equation, out: Any | None = None, where: Any = True) -> Any:
     """Speed of sound, v / sqrt(-v_P) at constant S and T.
 
     Parameters
@@ -698,8 +699,8 @@ def sound_speed(S: Any, T: Any, p: Any, *, eos: Equation | EquationOfState, out:
         Temperature in the equation's variable.
     p : array, dbar
         Sea pressure.
-    eos : Equation | EquationOfState
-        The equation that the model was run with.
+    eos : Equation | EquationOfState | boussinesq.Equation
+        The equation that the model was run with. One in height takes depth in metres for pressure.
     out : ndarray or tuple of ndarray, optional
         Where to write the results, as for a ufunc.
     where : array of bool, optional
@@ -711,7 +712,7 @@ def sound_speed(S: Any, T: Any, p: Any, *, eos: Equation | EquationOfState, out:
         Speed of sound.
     """
 
-def specvol(S: Any, T: Any, p: Any, *, eos: Equation | EquationOfState, out: Any | None = None, where: Any = True) -> Any:
+def specvol(S: Any, T: Any, p: Any, *, eos: Equation | EquationOfState | boussinesq.Equation, out: Any | None = None, where: Any = True) -> Any:
     """Specific volume, v = 1 / rho.
 
     Parameters
@@ -722,8 +723,8 @@ def specvol(S: Any, T: Any, p: Any, *, eos: Equation | EquationOfState, out: Any
         Temperature in the equation's variable.
     p : array, dbar
         Sea pressure.
-    eos : Equation | EquationOfState
-        The equation that the model was run with.
+    eos : Equation | EquationOfState | boussinesq.Equation
+        The equation that the model was run with. One in height takes depth in metres for pressure.
     out : ndarray or tuple of ndarray, optional
         Where to write the results, as for a ufunc.
     where : array of bool, optional
@@ -735,7 +736,7 @@ def specvol(S: Any, T: Any, p: Any, *, eos: Equation | EquationOfState, out: Any
         Specific volume.
     """
 
-def stabilise(S: Any, T: Any, p: Any, dz: Any, *, eos: Equation | EquationOfState, N2_min: Any = 1e-09, g: Any = 9.80665, depth: Any | None = None, axis: int = 0, dim: Any | None = None) -> Any:
+def stabilise(S: Any, T: Any, p: Any, dz: Any, *, eos: Equation | EquationOfState | boussinesq.Equation, N2_min: Any = 1e-09, g: Any = 9.80665, depth: Any | None = None, axis: int = 0, dim: Any | None = None) -> Any:
     """The nearest water whose `Nsquared` is nowhere below `N2_min`, with the same salt and heat.
 
     Salt and heat cross only those interfaces that end at `N2_min`, so all other water is untouched.
@@ -754,8 +755,8 @@ def stabilise(S: Any, T: Any, p: Any, dz: Any, *, eos: Equation | EquationOfStat
         Sea pressure.
     dz : array, m
         Thickness of each layer.
-    eos : Equation | EquationOfState
-        The equation that the model was run with.
+    eos : Equation | EquationOfState | boussinesq.Equation
+        The equation that the model was run with. One in height takes depth in metres for pressure.
     N2_min : array, s-2
         Least N2 to allow.
     g : array, m s-2
@@ -775,7 +776,7 @@ def stabilise(S: Any, T: Any, p: Any, dz: Any, *, eos: Equation | EquationOfStat
         Temperature in the equation's variable.
     """
 
-def steric_height(S: Any, T: Any, S_ref: Any, T_ref: Any, p: Any, dz: Any, *, eos: Equation | EquationOfState, rho0: Any, axis: int = 0, dim: Any | None = None) -> Any:
+def steric_height(S: Any, T: Any, S_ref: Any, T_ref: Any, p: Any, dz: Any, *, eos: Equation | EquationOfState | boussinesq.Equation, rho0: Any, axis: int = 0, dim: Any | None = None) -> Any:
     """Steric height, -1 / rho0 times the integral of rho(S, T, p) - rho(S_ref, T_ref, p) over dz.
 
     Density is not linear, so the thermosteric and halosteric parts do not quite add up to it.
@@ -794,8 +795,8 @@ def steric_height(S: Any, T: Any, S_ref: Any, T_ref: Any, p: Any, dz: Any, *, eo
         Sea pressure.
     dz : array, m
         Thickness of each layer.
-    eos : Equation | EquationOfState
-        The equation that the model was run with.
+    eos : Equation | EquationOfState | boussinesq.Equation
+        The equation that the model was run with. One in height takes depth in metres for pressure.
     rho0 : array, kg m-3
         The model's constant density.
     axis : int, optional
@@ -813,7 +814,7 @@ def steric_height(S: Any, T: Any, S_ref: Any, T_ref: Any, p: Any, dz: Any, *, eo
         Steric height with T held at T_ref.
     """
 
-def thermobaric(S: Any, T: Any, p: Any, *, eos: Equation | EquationOfState, out: Any | None = None, where: Any = True) -> Any:
+def thermobaric(S: Any, T: Any, p: Any, *, eos: Equation | EquationOfState | boussinesq.Equation, out: Any | None = None, where: Any = True) -> Any:
     """Thermobaric coefficient, (v_T_P + r v_S_P) / v with r = alpha / beta.
 
     Parameters
@@ -824,8 +825,8 @@ def thermobaric(S: Any, T: Any, p: Any, *, eos: Equation | EquationOfState, out:
         Temperature in the equation's variable.
     p : array, dbar
         Sea pressure.
-    eos : Equation | EquationOfState
-        The equation that the model was run with.
+    eos : Equation | EquationOfState | boussinesq.Equation
+        The equation that the model was run with. One in height takes depth in metres for pressure.
     out : ndarray or tuple of ndarray, optional
         Where to write the results, as for a ufunc.
     where : array of bool, optional

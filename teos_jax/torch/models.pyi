@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 from torch import Tensor
 
 from teos_jax import EquationOfState as EquationOfState
+from teos_jax import boussinesq
 from teos_jax.models import Equation as Equation
 from teos_jax.models import JACKETT06 as JACKETT06
 from teos_jax.models import JMD95 as JMD95
@@ -49,27 +50,27 @@ class _StericHeight(NamedTuple):
     thermosteric: Tensor
     halosteric: Tensor
 
-def Nsquared(S: _In, T: _In, p: _In, dz: _In, *, eos: Equation | EquationOfState, g: _In = 9.80665, depth: _In | None = None, axis: int = 0) -> Tensor:
+def Nsquared(S: _In, T: _In, p: _In, dz: _In, *, eos: Equation | EquationOfState | boussinesq.Equation, g: _In = 9.80665, depth: _In | None = None, axis: int = 0) -> Tensor:
     """Buoyancy frequency squared at each interface, g (beta dS - alpha dT) / dz going down.
     """
 
-def alpha(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState) -> Tensor:
+def alpha(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState | boussinesq.Equation) -> Tensor:
     """Thermal expansion coefficient, v_T / v at constant S and p.
     """
 
-def beta(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState) -> Tensor:
+def beta(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState | boussinesq.Equation) -> Tensor:
     """Saline contraction coefficient, -v_S / v at constant T and p.
     """
 
-def cabbeling(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState) -> Tensor:
+def cabbeling(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState | boussinesq.Equation) -> Tensor:
     """Cabbeling coefficient, (v_T_T + 2 r v_S_T + r^2 v_S_S) / v with r = alpha / beta.
     """
 
-def dynamic_enthalpy(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState) -> Tensor:
+def dynamic_enthalpy(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState | boussinesq.Equation) -> Tensor:
     """Dynamic enthalpy, the integral of v dP from the surface at constant S and T.
     """
 
-def energy_mixed_layer_depth(S: _In, T: _In, dz: _In, *, eos: Equation | EquationOfState, energy: _In = 25, draft: _In = 0, g: _In = 9.80665, axis: int = 0) -> Tensor:
+def energy_mixed_layer_depth(S: _In, T: _In, dz: _In, *, eos: Equation | EquationOfState | boussinesq.Equation, energy: _In = 25, draft: _In = 0, g: _In = 9.80665, axis: int = 0) -> Tensor:
     """The depth at which `potential_energy_anomaly` first reaches `energy`, or else the floor.
     """
 
@@ -77,15 +78,15 @@ def heat_content(T: _In, dz: _In, top: _In = 0, bottom: _In = ..., *, draft: _In
     """Heat content, rho0 cp times the integral of T over the water between two depths.
     """
 
-def hydrostatic_pressure(S: _In, T: _In, dz: _In, *, eos: Equation | EquationOfState, p_surface: _In = 0, g: _In = 9.80665, axis: int = 0) -> Tensor:
+def hydrostatic_pressure(S: _In, T: _In, dz: _In, *, eos: Equation | EquationOfState | boussinesq.Equation, p_surface: _In = 0, g: _In = 9.80665, axis: int = 0) -> Tensor:
     """Sea pressure at the middle of each layer, from the weight of the water above it.
     """
 
-def isopycnal_depth(S: _In, T: _In, depth: _In, density: _In, *, eos: Equation | EquationOfState, p_ref: _In = 0, axis: int = 0) -> Tensor:
+def isopycnal_depth(S: _In, T: _In, depth: _In, density: _In, *, eos: Equation | EquationOfState | boussinesq.Equation, p_ref: _In = 0, axis: int = 0) -> Tensor:
     """The shallowest depth at which potential density rises through each given value.
     """
 
-def isopycnal_tracer(tracer: _In, S: _In, T: _In, density: _In, *, eos: Equation | EquationOfState, p_ref: _In = 0, axis: int = 0) -> Tensor:
+def isopycnal_tracer(tracer: _In, S: _In, T: _In, density: _In, *, eos: Equation | EquationOfState | boussinesq.Equation, p_ref: _In = 0, axis: int = 0) -> Tensor:
     """A tracer on each surface of `isopycnal_depth`, interpolated linearly between levels.
     """
 
@@ -97,11 +98,11 @@ def layer_mean(tracer: _In, dz: _In, top: _In = 0, bottom: _In = ..., *, draft: 
     """The mean of a tracer over the water between two depths, or NaN if there is none.
     """
 
-def mixed_layer_depth(S: _In, T: _In, depth: _In, *, eos: Equation | EquationOfState, threshold: _In = 0.03, reference_depth: _In = 10, smoothing: _In | None = None, axis: int = 0) -> Tensor:
+def mixed_layer_depth(S: _In, T: _In, depth: _In, *, eos: Equation | EquationOfState | boussinesq.Equation, threshold: _In = 0.03, reference_depth: _In = 10, smoothing: _In | None = None, axis: int = 0) -> Tensor:
     """The first depth at which potential density exceeds that at `reference_depth` by `threshold`.
     """
 
-def neutral_slope(S: _In, T: _In, p: _In, dz: _In, S_x: _In, T_x: _In, *, eos: Equation | EquationOfState, max_slope: _In | None = None, depth: _In | None = None, axis: int = 0) -> Tensor:
+def neutral_slope(S: _In, T: _In, p: _In, dz: _In, S_x: _In, T_x: _In, *, eos: Equation | EquationOfState | boussinesq.Equation, max_slope: _In | None = None, depth: _In | None = None, axis: int = 0) -> Tensor:
     """Neutral slope at each interface, -(alpha T_x - beta S_x) / (alpha T_z - beta S_z), z up.
     """
 
@@ -109,27 +110,27 @@ def p_from_depth(depth: _In, *, rule: str, rho0: _In = 1026.0, g: _In = 9.80665)
     """The sea pressure that a model hands to its equation of state.
     """
 
-def potential_density(S: _In, T: _In, p_ref: _In = 0, *, eos: Equation | EquationOfState) -> Tensor:
+def potential_density(S: _In, T: _In, p_ref: _In = 0, *, eos: Equation | EquationOfState | boussinesq.Equation) -> Tensor:
     """Potential density, rho(S, T, p_ref): an isentropic move changes neither S nor T.
     """
 
-def potential_energy_anomaly(S: _In, T: _In, dz: _In, bottom: _In, *, eos: Equation | EquationOfState, draft: _In = 0, g: _In = 9.80665, axis: int = 0) -> Tensor:
+def potential_energy_anomaly(S: _In, T: _In, dz: _In, bottom: _In, *, eos: Equation | EquationOfState | boussinesq.Equation, draft: _In = 0, g: _In = 9.80665, axis: int = 0) -> Tensor:
     """The work to mix the water above `bottom`, g times the integral of (rho - mean rho) z dz.
     """
 
-def remap_to_density(tracer: _In, S: _In, T: _In, dz: _In, edges: _In, *, eos: Equation | EquationOfState, p_ref: _In = 0, axis: int = 0) -> _DensityClasses:
+def remap_to_density(tracer: _In, S: _In, T: _In, dz: _In, edges: _In, *, eos: Equation | EquationOfState | boussinesq.Equation, p_ref: _In = 0, axis: int = 0) -> _DensityClasses:
     """Share each layer's thickness and tracer content among classes of potential density.
     """
 
-def rho(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState) -> Tensor:
+def rho(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState | boussinesq.Equation) -> Tensor:
     """In-situ density.
     """
 
-def rho_first_derivatives(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState) -> _DensityFirstDerivatives:
+def rho_first_derivatives(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState | boussinesq.Equation) -> _DensityFirstDerivatives:
     """First derivatives of rho(S, T, p).
     """
 
-def rho_second_derivatives(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState) -> _DensitySecondDerivatives:
+def rho_second_derivatives(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState | boussinesq.Equation) -> _DensitySecondDerivatives:
     """Second derivatives of rho(S, T, p). With a term in S^1.5, rho_S_S is NaN at S = 0.
     """
 
@@ -137,27 +138,27 @@ def rossby_radius(c: _In, lat: _In) -> Tensor:
     """Rossby radius, c / |f|, and sqrt(c / (2 df/dy)) within 5 degrees of the equator.
     """
 
-def sigma(S: _In, T: _In, p_ref: _In = 0, *, eos: Equation | EquationOfState) -> Tensor:
+def sigma(S: _In, T: _In, p_ref: _In = 0, *, eos: Equation | EquationOfState | boussinesq.Equation) -> Tensor:
     """Potential density less 1000 kg/m^3. It keeps more digits in float32 than the density.
     """
 
-def sound_speed(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState) -> Tensor:
+def sound_speed(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState | boussinesq.Equation) -> Tensor:
     """Speed of sound, v / sqrt(-v_P) at constant S and T.
     """
 
-def specvol(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState) -> Tensor:
+def specvol(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState | boussinesq.Equation) -> Tensor:
     """Specific volume, v = 1 / rho.
     """
 
-def stabilise(S: _In, T: _In, p: _In, dz: _In, *, eos: Equation | EquationOfState, N2_min: _In = 1e-09, g: _In = 9.80665, depth: _In | None = None, axis: int = 0) -> _StableWater:
+def stabilise(S: _In, T: _In, p: _In, dz: _In, *, eos: Equation | EquationOfState | boussinesq.Equation, N2_min: _In = 1e-09, g: _In = 9.80665, depth: _In | None = None, axis: int = 0) -> _StableWater:
     """The nearest water whose `Nsquared` is nowhere below `N2_min`, with the same salt and heat.
     """
 
-def steric_height(S: _In, T: _In, S_ref: _In, T_ref: _In, p: _In, dz: _In, *, eos: Equation | EquationOfState, rho0: _In, axis: int = 0) -> _StericHeight:
+def steric_height(S: _In, T: _In, S_ref: _In, T_ref: _In, p: _In, dz: _In, *, eos: Equation | EquationOfState | boussinesq.Equation, rho0: _In, axis: int = 0) -> _StericHeight:
     """Steric height, -1 / rho0 times the integral of rho(S, T, p) - rho(S_ref, T_ref, p) over dz.
     """
 
-def thermobaric(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState) -> Tensor:
+def thermobaric(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState | boussinesq.Equation) -> Tensor:
     """Thermobaric coefficient, (v_T_P + r v_S_P) / v with r = alpha / beta.
     """
 

@@ -132,3 +132,22 @@ def test_pressure_from_depth():
     assert_array_equal(models.p_from_depth([1000, -1000], rule="metres"), [1000, np.nan])
     assert_allclose(models.p_from_depth(1000, rule="boussinesq", rho0=1035, g=9.8), 1014.3)
     assert_allclose(models.p_from_depth(1000, rule="pop"), 1009.34597, atol=1e-6)
+
+
+@pytest.mark.parametrize("name", ["POLY_TEOS10", "POLY_EOS80", "SEOS"])
+def test_an_equation_in_height_takes_depth_for_pressure(name):
+    eos, (S, T, depth) = getattr(boussinesq, name), np.array([[34.0, 35], [20, 3], [5, 4000]])
+    rho = boussinesq.rho(S, T, -depth, eos=eos)
+    assert_allclose(models.rho(S, T, depth, eos=eos), rho, rtol=1e-15)
+    assert_allclose(models.sigma(S, T, depth, eos=eos), rho - 1000, rtol=1e-13)
+    by_rho0 = boussinesq.alpha(S, T, -depth, eos=eos)
+    assert_allclose(models.alpha(S, T, depth, eos=eos), by_rho0 * 1026 / rho, rtol=1e-13)
+
+
+def test_gradients_reach_the_coefficients_of_an_equation_in_height():
+    def base(eos):
+        return models.mixed_layer_depth(35, [20.0, 20, 19, np.nan], [5, 15, 25, 35], eos=eos)
+
+    eos = boussinesq.SEOS.replace(a0=0.2, lambda1=0)
+    assert_allclose(base(eos), 15 + 10 * 0.03 / 0.2)
+    assert_allclose(jax.grad(base)(eos).params["a0"], -10 * 0.03 / 0.2**2)

@@ -7,6 +7,7 @@ z is height in metres, negative below the surface. The signatures that editors s
 from functools import partial as _partial
 
 from teos_jax._boundary.boussinesq_equations import BOUSSINESQ as _FAMILY
+from teos_jax._boundary.boussinesq_equations import NAMED as _NAMED
 from teos_jax._boundary.boussinesq_equations import POLY_TEOS10 as POLY_TEOS10
 from teos_jax._boundary.boussinesq_equations import Equation
 from teos_jax._boundary.pointwise import pointwise as _any_pointwise
@@ -33,6 +34,7 @@ CABBELING_THERMOBARICITY = _simple("cabbeling-thermobaricity")
 FREEZING = _simple("freezing")
 SECOND_ORDER = _simple("second-order")
 SIMPLEST_REALISTIC = _simple("simplest-realistic")
+_NAMED.update({name: x for name, x in globals().items() if type(x) is Equation})
 
 _pointwise = _partial(_any_pointwise, module=__name__, family=_FAMILY)
 rho = _pointwise(_definitions.rho)

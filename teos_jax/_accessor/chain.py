@@ -258,7 +258,7 @@ def _as_they_came(results: Any, inputs: Mapping[str, Step]) -> Any:
 
 
 def _briefly(option: Any) -> str:
-    return repr(option) if len(repr(option)) < 40 else "the one assigned"
+    return repr(option) if len(repr(option)) < 60 else "the one assigned"
 
 
 def _aligned(

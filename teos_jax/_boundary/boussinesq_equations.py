@@ -41,6 +41,24 @@ class Equation(UsersEquation):
         self.params = params
         self.profile = profile
 
+    def __repr__(self) -> str:
+        """By its values: a name among its attributes would change the pytree that exports hold."""
+        found = {name: self._changes_from(other) for name, other in NAMED.items()}
+        kin = {name: changes for name, changes in found.items() if changes is not None}
+        if not kin:
+            return super().__repr__()
+        name = min(kin, key=lambda name: len(kin[name]))
+        changes = ", ".join(f"{key}={self.params[key]}" for key in kin[name])
+        return f"{self.__module__}.{name}" + f".replace({changes})" * bool(changes)
+
+    def _changes_from(self, other: "Equation") -> list[str] | None:
+        """The coefficients that differ, or None if more than they do."""
+        own, theirs = ((type(x), vars(x) | {"params": None}) for x in (self, other))
+        if not isinstance(self.params, dict) or self.params.keys() != other.params.keys():
+            return None
+        same = {k for k, x in self.params.items() if isinstance(x, float) and x == other.params[k]}
+        return [key for key in self.params if key not in same] if own == theirs else None
+
     def replace(self, **coefficients: Any) -> Self:
         """A copy with other values for some of the named coefficients in `params`."""
         known = self.params if isinstance(self.params, dict) else {}
@@ -50,6 +68,9 @@ class Equation(UsersEquation):
         if coefficients:
             new.params = known | {name: 1.0 * x for name, x in coefficients.items()}
         return new
+
+
+NAMED: dict[str, Equation] = {}  # the published ones that have coefficients to change
 
 
 class _Default(Published, Equation):

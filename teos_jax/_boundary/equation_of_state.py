@@ -48,7 +48,8 @@ class UsersEquation:
         return super().__new__(cls)
 
     def __repr__(self) -> str:
-        return f"{type(self).__name__}({', '.join(map(repr, vars(self).values()))})"
+        parts = (getattr(x, "__name__", None) or repr(x) for x in vars(self).values())
+        return f"{type(self).__name__}({', '.join(parts)})"
 
     def tree_flatten_with_keys(self) -> tuple[list[tuple[Any, Any]], Any]:
         """Part of JAX's pytree protocol."""

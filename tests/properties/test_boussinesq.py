@@ -1,3 +1,5 @@
+import pickle
+
 import gsw
 import jax
 import jax.numpy as jnp
@@ -77,3 +79,11 @@ def test_gradients_reach_the_coefficients_past_land():
     assert_allclose(total(boussinesq.SEOS.replace(nu=0)) - total(boussinesq.SEOS), 2.4341e-2)
     with pytest.raises(TypeError, match="mu3"):
         boussinesq.SEOS.replace(mu3=0)
+
+
+def test_the_repr_of_an_equation_is_its_name():
+    for name in filter(str.isupper, boussinesq.__all__):
+        eos = getattr(boussinesq, name)
+        assert repr(eos) == repr(pickle.loads(pickle.dumps(eos))) == f"teos_jax.boussinesq.{name}"
+    assert repr(boussinesq.SEOS.replace(a0=2)) == "teos_jax.boussinesq.SEOS.replace(a0=2.0)"
+    assert repr(boussinesq.Equation(max, {"a": 1.0})) == "Equation(max, {'a': 1.0}, no_profile)"

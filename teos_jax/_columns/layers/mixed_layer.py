@@ -53,8 +53,8 @@ def mixed_layer_depth(
     base then has a gradient, and the result tends to the sharp one as the width tends to zero.
     """
     sigma = column.sigma(S, T, eos=eos)
-    rise = sigma - column.at_depth(sigma, reference_depth)
-    return column.first_crossing(rise, threshold, reference_depth, smoothing)
+    start = column.at_depth(sigma, reference_depth)
+    return column.first_crossing(sigma, start, threshold, reference_depth, smoothing)
 
 
 @_declared("isothermal_layer_depth", "isothermal layer depth", "K", "temperature")
@@ -68,5 +68,5 @@ def isothermal_layer_depth(
 ) -> PerColumn:
     """As `mixed_layer_depth`, for a change of temperature by `threshold`, up or down."""
     (T,) = column.admit(T)
-    change = T - column.at_depth(T, reference_depth)
-    return column.first_crossing(change, threshold, reference_depth, smoothing, either_sign=True)
+    start = column.at_depth(T, reference_depth)
+    return column.first_crossing(T, start, threshold, reference_depth, smoothing, either_way=True)

@@ -3,12 +3,11 @@
 import copy
 from typing import Any, ClassVar
 
-import jax.numpy as jnp
 from jax import Array
 
 from teos_jax._columns.water import Water, potential_sigma
 from teos_jax._numerics import down
-from teos_jax._numerics.guard import known
+from teos_jax._numerics.guard import known, or_else
 from teos_jax._potentials.contract import Volume
 
 
@@ -41,9 +40,9 @@ class Column:
         self.water.given = self.water.given & known(*fields)
 
     def admit(self, *fields: Array) -> list[Array]:
-        """Fields that have been checked, with zeros where there is no water."""
+        """Fields that have been checked, with zeros for NaN."""
         self.check(*fields)
-        return [jnp.where(self.water.given, x, 0) for x in fields]
+        return [or_else(x, 0) for x in fields]
 
     def sigma(self, S: Array, T: Array, *, eos: Volume) -> Array:
         """Potential density at the surface less 1000 kg/m^3, admitted."""

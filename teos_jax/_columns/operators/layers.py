@@ -1,7 +1,7 @@
 """Integrals over layers, and differences across their interfaces."""
 
 from collections.abc import Callable
-from functools import wraps
+from functools import cached_property, wraps
 from typing import Any
 
 import jax.numpy as jnp
@@ -22,12 +22,12 @@ class Layers(Column):
 
     placed_by = "dz"
 
-    @property
+    @cached_property
     def dz(self) -> Array:
         """The thickness of each layer, of ice and rock too. Zero if it is not known."""
         return or_else(self._stated_dz, 0)
 
-    @property
+    @cached_property
     def tops(self) -> Array:
         """The depth of the top of each layer."""
         return self.draft + down.sum_before(self.dz)
@@ -138,8 +138,10 @@ class Layers(Column):
     def _total(self, x: Array, thickness: Array) -> Array:
         """It is NaN if x is NaN in any wet layer."""
         self.require(self.water.whole)
-        amounts = jnp.where(self.water.given & known(x), x, 0) * thickness
-        return down.total(nan_unless(known(x) | ~self.water.wet, amounts))
+        counted = self.water.given
+        if self.is_stated:  # a vanished layer may then be wet, and yet hold nothing
+            counted = self.water.wet | (counted & known(x))
+        return down.total(jnp.where(counted, nan_unless(known(x), or_else(x, 0) * thickness), 0))
 
     def _thickness_between(self, top: Any, bottom: Any) -> Array:
         above_bottom = self.dz if bottom is None else self._thickness_above(bottom)
@@ -161,15 +163,15 @@ def across_an_interface(formula: _Formula) -> _Formula:
     """Make `formula(at, d, ...)` a function of the layers above and below, cell by cell.
 
     `at` is their mean, and `d` the change going down. `d.z` is the distance between their levels
-    or else their middles, and is NaN if they are upside down.
+    or else their middles. The result is NaN if they are upside down.
     """
 
     @cellwise
     @wraps(formula)
     def of_layers(above: Level, below: Level, *more: Any, eos: Any) -> Array:
         at, d = mean(above, below), change(above, below)
-        distance = at.dz if d.depth is None else d.depth
-        d.z = nan_unless((distance > 0) & (d.p >= 0), distance)
+        d.z = at.dz if d.depth is None else nan_unless(d.depth > 0, d.depth)
+        d.S = nan_unless(d.p >= 0, d.S)
         return formula(at, d, *more, eos=eos)
 
     return of_layers

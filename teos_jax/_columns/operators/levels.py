@@ -25,31 +25,38 @@ class Levels(Column):
         return or_else(self.water.depth, 0)
 
     def at_depth(self, y: Array, depth: Any) -> Array:
-        """The value of an admitted field."""
+        """The value of an admitted field. It means nothing unless there is a level below."""
         depth = self._within(depth)
         _, above, step = self._line_to(self.water.wet & (self.depth > depth), y)
         return above.y + step.y * (depth - above.depth) / jnp.where(step.depth > 0, step.depth, 1)
 
     def first_crossing(
-        self, y: Array, threshold: Any, below: Any, smoothing: Any = None, either_sign: bool = False
+        self,
+        y: Array,
+        start: Array,
+        threshold: Any,
+        below: Any,
+        smoothing: Any = None,
+        either_way: bool = False,
     ) -> Array:
-        """Where y, which is 0 at the depth `below`, first exceeds a threshold; or the last level.
+        """Where y first exceeds `start`, its value at the depth `below`, by a threshold.
 
-        With `smoothing`, the threshold is a logistic step of about that width.
+        If it never does, that is the last level. With `smoothing`, the threshold is a logistic step
+        of about that width.
         """
         self.require((self.water.last >= 0) & self.water.in_order)
-        start = self._within(below)
-        deeper = self.water.wet & (self.depth > start)
-        passed = (jnp.abs(y) if either_sign else y) > threshold
+        top, moved = self._within(below), y - start
+        deeper = self.water.wet & (self.depth > top)
+        passed = (jnp.abs(moved) if either_way else moved) > threshold
         found, above, step = self._line_to(deeper & passed, y)
-        rest = jnp.where(step.y > 0, threshold, -threshold) - above.y
+        rest = start - above.y + jnp.where(step.y > 0, threshold, -threshold)
         crossing = above.depth + rest / jnp.where(found & (step.y != 0), step.y, 1) * step.depth
         sharp = jnp.where(found, crossing, down.pick(self.depth, self.water.last))
         if smoothing is None:
             return sharp
-        scale, signs = jnp.where(smoothing > 0, smoothing, 1) / 4, (1, -1)[: 1 + either_sign]
-        soft = soft_thickness(deeper, self.depth - start, y / scale, threshold / scale, signs)
-        return jnp.where(smoothing > 0, start + soft, sharp)
+        scale, signs = jnp.where(smoothing > 0, smoothing, 1) / 4, (1, -1)[: 1 + either_way]
+        soft = soft_thickness(deeper, self.depth - top, moved / scale, threshold / scale, signs)
+        return jnp.where(smoothing > 0, top + soft, sharp)
 
     def on_surfaces(self, x: Array, y: Array, targets: Array) -> Array:
         """x where y first rises through each target, if it ever does."""
@@ -75,7 +82,7 @@ class Levels(Column):
     def _line_to(self, chosen: Array, y: Array) -> tuple[Array, Level, Level]:
         """Whether any level is chosen, the wet one before the first that is, and the step down."""
         water, row = self.water, down.first_row(chosen)
-        before = down.last_row(water.wet & ((water.rows < row) | (row < 0)))
+        before = down.last_row(water.wet & (water.rows < row))
         above, below = (down.pick(Level(y=y, depth=self.depth), end) for end in (before, row))
         return row >= 0, above, change(above, below)
 

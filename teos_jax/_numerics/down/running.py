@@ -45,11 +45,12 @@ def total_at(
 
 def sum_before(x: Array) -> Array:
     """The sum of the rows before each row."""
-    return lax.platform_dependent(
-        x,
-        cpu=lambda x: _looped(lax.add, 0, x),
-        default=lambda x: lax.cumsum(previous(x)),
-    )
+
+    def summed(x: Array) -> Array:
+        """A GPU has one kernel for a line, but not for a line with more dimensions."""
+        return lax.cumsum(previous(x.reshape(x.shape[:1]) if is_common(x) else x)).reshape(x.shape)
+
+    return lax.platform_dependent(x, cpu=lambda x: _looped(lax.add, 0, x), default=summed)
 
 
 def merged_before(merge: Callable[[_Tree, _Tree], _Tree], start: Any, rows: _Tree) -> _Tree:

@@ -5,10 +5,30 @@ The input guard, the docstrings, the docs and the xarray attributes all read thi
 
 from collections import Counter
 from math import inf
-from typing import NamedTuple, Self
+from typing import Literal, NamedTuple, Self
 
 from teos_jax._numerics.guard import Envelope
 from teos_jax._positions import COLUMN, COORDINATE, LEVEL, TARGET, Position
+
+# Where a Dataset supplies an argument. One with no source must be assigned, or be computed.
+Source = Literal[
+    "water",  # a kind of salinity or temperature, which may be converted from another
+    "S",  # the salinity that the equation of state takes, and so on
+    "T",
+    "reference S",  # assigned, and converted as the water is
+    "reference T",
+    "pressure",
+    "depth",
+    "height",
+    "levels",  # the depths that differences are taken between, unless they are the middles
+    "thickness",
+    "draft",
+    "top",  # the upper limit of an integral, by default the top of the water
+    "bottom",  # its lower limit, which only an assignment gives
+    "load",  # the pressure on top of the water
+    "longitude",
+    "latitude",
+]
 
 
 class Quantity(NamedTuple):
@@ -22,10 +42,15 @@ class Quantity(NamedTuple):
     increases: bool = False  # along the axis, in the functions that interpolate
     follows: str = ""  # the unit, if it depends on those of other arguments or on an order
     is_scale: bool = False  # a number like Practical Salinity, which no unit rescales
+    source: Source | None = None
 
     def named(self, long_name: str) -> Self:
         """Another quantity of the same kind."""
-        return self._replace(long_name=long_name, standard_name=None)
+        return self._replace(long_name=long_name, standard_name=None, source=None)
+
+    def read_as(self, source: Source) -> Self:
+        """The same quantity, which a Dataset supplies."""
+        return self._replace(source=source)
 
     def usually(self, typical: float) -> Self:
         """The same argument with another typical value."""
@@ -129,6 +154,7 @@ QUANTITIES: dict[str, Quantity] = {
     "lat": _Q("degrees_north", "latitude", Envelope(-90, 90, 10), "latitude"),
     "geo_strf_dyn_height": _Q("m2 s-2", "dynamic height anomaly", Envelope(-900, 900, 0)),
     "sea_surface_geopotential": _Q("m2 s-2", "geopotential at 0 dbar", Envelope(-9e4, 9e4, 0)),
+    "area": _Q("m2", "area of each column", Envelope(0, 1e15, 1e9), "cell_area", COLUMN),
     "grav": _Q("m s-2", "gravitational acceleration"),
     "f": _Q("s-1", "Coriolis parameter", None, "coriolis_parameter"),
     # Density
@@ -291,7 +317,7 @@ QUANTITIES: dict[str, Quantity] = {
     "dz": _Q("m", "thickness of each layer", Envelope(0, 25000, 10), "cell_thickness").per(
         COORDINATE
     ),
-    "c": _Q("m s-1", "speed of the first baroclinic gravity wave", Envelope(0, 900, 2)),
+    "c": _Q("m s-1", "speed of the first baroclinic gravity wave", Envelope(0, 900, 2)).per(COLUMN),
     # Dissolved gases
     **{
         f"{gas}sol": _Q("umol kg-1", f"solubility of {gas} from moist air at one atmosphere")
@@ -341,6 +367,14 @@ def quantity(name: str) -> Quantity:
 DEPTH_ROUND_OFF = 0.01  # m, by which the depths of vanished layers may be out of order
 # Of a layer. A negative one is almost always a height.
 DEPTH = QUANTITIES["depth"]._replace(envelope=Envelope(-20, 25000, 1000), position=COORDINATE)
+LIMIT = DEPTH.per(COLUMN).usually(0)
+DRAFT = LIMIT.named("depth of the top of the first layer that has a thickness").read_as("draft")
+# A model's own, as the functions of its columns take them.
+CONSTANTS = {
+    "rho0": QUANTITIES["rho0"].per(COLUMN),
+    "cp": _Q("J kg-1 K-1", "the model's heat capacity", Envelope(1e3, 9e3, 3992)).per(COLUMN),
+    "g": QUANTITIES["g"].per(COLUMN),
+}
 
 
 def envelope(name: str) -> Envelope:

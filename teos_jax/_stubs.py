@@ -7,6 +7,7 @@ signatures. Run this with `make stubs` after changing the export list or a docst
 import inspect
 import re
 import textwrap
+from collections.abc import Callable
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -14,7 +15,7 @@ from typing import Any
 import teos_jax
 import teos_jax.gsw
 from teos_jax._boundary.definition import Definition
-from teos_jax._boundary.registry import FUNCTIONS
+from teos_jax._boundary.registry import FUNCTIONS, functions_of
 from teos_jax.torch._signatures import LEFT_OUT, offered
 
 ROOT = Path(__file__).parents[1]
@@ -48,6 +49,8 @@ def _spelt(match: re.Match[str]) -> str:
 
 
 def parameter(p: inspect.Parameter, definition: Definition, array_type: str) -> str:
+    if p.name == "self":
+        return p.name
     if p.name in (*definition.options, "eos"):
         annotation = definition.describe(p.name)[0]
     else:
@@ -68,6 +71,12 @@ def function_stub(function: Any, takes: str, gives: str, docstring: str) -> str:
     returns = f"_{result.__name__}" if result and gives != "Any" else gives
     docstring = textwrap.indent(f'"""{docstring}\n"""', "    ")
     return f"def {function.__name__}({', '.join(parts)}) -> {returns}:\n{docstring}\n"
+
+
+def ocean_stub(gives: str, docstring: Callable[[Any], str]) -> str:
+    methods = (getattr(teos_jax.models.Ocean, name) for name in functions_of(teos_jax.models))
+    stubs = (function_stub(method, "_In", gives, docstring(method)) for method in methods)
+    return "class Ocean(_Ocean):\n" + textwrap.indent("\n".join(stubs), "    ")
 
 
 def defining_module(value: Any) -> str:
@@ -91,6 +100,9 @@ def module_stub(module: ModuleType) -> str:
                 imports.add(
                     f"from {result.__module__} import {result.__name__} as _{result.__name__}"
                 )
+        elif value is teos_jax.models.Ocean:
+            imports.add("from teos_jax._boundary.ocean import Ocean as _Ocean")
+            functions.append(ocean_stub("Array", lambda method: method.__doc__))
         elif inspect.ismodule(value):
             imports.add(f"from {module.__name__} import {name} as {name}")
         elif inspect.isfunction(value) or inspect.isclass(value):

@@ -1,12 +1,14 @@
 """Ocean model output as it comes: the models' own equations of state, and diagnostics on layers.
 
 S and T are in the variables of `eos`, which must always be given, and p is in dbar. Layers run
-from the top down along `axis`. The signatures that editors see are in `models.pyi`, which
-`make stubs` generates.
+from the top down along `axis`. `Ocean` holds a model's layers and land, and has every function as a
+method. The signatures that editors see are in `models.pyi`, which `make stubs` generates.
 """
 
+import sys as _sys
 from functools import partial as _partial
 
+from teos_jax._boundary import registry as _registry
 from teos_jax._boundary.built_in import FUNNEL as _FUNNEL
 from teos_jax._boundary.columnwise import columnwise as _any_columnwise
 from teos_jax._boundary.equation_of_state import Range as _Range
@@ -14,6 +16,8 @@ from teos_jax._boundary.model_equations import MODELS as _FAMILY
 from teos_jax._boundary.model_equations import Equation as Equation
 from teos_jax._boundary.model_equations import PublishedDensity as _Published
 from teos_jax._boundary.model_equations import linear as linear
+from teos_jax._boundary.ocean import Ocean as Ocean
+from teos_jax._boundary.ocean import add_methods as _add_methods
 from teos_jax._boundary.pointwise import pointwise as _any_pointwise
 from teos_jax._columns import stabilising as _stabilising
 from teos_jax._columns.layers import density_space as _density_space
@@ -71,5 +75,7 @@ isopycnal_depth = _columnwise(_density_space.isopycnal_depth)
 isopycnal_tracer = _columnwise(_density_space.isopycnal_tracer, "tracer_i")
 remap_to_density = _columnwise(_density_space.remap_to_density)
 stabilise = _columnwise(_stabilising.stabilise)
+
+_add_methods(_registry.functions_of(_sys.modules[__name__]).values())
 
 __all__ = [name for name in dir() if not name.startswith("_")]

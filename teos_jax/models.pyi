@@ -8,6 +8,7 @@ from teos_jax import boussinesq
 from teos_jax._boundary.equation_of_state import EquationOfState as EquationOfState
 from teos_jax._boundary.model_equations import Equation as Equation
 from teos_jax._boundary.model_equations import linear as linear
+from teos_jax._boundary.ocean import Ocean as _Ocean
 from teos_jax._columns.layers.density_space import DensityClasses as _DensityClasses
 from teos_jax._columns.layers.integrals import StericHeight as _StericHeight
 from teos_jax._columns.stabilising import StableWater as _StableWater
@@ -23,8 +24,8 @@ MDJWF03: Equation
 TEOS10_PT: Equation
 WRIGHT_FULL: Equation
 WRIGHT_REDUCED: Equation
-__all__ = ['Equation', 'JACKETT06', 'JMD95', 'JMD95_DEPTH', 'MDJWF03', 'Nsquared', 'TEOS10_PT',
-    'WRIGHT_FULL', 'WRIGHT_REDUCED', 'alpha', 'beta', 'cabbeling', 'dynamic_enthalpy',
+__all__ = ['Equation', 'JACKETT06', 'JMD95', 'JMD95_DEPTH', 'MDJWF03', 'Nsquared', 'Ocean',
+    'TEOS10_PT', 'WRIGHT_FULL', 'WRIGHT_REDUCED', 'alpha', 'beta', 'cabbeling', 'dynamic_enthalpy',
     'energy_mixed_layer_depth', 'heat_content', 'hydrostatic_pressure', 'isopycnal_depth',
     'isopycnal_tracer', 'isothermal_layer_depth', 'layer_mean', 'linear', 'mixed_layer_depth',
     'neutral_slope', 'p_from_depth', 'potential_density', 'potential_energy_anomaly',
@@ -62,6 +63,587 @@ def Nsquared(S: _In, T: _In, p: _In, dz: _In, *, eos: Equation | EquationOfState
     N2 : array, s-2
         Buoyancy frequency squared.
     """
+
+class Ocean(_Ocean):
+    def rho(self, S: _In, T: _In) -> Array:
+        """In-situ density.
+
+        Parameters
+        ----------
+        S : array, dimensionless
+            Salinity in the equation's variable.
+        T : array, degC
+            Temperature in the equation's variable.
+
+        Returns
+        -------
+        rho : array, kg m-3
+            In-situ density.
+        """
+
+    def specvol(self, S: _In, T: _In) -> Array:
+        """Specific volume, v = 1 / rho.
+
+        Parameters
+        ----------
+        S : array, dimensionless
+            Salinity in the equation's variable.
+        T : array, degC
+            Temperature in the equation's variable.
+
+        Returns
+        -------
+        specvol : array, m3 kg-1
+            Specific volume.
+        """
+
+    def potential_density(self, S: _In, T: _In, p_ref: _In = 0) -> Array:
+        """Potential density, rho(S, T, p_ref): an isentropic move changes neither S nor T.
+
+        Parameters
+        ----------
+        S : array, dimensionless
+            Salinity in the equation's variable.
+        T : array, degC
+            Temperature in the equation's variable.
+        p_ref : array, dbar
+            Reference sea pressure.
+
+        Returns
+        -------
+        pot_rho : array, kg m-3
+            Potential density.
+        """
+
+    def sigma(self, S: _In, T: _In, p_ref: _In = 0) -> Array:
+        """Potential density less 1000 kg/m^3. It keeps more digits in float32 than the density.
+
+        Parameters
+        ----------
+        S : array, dimensionless
+            Salinity in the equation's variable.
+        T : array, degC
+            Temperature in the equation's variable.
+        p_ref : array, dbar
+            Reference sea pressure.
+
+        Returns
+        -------
+        sigma : array, kg m-3
+            Potential density anomaly.
+        """
+
+    def alpha(self, S: _In, T: _In) -> Array:
+        """Thermal expansion coefficient, v_T / v at constant S and p.
+
+        Parameters
+        ----------
+        S : array, dimensionless
+            Salinity in the equation's variable.
+        T : array, degC
+            Temperature in the equation's variable.
+
+        Returns
+        -------
+        alpha : array, K-1
+            Thermal expansion coefficient with respect to T.
+        """
+
+    def beta(self, S: _In, T: _In) -> Array:
+        """Saline contraction coefficient, -v_S / v at constant T and p.
+
+        Parameters
+        ----------
+        S : array, dimensionless
+            Salinity in the equation's variable.
+        T : array, degC
+            Temperature in the equation's variable.
+
+        Returns
+        -------
+        beta : array, dimensionless
+            Saline contraction coefficient, per unit of S.
+        """
+
+    def rho_first_derivatives(self, S: _In, T: _In) -> _DensityFirstDerivatives:
+        """First derivatives of rho(S, T, p).
+
+        Parameters
+        ----------
+        S : array, dimensionless
+            Salinity in the equation's variable.
+        T : array, degC
+            Temperature in the equation's variable.
+
+        Returns
+        -------
+        rho_S : array, kg m-3
+            Derivative of in-situ density in S.
+        rho_T : array, kg m-3 K-1
+            Derivative of in-situ density in T.
+        rho_P : array, kg m-3 Pa-1
+            Derivative of in-situ density in P.
+        """
+
+    def rho_second_derivatives(self, S: _In, T: _In) -> _DensitySecondDerivatives:
+        """Second derivatives of rho(S, T, p). With a term in S^1.5, rho_S_S is NaN at S = 0.
+
+        Parameters
+        ----------
+        S : array, dimensionless
+            Salinity in the equation's variable.
+        T : array, degC
+            Temperature in the equation's variable.
+
+        Returns
+        -------
+        rho_S_S : array, kg m-3
+            Second derivative of in-situ density in S.
+        rho_S_T : array, kg m-3 K-1
+            Second derivative of in-situ density in S and T.
+        rho_T_T : array, kg m-3 K-2
+            Second derivative of in-situ density in T.
+        rho_S_P : array, kg m-3 Pa-1
+            Second derivative of in-situ density in S and P.
+        rho_T_P : array, kg m-3 K-1 Pa-1
+            Second derivative of in-situ density in T and P.
+        """
+
+    def sound_speed(self, S: _In, T: _In) -> Array:
+        """Speed of sound, v / sqrt(-v_P) at constant S and T.
+
+        Parameters
+        ----------
+        S : array, dimensionless
+            Salinity in the equation's variable.
+        T : array, degC
+            Temperature in the equation's variable.
+
+        Returns
+        -------
+        sound_speed : array, m s-1
+            Speed of sound.
+        """
+
+    def cabbeling(self, S: _In, T: _In) -> Array:
+        """Cabbeling coefficient, (v_T_T + 2 r v_S_T + r^2 v_S_S) / v with r = alpha / beta.
+
+        Parameters
+        ----------
+        S : array, dimensionless
+            Salinity in the equation's variable.
+        T : array, degC
+            Temperature in the equation's variable.
+
+        Returns
+        -------
+        cabbeling : array, K-2
+            Cabbeling coefficient.
+        """
+
+    def thermobaric(self, S: _In, T: _In) -> Array:
+        """Thermobaric coefficient, (v_T_P + r v_S_P) / v with r = alpha / beta.
+
+        Parameters
+        ----------
+        S : array, dimensionless
+            Salinity in the equation's variable.
+        T : array, degC
+            Temperature in the equation's variable.
+
+        Returns
+        -------
+        thermobaric : array, K-1 Pa-1
+            Thermobaric coefficient.
+        """
+
+    def dynamic_enthalpy(self, S: _In, T: _In) -> Array:
+        """Dynamic enthalpy, the integral of v dP from the surface at constant S and T.
+
+        Parameters
+        ----------
+        S : array, dimensionless
+            Salinity in the equation's variable.
+        T : array, degC
+            Temperature in the equation's variable.
+
+        Returns
+        -------
+        dynamic_enthalpy : array, J kg-1
+            Dynamic enthalpy.
+        """
+
+    def p_from_depth(self) -> Array:
+        """The sea pressure that a model hands to its equation of state.
+
+        "metres" is 1 dbar for each metre, as in NEMO and ROMS. "boussinesq" is rho0 g depth with the
+        run's own constants, as in MOM6 and MITgcm's JMD95Z. "pop" is the fitted curve of POP.
+
+        Parameters
+        ----------
+
+        Returns
+        -------
+        p : array, dbar
+            Sea pressure.
+        """
+
+    def mixed_layer_depth(self, S: _In, T: _In, *, threshold: _In = 0.03, reference_depth: _In = 10, smoothing: _In | None = None) -> Array:
+        """The first depth at which potential density exceeds that at `reference_depth` by `threshold`.
+
+        Density is at 0 dbar, and linear between levels (de Boyer Montegut et al. 2004). With no such
+        depth it is the deepest wet level. A column that starts below `reference_depth` is referred to
+        its first level.
+
+        With `smoothing`, the threshold is a logistic step of about that width. Every level near the
+        base then has a gradient, and the result tends to the sharp one as the width tends to zero.
+
+        Parameters
+        ----------
+        S : array, dimensionless
+            Salinity in the equation's variable.
+        T : array, degC
+            Temperature in the equation's variable.
+        threshold : array, kg m-3
+            The change that marks the base.
+        reference_depth : array, m
+            Depth that the change is taken from.
+        smoothing : array, kg m-3
+            Width of a soft threshold, if any.
+
+        Returns
+        -------
+        mixed_layer_depth : array, m
+            Mixed-layer depth.
+        """
+
+    def isothermal_layer_depth(self, T: _In, *, threshold: _In = 0.2, reference_depth: _In = 10, smoothing: _In | None = None) -> Array:
+        """As `mixed_layer_depth`, for a change of temperature by `threshold`, up or down.
+
+        Parameters
+        ----------
+        T : array, degC
+            Temperature in the equation's variable.
+        threshold : array, K
+            The change that marks the base.
+        reference_depth : array, m
+            Depth that the change is taken from.
+        smoothing : array, K
+            Width of a soft threshold, if any.
+
+        Returns
+        -------
+        isothermal_layer_depth : array, m
+            Isothermal layer depth.
+        """
+
+    def energy_mixed_layer_depth(self, S: _In, T: _In, *, energy: _In = 25) -> Array:
+        """The depth at which `potential_energy_anomaly` first reaches `energy`, or else the floor.
+
+        Every layer above it has a gradient. With constant N2 it is (12 energy / (rho N2))^(1/3).
+
+        Parameters
+        ----------
+        S : array, dimensionless
+            Salinity in the equation's variable.
+        T : array, degC
+            Temperature in the equation's variable.
+        energy : array, J m-2
+            Work to mix the column.
+
+        Returns
+        -------
+        energy_mixed_layer_depth : array, m
+            Mixed-layer depth by energy.
+        """
+
+    def potential_energy_anomaly(self, S: _In, T: _In, bottom: _In) -> Array:
+        """The work to mix the water above `bottom`, g times the integral of (rho - mean rho) z dz.
+
+        z is depth, and rho is potential density at 0 dbar, uniform in each layer. The work is negative
+        for unstable water. `bottom` and `draft` are as in `heat_content`.
+
+        Parameters
+        ----------
+        S : array, dimensionless
+            Salinity in the equation's variable.
+        T : array, degC
+            Temperature in the equation's variable.
+        bottom : array, m
+            Lower depth.
+
+        Returns
+        -------
+        potential_energy_anomaly : array, J m-2
+            Work to mix the column.
+        """
+
+    def layer_mean(self, tracer: _In, top: _In | None = None, bottom: _In = ...) -> Array:
+        """The mean of a tracer over the water between two depths, or NaN if there is none.
+
+        The limits are as in `heat_content`, and may differ from column to column.
+
+        Parameters
+        ----------
+        tracer : array
+            Tracer, in any unit.
+        top : array, m
+            Upper depth.
+        bottom : array, m
+            Lower depth.
+
+        Returns
+        -------
+        layer_mean : array
+            Mean of the tracer.
+        """
+
+    def heat_content(self, T: _In, top: _In | None = None, bottom: _In = ...) -> Array:
+        """Heat content, rho0 cp times the integral of T over the water between two depths.
+
+        A layer that a limit cuts counts in part. Depth is the sum of `draft` and of every known `dz`
+        above, so `draft` is needed only where `dz` leaves out an ice shelf.
+
+        Parameters
+        ----------
+        T : array, degC
+            Temperature in the equation's variable.
+        top : array, m
+            Upper depth.
+        bottom : array, m
+            Lower depth.
+
+        Returns
+        -------
+        heat_content : array, J m-2
+            Heat content relative to 0 degC.
+        """
+
+    def hydrostatic_pressure(self, S: _In, T: _In, *, p_surface: _In = 0) -> Array:
+        """Sea pressure at the middle of each layer, from the weight of the water above it.
+
+        Across a layer P rises by rho g dz, with rho at the very pressure that is sought.
+
+        Parameters
+        ----------
+        S : array, dimensionless
+            Salinity in the equation's variable.
+        T : array, degC
+            Temperature in the equation's variable.
+        p_surface : array, dbar
+            Sea pressure on top of the water, as under ice.
+
+        Returns
+        -------
+        p : array, dbar
+            Sea pressure.
+        """
+
+    def steric_height(self, S: _In, T: _In, S_ref: _In, T_ref: _In) -> _StericHeight:
+        """Steric height, -1 / rho0 times the integral of rho(S, T, p) - rho(S_ref, T_ref, p) over dz.
+
+        Density is not linear, so the thermosteric and halosteric parts do not quite add up to it.
+
+        Parameters
+        ----------
+        S : array, dimensionless
+            Salinity in the equation's variable.
+        T : array, degC
+            Temperature in the equation's variable.
+        S_ref : array, dimensionless
+            S of the reference state.
+        T_ref : array, degC
+            T of the reference state.
+
+        Returns
+        -------
+        steric : array, m
+            Steric height.
+        thermosteric : array, m
+            Steric height with S held at S_ref.
+        halosteric : array, m
+            Steric height with T held at T_ref.
+        """
+
+    def Nsquared(self, S: _In, T: _In) -> Array:
+        """Buoyancy frequency squared at each interface, g (beta dS - alpha dT) / dz going down.
+
+        The differences are between the middles of the two layers, or between their levels if `depth`
+        is given. alpha and beta are taken at their mean state. A vanished layer is passed over, so both
+        its interfaces get the same value.
+
+        Parameters
+        ----------
+        S : array, dimensionless
+            Salinity in the equation's variable.
+        T : array, degC
+            Temperature in the equation's variable.
+
+        Returns
+        -------
+        N2 : array, s-2
+            Buoyancy frequency squared.
+        """
+
+    def neutral_slope(self, S: _In, T: _In, S_x: _In, T_x: _In, *, max_slope: _In | None = None) -> Array:
+        """Neutral slope at each interface, -(alpha T_x - beta S_x) / (alpha T_z - beta S_z), z up.
+
+        S_x and T_x are given in the layers, for either horizontal direction. The denominator is
+        `Nsquared` / g, and the slope is NaN where that is zero. With `max_slope`, water that is too
+        weakly stratified, or unstable, gets that slope instead.
+
+        Parameters
+        ----------
+        S : array, dimensionless
+            Salinity in the equation's variable.
+        T : array, degC
+            Temperature in the equation's variable.
+        S_x : array, m-1
+            Gradient of S along a level surface.
+        T_x : array, K m-1
+            Gradient of T along a level surface.
+        max_slope : array, dimensionless
+            Greatest slope, if any.
+
+        Returns
+        -------
+        neutral_slope : array, dimensionless
+            Slope of the neutral plane, positive if it rises along x.
+        """
+
+    def wave_speed(self, N2: _In, *, method: str = 'eigen') -> Array:
+        """Speed of the first baroclinic mode, from N2 at the interfaces between the layers.
+
+        It is the largest c for which w_zz + (N2 / c^2) w = 0 has a solution that is zero at the top and
+        the bottom (Chelton et al. 1998). "wkb" gives the approximation, the integral of N dz / pi.
+        Negative N2 counts as zero. The water is the layers on either side of each known N2.
+
+        Parameters
+        ----------
+        N2 : array, s-2
+            Buoyancy frequency squared.
+        method : str, optional
+            "eigen" or "wkb".
+
+        Returns
+        -------
+        c : array, m s-1
+            Speed of the first baroclinic gravity wave.
+        """
+
+    def rossby_radius(self, c: _In) -> Array:
+        """Rossby radius, c / |f|, and sqrt(c / (2 df/dy)) within 5 degrees of the equator.
+
+        These are the two forms of Chelton et al. (1998). They do not meet exactly.
+
+        Parameters
+        ----------
+        c : array, m s-1
+            Speed of the first baroclinic gravity wave.
+
+        Returns
+        -------
+        rossby_radius : array, m
+            Rossby radius of deformation.
+        """
+
+    def isopycnal_depth(self, S: _In, T: _In, density: _In, *, p_ref: _In = 0) -> Array:
+        """The shallowest depth at which potential density rises through each given value.
+
+        Density is linear between levels. It is NaN for a surface that outcrops or meets the floor.
+
+        Parameters
+        ----------
+        S : array, dimensionless
+            Salinity in the equation's variable.
+        T : array, degC
+            Temperature in the equation's variable.
+        density : array, kg m-3
+            Potential density.
+        p_ref : array, dbar
+            Reference sea pressure.
+
+        Returns
+        -------
+        isopycnal_depth : array, m
+            Depth of each surface.
+        """
+
+    def isopycnal_tracer(self, tracer: _In, S: _In, T: _In, density: _In, *, p_ref: _In = 0) -> Array:
+        """A tracer on each surface of `isopycnal_depth`, interpolated linearly between levels.
+
+        Parameters
+        ----------
+        tracer : array
+            Tracer, in any unit.
+        S : array, dimensionless
+            Salinity in the equation's variable.
+        T : array, degC
+            Temperature in the equation's variable.
+        density : array, kg m-3
+            Potential density.
+        p_ref : array, dbar
+            Reference sea pressure.
+
+        Returns
+        -------
+        tracer_i : array
+            Interpolated tracer.
+        """
+
+    def remap_to_density(self, tracer: _In, S: _In, T: _In, edges: _In, *, p_ref: _In = 0) -> _DensityClasses:
+        """Share each layer's thickness and tracer content among classes of potential density.
+
+        Density runs linearly through a layer, between the means with its two neighbours, whichever
+        is greater. The first and last classes are open-ended, so the column's totals are kept. The
+        mean tracer of a class is content / thickness.
+
+        Parameters
+        ----------
+        tracer : array
+            Tracer, in any unit.
+        S : array, dimensionless
+            Salinity in the equation's variable.
+        T : array, degC
+            Temperature in the equation's variable.
+        edges : array, kg m-3
+            Increasing potential densities that bound the classes.
+        p_ref : array, dbar
+            Reference sea pressure.
+
+        Returns
+        -------
+        thickness : array, m
+            Thickness of each density class.
+        content : array
+            Integral of the tracer over each class.
+        """
+
+    def stabilise(self, S: _In, T: _In, *, N2_min: _In = 1e-09) -> _StableWater:
+        """The nearest water whose `Nsquared` is nowhere below `N2_min`, with the same salt and heat.
+
+        Salt and heat cross only those interfaces that end at `N2_min`, so all other water is untouched.
+        Nearness is the integral of (dS / spread of S)^2 + (dT / spread of T)^2 over dz, with the
+        standard deviations of the column as the spreads. It is least for a linear equation, and for any
+        other to first order in the change. Salinity does not become negative. A column that could be
+        made stable only by water that is no seawater is NaN.
+
+        Parameters
+        ----------
+        S : array, dimensionless
+            Salinity in the equation's variable.
+        T : array, degC
+            Temperature in the equation's variable.
+        N2_min : array, s-2
+            Least N2 to allow.
+
+        Returns
+        -------
+        S : array, dimensionless
+            Salinity in the equation's variable.
+        T : array, degC
+            Temperature in the equation's variable.
+        """
 
 def alpha(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState | boussinesq.Equation) -> Array:
     """Thermal expansion coefficient, v_T / v at constant S and p.

@@ -52,25 +52,7 @@ def compiled(definition: Definition, options: checks.Options) -> Callable[..., A
     """
     settings = dict(options)
     axis = settings.pop("axis")
-
-    @jax.jit  # to be traced once, though tiles and their derivatives each ask for it
-    @usual_promotion()
-    def on_columns(eos: Any, arrays: Arrays) -> Any:
-        clean = {n: nan_unless(definition.envelope(n).contains(x), x) for n, x in arrays.items()}
-        keywords = settings | ({"eos": eos} if eos else {})
-        if definition.column:
-            results = surveyed.from_values(definition, clean, keywords)
-        else:
-            results = definition.function(**clean, **keywords)
-        # This also stops a NaN cotangent from coming in.
-        return jax.tree.map(lambda y: nan_unless(jnp.isfinite(y), y), results)
-
-    def on_lined_up(eos: Any, arrays: Arrays) -> Any:
-        if not definition.is_independent:
-            return on_columns(eos, arrays)
-        fields = tuning.scratch(definition, settings | arrays)
-        in_tiles = partial(tiled, on_columns, fields=fields, iterates=tuning.iterates(definition))
-        return on_each_device(in_tiles, eos, arrays)
+    on_columns = on_lined_up(definition, settings)
 
     @usual_promotion()
     def kernel(eos: Any, *arrays: Array | None) -> Any:
@@ -79,14 +61,39 @@ def compiled(definition: Definition, options: checks.Options) -> Callable[..., A
         check_closures(eos, alike[0].dtype)
         given = dict(zip(given, alike, strict=True))
         if axis is None:
-            return on_lined_up(eos, given)
+            return definition.packed(on_columns(eos, given))
         plan = layout(definition.positions, {name: x.shape for name, x in given.items()}, axis)
-        results = on_lined_up(eos, {n: _line_up(definition, n, x, plan) for n, x in given.items()})
-        pairs = zip(jax.tree.leaves(results), definition.results, strict=True)
+        results = on_columns(eos, {n: _line_up(definition, n, x, plan) for n, x in given.items()})
+        pairs = zip(results, definition.results, strict=True)
         return definition.packed([plan.handed_back(*x, jnp.moveaxis) for x in pairs])
 
     kernel.__name__ = definition.name
     return jit(kernel)
+
+
+def on_lined_up(definition: Definition, settings: dict[str, Any]) -> Callable[[Any, Arrays], Any]:
+    """The results for arrays with their rows first. An ocean adds its own to the arguments."""
+
+    @jax.jit  # to be traced once, though tiles and their derivatives each ask for it
+    @usual_promotion()
+    def whole(eos: Any, arrays: Arrays) -> list[Array]:
+        ocean = {name: x for name, x in arrays.items() if name not in definition.arrays}
+        own = {name: x for name, x in arrays.items() if name in definition.arrays}
+        clean = {n: nan_unless(definition.envelope(n).contains(x), x) for n, x in own.items()}
+        keywords = settings | ({"eos": eos} if eos else {})
+        if ocean:
+            return surveyed.on_an_ocean(definition, clean, ocean, keywords)
+        if definition.column:
+            return surveyed.from_values(definition, clean, keywords)
+        # This also stops a NaN cotangent from coming in.
+        results = jax.tree.leaves(definition.function(**clean, **keywords))
+        return [nan_unless(jnp.isfinite(y), y) for y in results]
+
+    def in_tiles(eos: Any, arrays: Arrays) -> list[Array]:
+        fields = tuning.scratch(definition, settings | arrays)
+        return tiled(whole, eos, arrays, fields, tuning.iterates(definition))
+
+    return partial(on_each_device, in_tiles) if definition.is_independent else whole
 
 
 def _line_up(definition: Definition, name: str, x: Array, plan: Layout) -> Array:

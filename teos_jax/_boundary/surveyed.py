@@ -1,40 +1,91 @@
-"""Call a definition on its `Column`, and make NaN, or land, of what the operators could not do."""
+"""Call a definition on its `Column`, and make NaN, or land, of what the operators could not do.
+
+An `Ocean` states where the water is, and has surveyed it already. A function finds it anew.
+"""
 
 from typing import Any
 
 import jax
+import jax.numpy as jnp
 from jax import Array
 
 from teos_jax._boundary.definition import Definition
+from teos_jax._boundary.meshes import Arrays
 from teos_jax._columns.operators.column import Column
+from teos_jax._columns.operators.layers import Layers
 from teos_jax._columns.water import Water
+from teos_jax._numerics import down
 from teos_jax._numerics.guard import known, nan_unless, or_else
-from teos_jax._positions import COLUMN, COORDINATE, LEVEL
+from teos_jax._positions import COLUMN, COORDINATE, INTERFACE, LEVEL
+
+# Each attribute of the `Water`, and the fact of an ocean that gives it.
+_OF_LAYERS = {"wet": "thick", "first": "first", "last": "last", "whole": "whole", "inner": "inner"}
+_OF_LEVELS = {"first": "highest", "last": "lowest"}
 
 
-def from_values(definition: Definition, arrays: dict[str, Array], keywords: dict[str, Any]) -> Any:
-    """The water is wherever the fields are not NaN."""
+def from_values(definition: Definition, arrays: Arrays, keywords: dict[str, Any]) -> list[Array]:
+    """The results, if the water is wherever the fields are not NaN."""
     declared = definition.declared
     fields = [n for n in definition.arrays if n in definition.having(LEVEL, COORDINATE)]
     values = [arrays[n] for n in declared.water or fields if n not in declared.reads]
     water = Water.of(*values or [arrays["dz"]], dz=arrays.get("dz"), depth=arrays.get("depth"))
-    column, results = _evaluated(definition, water, False, arrays, keywords)
-    return jax.tree.map(lambda y: nan_unless(column.usable & column.found, y), results)
+    column, results = _evaluated(definition, water, None, arrays, keywords)
+    return [nan_unless(column.usable & column.found & jnp.isfinite(y), y) for y in results]
+
+
+def facts(wet: Array, dz: Array, depth: Array) -> Arrays:
+    """The survey of an ocean. A column is not sound if a wet cell has no thickness or depth."""
+    unmeasured = wet & ~known(dz)
+    layers, levels = Water(wet, jnp.where(unmeasured, 1, dz)), Water(wet, depth=depth)
+    found = {fact: getattr(layers, name) for name, fact in _OF_LAYERS.items()}
+    found |= {fact: getattr(levels, name) for name, fact in _OF_LEVELS.items()}
+    return found | {"sound": levels.in_order & ~down.anywhere(unmeasured | (wet & ~known(depth)))}
+
+
+def facts_for(definition: Definition) -> tuple[str, ...]:
+    """Those that a method needs."""
+    return *_sources(definition).values(), "sound"
+
+
+def on_an_ocean(
+    definition: Definition, arrays: Arrays, ocean: Arrays, keywords: dict[str, Any]
+) -> list[Array]:
+    """The results, given `wet`, `land` and the facts. Only what is dry can be land."""
+    wet, yes = ocean["wet"], jnp.asarray(True)
+    stated = {name: ocean[fact] for name, fact in _sources(definition).items()}
+    stated |= {"given": wet, "touching": yes, "in_order": yes}
+    water = Water(wet, arrays.get("dz"), arrays.get("depth"), **stated)
+    arrays = arrays | {name: dried(arrays[name], wet) for name in sorted(definition.having(LEVEL))}
+    column, results = _evaluated(definition, water, ocean["sound"], arrays, keywords)
+
+    def finished(y: Array, position: Any) -> Array:
+        y = jnp.where(column.found, nan_unless(jnp.isfinite(y), y), ocean["land"])
+        has_water = water.inner if position == INTERFACE else water.last >= 0
+        has_water = has_water & wet if position == LEVEL else has_water
+        return jnp.where(has_water, nan_unless(column.usable, y), ocean["land"])
+
+    return list(map(finished, results, definition.results))
+
+
+def dried(x: Array, wet: Array) -> Array:
+    """NaN in the dry cells, where no formula then has a derivative. What is shared stays so."""
+    return nan_unless(wet, x) if jnp.broadcast_shapes(x.shape, wet.shape) == x.shape else x
+
+
+def _sources(definition: Definition) -> dict[str, str]:
+    return _OF_LAYERS if definition.column is Layers else _OF_LEVELS
 
 
 def _evaluated(
-    definition: Definition,
-    water: Water,
-    is_stated: bool,
-    arrays: dict[str, Array],
-    keywords: dict[str, Any],
-) -> tuple[Column, Any]:
+    definition: Definition, water: Water, sound: Any, arrays: Arrays, keywords: dict[str, Any]
+) -> tuple[Column, list[Array]]:
     """A bad parameter spoils its column, and the definition is given a usual one in its place."""
     parameters = {name: x for name, x in arrays.items() if name in definition.having(COLUMN)}
     arrays = arrays | {n: or_else(x, definition.envelope(n).typical) for n, x in parameters.items()}
     assert definition.column is not None
-    column = definition.column(water, is_stated, arrays.get("draft", 0))
+    column = definition.column(water, sound is not None, arrays.get("draft", 0))
+    column.require(sound is None or sound)
     for x in parameters.values():
         column.require(known(x))
     own = {name: x for name, x in arrays.items() if name not in definition.declared.reads}
-    return column, definition.function(**own, **keywords, column=column)
+    return column, jax.tree.leaves(definition.function(**own, **keywords, column=column))

@@ -19,10 +19,10 @@ from teos_jax._numerics.cells import Level, cellwise
 from teos_jax._numerics.complementarity import Fields, Pair, enforced, slopes_of
 from teos_jax._numerics.guard import Envelope, known, nan_unless, or_else
 from teos_jax._numerics.samples import Packing
-from teos_jax._positions import COLUMN, COORDINATE, INTERFACE
+from teos_jax._positions import COORDINATE, INTERFACE
 from teos_jax._potentials.contract import Potential, Volume
 from teos_jax._properties.temperature import CT_from_t
-from teos_jax._quantities import QUANTITIES, Quantity
+from teos_jax._quantities import CONSTANTS, QUANTITIES, Quantity
 from teos_jax._tables.constants import MODEL_GRAVITY
 
 _N2_MIN = Quantity("s-2", "least N2 to allow", Envelope(-1, 1, 1e-6), position=INTERFACE)
@@ -54,7 +54,7 @@ class _Asked(NamedTuple):
     quantities={
         "p": QUANTITIES["p"].per(COORDINATE),  # which vanished layers repeat
         "N2_min": _N2_MIN,
-        "g": QUANTITIES["g"].per(COLUMN),
+        **CONSTANTS,
         "depth": LEVELS,
     },
     unbroadcast=("N2_min",),

@@ -20,10 +20,12 @@ from teos_jax.gsw._containers.units import from_pint
 from teos_jax.gsw._containers.unlabelled import Unlabelled, instances
 from teos_jax.gsw._containers.xarray import from_xarray
 
+_FOR_JAX = "jit", "Ocean"
+
 
 def adapt_all(module: Any) -> dict[str, Any]:
     """What a module exports, with its functions in their drop-in form."""
-    exports = {name: getattr(module, name) for name in module.__all__ if name != "jit"}
+    exports = {name: getattr(module, name) for name in module.__all__ if name not in _FOR_JAX}
     return exports | {name: adapt(f) for name, f in functions_of(module).items()}
 
 

@@ -3,5 +3,6 @@
 from teos_jax import models as _core
 from teos_jax.gsw._adapter import adapt_all as _adapt_all
 
-__all__ = list(_core.__all__)
-globals().update(_adapt_all(_core))
+_exports = _adapt_all(_core)
+__all__ = list(_exports)
+globals().update(_exports)

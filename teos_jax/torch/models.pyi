@@ -11,14 +11,15 @@ from teos_jax.models import JACKETT06 as JACKETT06
 from teos_jax.models import JMD95 as JMD95
 from teos_jax.models import JMD95_DEPTH as JMD95_DEPTH
 from teos_jax.models import MDJWF03 as MDJWF03
+from teos_jax.models import Ocean as Ocean
 from teos_jax.models import TEOS10_PT as TEOS10_PT
 from teos_jax.models import WRIGHT_FULL as WRIGHT_FULL
 from teos_jax.models import WRIGHT_REDUCED as WRIGHT_REDUCED
 from teos_jax.models import linear as linear
 
 _In = Tensor | ArrayLike
-__all__ = ['Equation', 'JACKETT06', 'JMD95', 'JMD95_DEPTH', 'MDJWF03', 'Nsquared', 'TEOS10_PT',
-    'WRIGHT_FULL', 'WRIGHT_REDUCED', 'alpha', 'beta', 'cabbeling', 'dynamic_enthalpy',
+__all__ = ['Equation', 'JACKETT06', 'JMD95', 'JMD95_DEPTH', 'MDJWF03', 'Nsquared', 'Ocean',
+    'TEOS10_PT', 'WRIGHT_FULL', 'WRIGHT_REDUCED', 'alpha', 'beta', 'cabbeling', 'dynamic_enthalpy',
     'energy_mixed_layer_depth', 'heat_content', 'hydrostatic_pressure', 'isopycnal_depth',
     'isopycnal_tracer', 'isothermal_layer_depth', 'layer_mean', 'linear', 'mixed_layer_depth',
     'neutral_slope', 'p_from_depth', 'potential_density', 'potential_energy_anomaly',

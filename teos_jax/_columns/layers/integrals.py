@@ -11,17 +11,14 @@ from teos_jax._declaration import AtLevels, PerColumn, declare
 from teos_jax._numerics.cells import cellwise
 from teos_jax._numerics.guard import Envelope
 from teos_jax._numerics.root import root
-from teos_jax._positions import COLUMN, COORDINATE
+from teos_jax._positions import COORDINATE
 from teos_jax._potentials.contract import Volume
-from teos_jax._quantities import DEPTH, QUANTITIES, Quantity
+from teos_jax._quantities import CONSTANTS, DRAFT, LIMIT, QUANTITIES, Quantity
 from teos_jax._tables.constants import MODEL_DENSITY, MODEL_GRAVITY, PA_PER_DBAR, cp0
 
-_RHO0 = QUANTITIES["rho0"].per(COLUMN)
-_LIMIT = DEPTH.per(COLUMN).usually(0)
-BOTTOM = _LIMIT.named("lower depth")._replace(envelope=Envelope(-20, inf, 700))
-DRAFT = _LIMIT.named("depth of the top of the first layer that has a thickness")
+BOTTOM = LIMIT.named("lower depth").read_as("bottom")._replace(envelope=Envelope(-20, inf, 700))
 _LOAD = QUANTITIES["p_ref"].named("sea pressure on top of the water, as under ice").usually(0)
-_LIMITS = {"top": _LIMIT.named("upper depth"), "bottom": BOTTOM, "draft": DRAFT}
+_LIMITS = {"top": LIMIT.named("upper depth").read_as("top"), "bottom": BOTTOM, "draft": DRAFT}
 
 
 class StericHeight(NamedTuple):
@@ -33,10 +30,7 @@ class StericHeight(NamedTuple):
 @declare(
     quantities={
         **_LIMITS,
-        "rho0": _RHO0,
-        "cp": Quantity(
-            "J kg-1 K-1", "the model's heat capacity", Envelope(1e3, 9e3, cp0), position=COLUMN
-        ),
+        **CONSTANTS,
         "heat_content": Quantity("J m-2", "heat content relative to 0 degC"),
     },
     reads=("dz", "draft"),
@@ -73,10 +67,7 @@ def layer_mean(
 
 
 @declare(
-    quantities={
-        "p_surface": _LOAD,
-        "g": QUANTITIES["g"].per(COLUMN),
-    },
+    quantities=CONSTANTS | {"p_surface": _LOAD.read_as("load")},
     reads=("dz",),
 )
 def hydrostatic_pressure(
@@ -109,7 +100,7 @@ def _imbalance(half: Array, S: Array, T: Array, p: Array, per_density: Array, eo
 @declare(
     quantities={
         "p": QUANTITIES["p"].per(COORDINATE),  # which vanished layers repeat
-        "rho0": _RHO0,
+        **CONSTANTS,
         "steric": Quantity("m", "steric height"),
         "thermosteric": Quantity("m", "steric height with S held at S_ref"),
         "halosteric": Quantity("m", "steric height with T held at T_ref"),

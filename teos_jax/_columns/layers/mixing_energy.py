@@ -2,7 +2,7 @@
 
 from jax import Array
 
-from teos_jax._columns.layers.integrals import BOTTOM, DRAFT
+from teos_jax._columns.layers.integrals import BOTTOM
 from teos_jax._columns.operators.layers import Layers
 from teos_jax._columns.water import potential_sigma
 from teos_jax._declaration import PerColumn, declare
@@ -10,10 +10,10 @@ from teos_jax._numerics.cells import Level, cellwise
 from teos_jax._numerics.guard import Envelope
 from teos_jax._positions import COLUMN
 from teos_jax._potentials.contract import Volume
-from teos_jax._quantities import QUANTITIES, Quantity
+from teos_jax._quantities import CONSTANTS, DRAFT, Quantity
 from teos_jax._tables.constants import MODEL_GRAVITY
 
-_COMMON = {"draft": DRAFT, "g": QUANTITIES["g"].per(COLUMN)}
+_COMMON = CONSTANTS | {"draft": DRAFT}
 _WORK = Quantity("J m-2", "work to mix the column", Envelope(0, 1e12, 25), position=COLUMN)
 
 

@@ -17,17 +17,18 @@ from teos_jax._positions import COLUMN, INTERFACE
 from teos_jax._potentials.contract import Volume
 from teos_jax._properties.density import alpha, beta
 from teos_jax._properties.earth import f
-from teos_jax._quantities import DEPTH, QUANTITIES, Quantity
+from teos_jax._quantities import CONSTANTS, DEPTH, QUANTITIES, Quantity
 from teos_jax._tables.constants import EARTH_RADIUS, MODEL_GRAVITY
 
 _EQUATORIAL = 5.0  # degrees of latitude
 _STRONGEST = 900.0  # 1/s^2
 _GRADIENT = Envelope(-100, 100, 3e-6)
 LEVELS = DEPTH.named("depth of each level, if they are not the middles of their layers")
+LEVELS = LEVELS.read_as("levels")
 
 
 @declare(
-    quantities={"g": QUANTITIES["g"].per(COLUMN), "depth": LEVELS},
+    quantities=CONSTANTS | {"depth": LEVELS},
     reads=("dz", "depth"),
     water=("S", "T"),
 )

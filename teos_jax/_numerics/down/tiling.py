@@ -84,7 +84,9 @@ def _loop(function: Callable[..., Any], axis: int, width: int, shared: Any, arra
     # The last tile overlaps the one before, so that none needs padding.
     starts = jnp.minimum(jnp.arange(0, count, width, dtype=jnp.int32), count - width)
     shapes = jax.eval_shape(tile, starts[0])
-    empty = jax.tree.map(lambda y: jnp.zeros_like(leaves[0], shape=(len(y), *columns)), shapes)
+    empty = jax.tree.map(
+        lambda y: jnp.zeros_like(leaves[0], y.dtype, shape=(len(y), *columns)), shapes
+    )
     return lax.scan(fill, empty, starts)[0]
 
 
@@ -105,7 +107,8 @@ def _stacked(function: Callable[..., Any], width: int, shared: Any, arrays: Any)
     count, width = max(x.shape[1] for x in jax.tree.leaves(arrays)), 1 << (width - 1).bit_length()
 
     def cut(x: Array) -> Array | None:
-        padded = jnp.pad(x, [(0, 0), (0, -count % width)], constant_values=jnp.nan)
+        nothing = jnp.nan if x.dtype.kind == "f" else 0
+        padded = jnp.pad(x, [(0, 0), (0, -count % width)], constant_values=nothing)
         return padded.reshape(len(x), -1, width).swapaxes(0, 1) if x.shape[1] > 1 else None
 
     @partial(

@@ -1,0 +1,166 @@
+"""What an `Ocean` holds, and how the arguments of its methods line up with that.
+
+It serves JAX and PyTorch alike, and a written module holds a copy. An array is lined up when its
+shape is (*batch, rows, *horizontal), with ones for a horizontal that all columns share.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+from teos_jax._boundary.layout import Positions, Shape
+from teos_jax._numerics.shapes import common_shape
+from teos_jax._positions import COLUMN, COORDINATE, INTERFACE, LEVEL, TARGET, Position
+
+HELD = dict.fromkeys(["dz", "p", "depth"], COORDINATE) | {"wet": LEVEL}
+HELD |= dict.fromkeys(["draft", "lon", "lat", "area", "rho0", "cp", "g", "land"], COLUMN)
+# What the survey finds when an ocean is built. `first` and `last` are the rows of the outermost wet
+# layers that have a thickness, and `highest` and `lowest` those of any wet levels.
+FACTS = {"thick": LEVEL, "inner": INTERFACE}
+FACTS |= dict.fromkeys(["first", "last", "whole", "highest", "lowest", "sound"], COLUMN)
+
+_MAP_AXES = {"lat": 0, "lon": 1}  # along which they lie if they are 1-D, unless only the other fits
+_NEEDS = {"p": "a pressure: give the Ocean `p`, or the model's `rule`"}
+
+
+class Method(NamedTuple):
+    """How a function is called on an ocean."""
+
+    name: str
+    own: Positions  # the arrays that the caller gives
+    fields: tuple[str, ...]  # those of them that decide the dtype
+    absent: Mapping[str, float | None]  # those that may be None, and what that stands for
+    held: tuple[str, ...]  # what it needs of the ocean
+    optional: tuple[str, ...]  # and what it takes only if the ocean was given it
+    results: tuple[Position, ...]
+    is_cellwise: bool = False  # so that what is usually one for a column may be a field too
+
+    def given(self, own: Mapping[str, Any]) -> dict[str, Any]:
+        """Without the optional arguments that were left out."""
+        found = {name: self.absent.get(name) if x is None else x for name, x in own.items()}
+        return {name: x for name, x in found.items() if x is not None or name not in self.absent}
+
+    @property
+    def inputs(self) -> dict[str, Position]:
+        """All its arrays, in the order that a translated program takes them."""
+        return {**self.own, **{name: (HELD | FACTS)[name] for name in self.held + self.optional}}
+
+
+SURVEY = Method("survey", {}, (), {}, ("wet", "dz", "depth"), (), tuple(FACTS.values()))
+
+
+class Geometry(NamedTuple):
+    """The arrays of an ocean, and the means to work out those that it was not given."""
+
+    arrays: Mapping[str, Any]  # as they were given, and the facts, which are lined up
+    rule: str | None
+    is_in_height: bool  # whether the equation of state takes depth for pressure
+    limits: Mapping[str, tuple[float, float]]
+    library: Any  # jax.numpy or torch
+    p_from_depth: Callable[..., Any]
+
+    @property
+    def shape(self) -> Shape:
+        """The levels, and then the horizontal."""
+        return tuple(self.arrays["wet"].shape)
+
+    def arguments(self, method: Method, own: Mapping[str, Any]) -> tuple[dict[str, Any], Shape]:
+        """The arrays for a method, lined up, and the shape of the batch."""
+        found = {}
+        for name, x in own.items():
+            is_a_field = method.is_cellwise and tuple(x.shape[-len(self.shape) :]) == self.shape
+            found[name] = x.reshape(
+                self._fitted(name, x.shape, LEVEL if is_a_field else method.own[name])
+            )
+        for name in method.held + tuple(n for n in method.optional if n in self.arrays):
+            found[name] = self.lined_up(name, method.name)
+        batches = {name: x.shape[: x.ndim - len(self.shape)] for name, x in found.items()}
+        try:
+            return found, common_shape(batches)
+        except ValueError as error:
+            raise ValueError(f"the batches' {error}") from None
+
+    def lined_up(self, name: str, asker: str = "this") -> Any:
+        """One of its arrays, worked out if need be, or a ValueError."""
+        if name in FACTS:
+            return self.arrays[name]
+        if name in self.arrays:
+            x = self._on_the_map(name, self.arrays[name])
+            return x.reshape(self._fitted(name, x.shape, HELD[name]))
+        if name == "depth":
+            return self._middles()
+        if name == "p" and self.is_in_height:
+            return self.lined_up("depth")
+        if name == "p" and self.rule is not None:
+            depth, rho0, g = (self.lined_up(x) for x in ("depth", "rho0", "g"))
+            return self.p_from_depth(depth, rule=self.rule, rho0=rho0, g=g)
+        raise ValueError(f"{asker} needs {_NEEDS.get(name, f'`{name}`: give it to the Ocean')}")
+
+    def shown(self, name: str) -> Any:
+        """`depth` or `p` as a user would give it: 1-D if all columns share it, or else a field."""
+        if name in self.arrays:
+            return self.arrays[name]
+        x = self.lined_up(name)
+        if tuple(x.shape) == self._fitted(name, self.shape[:1], COORDINATE):
+            return x.reshape(-1)
+        return self.library.broadcast_to(x, (*x.shape[: x.ndim - len(self.shape)], *self.shape))
+
+    def check_shapes(self) -> None:
+        """Raise a ValueError for an array that does not fit `wet`."""
+        if not self.shape or not self.shape[0]:
+            raise ValueError(f"wet must be (level, *horizontal) with some levels, not {self.shape}")
+        if self.arrays["land"].ndim:
+            raise ValueError(
+                f"land must be a number, not of shape {tuple(self.arrays['land'].shape)}"
+            )
+        self.arguments(SURVEY._replace(held=(), optional=tuple(HELD)), {})
+
+    def check_values(self, name: str) -> None:
+        """Raise a ValueError if an array is impossible anywhere in the water."""
+        wet, x, (low, high) = self.arrays["wet"], self.lined_up(name), self.limits[name]
+        if ((wet if HELD[name].is_vertical else wet.any(0)) & ~((x >= low) & (x <= high))).any():
+            raise ValueError(f"{name} must lie between {low:g} and {high:g} wherever wet is True")
+        if name in ("depth", "p") and x.shape[-wet.ndim] > 1:
+            across = (slice(None),) * (wet.ndim - 1)
+            rises = x[(..., slice(1, None), *across)] + 0.01 < x[(..., slice(-1), *across)]
+            if (wet[1:] & wet[:-1] & rises).any():
+                raise ValueError(f"{name} must increase from the top down: flip the levels")
+
+    def _middles(self) -> Any:
+        """Depth is the sum of `draft` and of every known `dz` above."""
+        dz, (low, high), axis = self.lined_up("dz"), self.limits["dz"], -len(self.shape)
+        dz = self.library.where((dz >= low) & (dz <= high), dz, 0)
+        dz = self.library.broadcast_to(dz, common_shape({"dz": dz.shape, "rows": self._line}))
+        return self.lined_up("draft") + self.library.cumsum(dz, axis) - dz / 2
+
+    @property
+    def _line(self) -> Shape:
+        return self.shape[:1] + (1,) * (len(self.shape) - 1)
+
+    def _on_the_map(self, name: str, x: Any) -> Any:
+        horizontal = self.shape[1:]
+        if name not in _MAP_AXES or x.ndim != 1 or len(horizontal) != 2:
+            return x
+        axis = _MAP_AXES[name]
+        axis = axis if x.shape[0] == horizontal[axis] else 1 - axis
+        if x.shape[0] != horizontal[axis]:
+            return x
+        return self.library.broadcast_to(x[None] if axis else x[:, None], horizontal)
+
+    def _fitted(self, name: str, own: Any, position: Position) -> Shape:
+        """The shape that lines an array up, or a ValueError."""
+        shape, (levels, *horizontal) = tuple(own), self.shape
+        shared = (1,) * len(horizontal)
+        if not shape:
+            return (1, *shared)
+        if len(shape) == 1 and (position == TARGET or (position, shape) == (COORDINATE, (levels,))):
+            return (*shape, *shared)
+        has_rows = position.counts is not None and position != TARGET
+        end = (*[position.length(levels, 0)] * has_rows, *horizontal)
+        batch = shape[: len(shape) - len(end)]
+        if len(shape) < len(end) + (position == TARGET) or (*batch, *end) != shape:
+            line = {COORDINATE: f"be of shape {(levels,)}, ", TARGET: "be 1-D, "}.get(position, "")
+            raise ValueError(
+                f"{name} has the shape {shape}, but wet has {self.shape}. It must be a number, "
+                f"{line}or end in {'its own length and then ' * (position == TARGET)}{end}"
+            )
+        return (*batch, 1, *horizontal) if position == COLUMN else shape

@@ -1,0 +1,118 @@
+"""A function of `models` as a method of `Ocean`, in JAX or in PyTorch."""
+
+import dataclasses
+import inspect
+from collections.abc import Callable
+from functools import cache, partial
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+from jax import Array
+
+from teos_jax._boundary import columnwise, pointwise, surveyed
+from teos_jax._boundary.checks import Options
+from teos_jax._boundary.definition import Definition
+from teos_jax._boundary.geometry import FACTS, HELD, Method
+from teos_jax._boundary.meshes import Arrays, on_each_device
+from teos_jax._numerics.down import tiled
+from teos_jax._numerics.guard import nan_unless
+from teos_jax._positions import COLUMN, LEVEL
+from teos_jax._quantities import CONSTANTS, DEPTH, DRAFT, QUANTITIES
+from teos_jax._xla.operation import usual_promotion
+
+_QUANTITIES = {name: QUANTITIES[name] for name in ("dz", "p", "lon", "lat", "area")}
+_QUANTITIES |= CONSTANTS | {"depth": DEPTH, "draft": DRAFT}
+LIMITS: dict[str, Any] = {name: x.envelope[:2] for name, x in _QUANTITIES.items() if x.envelope}
+
+Kernel = Callable[[Any, Arrays, int], list[Array]]  # of a potential, lined-up arrays and their axis
+
+
+@cache
+def as_method(definition: Definition) -> Definition:
+    """With the signature of the method. By default an integral starts at the top of the water."""
+    own = [
+        p.replace(default=None) if name in _from_the_top(definition) else p
+        for name, p in definition.signature.parameters.items()
+        if name not in (*HELD, "eos", "rule", "axis")
+    ]
+    options = {name: kind for name, kind in definition.options.items() if name != "axis"}
+    return dataclasses.replace(definition, signature=inspect.Signature(own), options=options)
+
+
+@cache
+def method_of(definition: Definition) -> Method:
+    """What its arrays are, and which of them the ocean holds."""
+    parameters = definition.signature.parameters
+    own = {name: x for name, x in definition.positions.items() if name not in HELD}
+    may_be_none = [name for name in definition.arrays if parameters[name].default is None]
+    required = [name for name in own if parameters[name].default is inspect.Parameter.empty]
+    fields = [name for name in required if own[name].is_vertical] or required
+    absent: dict[str, float | None] = {name: None for name in may_be_none if name in own}
+    held = [name for name in definition.arrays if name in HELD and name not in may_be_none]
+    is_a_map = not any(x.is_vertical for x in own.values()) and not {"p", "depth"} & {*held}
+    return Method(
+        definition.name,
+        own,
+        tuple(fields),
+        absent | {name: definition.envelope(name).low for name in _from_the_top(definition)},
+        (*held, "wet", "land", *surveyed.facts_for(definition)),
+        tuple(name for name in may_be_none if name in HELD),
+        definition.results or (COLUMN if is_a_map else LEVEL,) * len(definition.outputs),
+        not definition.along_axis and not is_a_map,
+    )
+
+
+def kernel(definition: Definition, options: Options) -> Kernel:
+    """The method on arrays that are lined up, and all of one rank. So are its results."""
+    method = method_of(definition)
+    if not definition.along_axis:
+        return lambda eos, arrays, _: _on_cells(definition, options, eos, arrays)
+    on_columns = columnwise.on_lined_up(definition, dict(options))
+
+    @usual_promotion()
+    def on_an_ocean(eos: Any, arrays: Arrays, axis: int) -> list[Array]:
+        columns = _rows_first(method.inputs, arrays, axis, definition.declared.unbroadcast)
+        return [jnp.moveaxis(y, 0, axis) for y in on_columns(eos, columns)]
+
+    return on_an_ocean
+
+
+@usual_promotion()
+def survey(_: None, arrays: Arrays, axis: int) -> list[Array]:
+    """The `Kernel` that gives the facts."""
+
+    def facts(_: None, columns: Arrays) -> list[Array]:
+        dz, depth = (
+            nan_unless((columns[n] >= LIMITS[n][0]) & (columns[n] <= LIMITS[n][1]), columns[n])
+            for n in ("dz", "depth")
+        )
+        found = surveyed.facts(columns["wet"], dz, depth)
+        return [found[name] for name in FACTS]
+
+    columns = jax.lax.stop_gradient(_rows_first(HELD, arrays, axis, ()))
+    found = on_each_device(partial(tiled, facts, fields=0, iterates=False), None, columns)
+    return [jnp.moveaxis(y, 0, axis) for y in found]
+
+
+@usual_promotion()
+def _on_cells(definition: Definition, options: Options, eos: Any, arrays: Arrays) -> list[Array]:
+    is_a_map = method_of(definition).results[0] == COLUMN
+    wet = arrays["lowest"] >= 0 if is_a_map else arrays["wet"]
+    cells = (surveyed.dried(arrays[name], wet) for name in definition.arrays)
+    results = jax.tree.leaves(pointwise.compiled(definition, options)(eos, *cells))
+    return [jnp.where(wet, nan_unless(arrays["sound"], y), arrays["land"]) for y in results]
+
+
+def _rows_first(positions: Any, arrays: Arrays, axis: int, unbroadcast: Any) -> Arrays:
+    """A number stands for every level, unless the definition can use it as it is."""
+    columns = {name: jnp.moveaxis(x, axis, 0) for name, x in arrays.items()}
+    levels = columns["wet"].shape[0]
+    for name, x in columns.items():
+        if positions[name].is_vertical and name not in unbroadcast:
+            columns[name] = jnp.broadcast_to(x, (positions[name].length(levels, 0), *x.shape[1:]))
+    return columns
+
+
+def _from_the_top(definition: Definition) -> list[str]:
+    return [name for name in definition.arrays if definition.quantity(name).source == "top"]

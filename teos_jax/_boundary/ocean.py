@@ -1,0 +1,256 @@
+"""`models.Ocean`."""
+
+import inspect
+from collections.abc import Callable, Iterable
+from functools import cache, partial
+from math import nan
+from typing import Any, Self
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+
+from teos_jax._boundary import checks, methods
+from teos_jax._boundary.boussinesq_equations import is_in_height
+from teos_jax._boundary.definition import Definition
+from teos_jax._boundary.equation_of_state import check_closures
+from teos_jax._boundary.geometry import FACTS, HELD, SURVEY, Geometry, Method
+from teos_jax._boundary.meshes import Arrays
+from teos_jax._boundary.model_equations import MODELS
+from teos_jax._boundary.registry import FUNCTIONS
+from teos_jax._numerics.arguments import as_numeric, promote, share_devices
+from teos_jax._tables.constants import MODEL_DENSITY, MODEL_GRAVITY, cp0
+from teos_jax._xla.compiling import jit
+from teos_jax._xla.operation import usual_promotion
+
+_ADVICE = "Pass its values as a plain array, with the levels first and from the top down."
+_Setting = tuple[str | None, bool]  # the rule, and whether the equation is in height
+
+
+@jax.tree_util.register_pytree_with_keys_class
+class Ocean:
+    """A model's layers, land, equation and constants, stated and checked once.
+
+    Each function of `models` is a method, less the arguments that the ocean holds, and with no
+    `axis`. A field is a number or ends in the shape of `wet`, and a surface field in its horizontal
+    shape. Leading dimensions are a batch. Whatever a dry cell holds is ignored, and its gradient is
+    zero. Whatever depends on a bad value in a wet cell is NaN. A result has the fields' dtype.
+
+    It is immutable and a pytree. To differentiate in `dz`, or for layers that move, build it or
+    call `replace` inside the function.
+
+    Parameters
+    ----------
+    dz : array, m
+        The thickness of each layer: a number, 1-D, or ending in the shape of `wet`.
+    wet : array of bool
+        True in water. Its shape is (level, *horizontal), with the levels from the top down.
+    eos : Equation, EquationOfState or boussinesq.Equation
+        The equation that the model was run with.
+    rule : str, optional
+        How the model turns depth into pressure, as in `p_from_depth`. An equation in height needs
+        none.
+    p : array, dbar, optional
+        The sea pressure of each level, shaped as `dz` may be. It outranks `rule`.
+    depth : array, m, optional
+        The depth of each level, likewise. By default they are the middles of the layers.
+    draft : array, m, optional
+        The depth of the top of the first layer that has a thickness.
+    lon, lat, area : array, optional
+        Of each column, in degrees and m^2. On a map `lon` and `lat` may also be 1-D.
+    rho0, cp, g : float, optional
+        The model's density, heat capacity and gravitational acceleration.
+    land : float, optional
+        The result where there is no water. With 0, a loss needs no mask.
+    """
+
+    __module__ = "teos_jax.models"
+    eos: Any
+    rule: str | None
+    _arrays: Arrays
+
+    def __init__(
+        self,
+        dz: Any,
+        wet: Any,
+        *,
+        eos: Any,
+        rule: str | None = None,
+        p: Any = None,
+        depth: Any = None,
+        draft: Any = 0,
+        lon: Any = None,
+        lat: Any = None,
+        area: Any = None,
+        rho0: Any = MODEL_DENSITY,
+        cp: Any = cp0,
+        g: Any = MODEL_GRAVITY,
+        land: Any = nan,
+    ):
+        given = {"dz": dz, "wet": wet, "draft": draft, "rho0": rho0, "cp": cp, "g": g, "land": land}
+        optional = {"p": p, "depth": depth, "lon": lon, "lat": lat, "area": area}
+        given |= {name: x for name, x in optional.items() if x is not None}
+        check_settings(eos, rule)
+        arrays = _checked({name: as_numeric(name, x, _ADVICE) for name, x in given.items()})
+        facts = dict(zip(FACTS, _surveyed(arrays), strict=True))
+        vars(self).update(eos=eos, rule=rule, _arrays=arrays | facts)
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some arguments changed. A depth or a pressure that was given stays so."""
+        return type(self)(**self._given | changes)
+
+    @property
+    def depth(self) -> Array:
+        """That of each level in metres, as it was given or else at the middles of the layers."""
+        return _geometry(self._arrays, *self._setting).shown("depth")
+
+    @property
+    def p(self) -> Array:
+        """The sea pressure of each level in dbar, as it was given or else by the rule."""
+        return _geometry(self._arrays, *self._setting).shown("p")
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in HELD or "_arrays" not in vars(self):
+            raise AttributeError(f"an Ocean has no attribute {name!r}")
+        return self._arrays.get(name)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise AttributeError(f"an Ocean cannot be changed: use ocean.replace({name}=...)")
+
+    def __delattr__(self, name: str) -> None:
+        raise AttributeError("an Ocean cannot be changed")
+
+    def __repr__(self) -> str:
+        return f"Ocean({getattr(self.wet, 'shape', '?')}, eos={self.eos!r}, rule={self.rule!r})"
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Only the arguments are stored, so that a later release may survey in another way."""
+        return self._given
+
+    def __setstate__(self, given: dict[str, Any]) -> None:
+        Ocean.__init__(self, **given)
+
+    def tree_flatten_with_keys(self) -> tuple[list[tuple[Any, Any]], Any]:
+        """Part of JAX's pytree protocol."""
+        names = tuple(sorted(self._arrays))
+        children = {"eos": self.eos} | {name: self._arrays[name] for name in names}
+        return [(jax.tree_util.GetAttrKey(k), x) for k, x in children.items()], (self.rule, names)
+
+    @classmethod
+    def tree_unflatten(cls, layout: Any, children: Any) -> Self:
+        """Part of JAX's pytree protocol."""
+        new, (rule, names), (eos, *arrays) = object.__new__(cls), layout, children
+        vars(new).update(eos=eos, rule=rule, _arrays=dict(zip(names, arrays, strict=True)))
+        return new
+
+    @property
+    def _given(self) -> dict[str, Any]:
+        arrays = {name: x for name, x in self._arrays.items() if name in HELD}
+        return arrays | {"eos": self.eos, "rule": self.rule}
+
+    @property
+    def _setting(self) -> _Setting:
+        return self.rule, is_in_height(self.eos)
+
+
+def check_settings(eos: Any, rule: str | None) -> None:
+    """Raise for an equation or a rule that `models` does not have."""
+    MODELS.potential(eos)
+    if rule is not None:
+        checks.static_options(FUNCTIONS["models.p_from_depth"]._definition, {"rule": rule})
+
+
+def add_methods(functions: Iterable[Any]) -> None:
+    """Give `Ocean` a method for each of these."""
+    for function in functions:
+        setattr(Ocean, function.__name__, _as_method(function._definition))
+
+
+def _as_method(definition: Definition) -> Callable[..., Any]:
+    public, method = methods.as_method(definition), methods.method_of(definition)
+
+    def wrapper(self: Ocean, /, *args: Any, **kwargs: Any) -> Any:
+        arguments = public.bind(args, kwargs)
+        if "rule" in public.options and self.rule is None:
+            raise ValueError(f"{definition.name} needs `rule`: give it to the Ocean")
+        options = checks.static_options(public, arguments | {"rule": self.rule})
+        own = {name: arguments[name] for name in method.own}
+        own = {n: as_numeric(n, x, _ADVICE) for n, x in method.given(own).items()}
+        eos = checks.potential(definition, {"eos": self.eos})
+        return definition.packed(
+            _compiled(definition, options, self._setting)(eos, self._arrays, own)
+        )
+
+    published: Any = public.publish(wrapper, Ocean.__module__)
+    first = inspect.Parameter("self", inspect.Parameter.POSITIONAL_ONLY)
+    published.__signature__ = inspect.Signature([first, *public.signature.parameters.values()])
+    published.__qualname__ = f"Ocean.{definition.name}"
+    return published
+
+
+@cache
+def _compiled(definition: Definition, options: checks.Options, setting: _Setting) -> Any:
+    method, kernel = methods.method_of(definition), methods.kernel(definition, options)
+
+    @usual_promotion()
+    def run(eos: Any, held: Arrays, own: Arrays) -> list[Array]:
+        typed = [own[name] for name in method.fields if not own[name].weak_type]
+        dtype = promote(typed or [*own.values()] or [held["dz"]])[0].dtype
+        check_closures(eos, dtype)
+        held, own = (_in_precision(x, dtype) for x in (held, own))
+        results, axis = _lined_up_call(method, partial(kernel, eos), held, own, setting, eos)
+        pairs = zip(results, method.results, strict=True)
+        return [y.squeeze(axis) if position.counts is None else y for y, position in pairs]
+
+    run.__name__ = definition.name
+    return jit(run)
+
+
+@jit
+@usual_promotion()
+def _surveyed(held: Arrays) -> list[Array]:
+    held = _in_precision(held, promote([held["dz"]])[0].dtype)
+    return _lined_up_call(SURVEY, partial(methods.survey, None), held, {}, (None, False))[0]
+
+
+def _lined_up_call(
+    method: Method, kernel: Any, held: Arrays, own: Arrays, setting: _Setting, eos: Any = None
+) -> tuple[list[Array], int]:
+    """The results, and the axis of their rows."""
+    arrays, batch = _geometry(held, *setting).arguments(method, own)
+    rank = len(batch) + held["wet"].ndim
+    alike = share_devices([jnp.expand_dims(x, range(rank - x.ndim)) for x in arrays.values()], eos)
+    return kernel(dict(zip(arrays, alike, strict=True)), len(batch)), len(batch)
+
+
+def _geometry(
+    arrays: Any, rule: str | None = None, in_height: bool = False, library: Any = jnp
+) -> Geometry:
+    return Geometry(
+        arrays, rule, in_height, methods.LIMITS, library, FUNCTIONS["models.p_from_depth"]
+    )
+
+
+def _in_precision(arrays: Arrays, dtype: Any) -> Arrays:
+    return {n: x if n == "wet" or n in FACTS else x.astype(dtype) for n, x in arrays.items()}
+
+
+def _checked(given: dict[str, Any]) -> Arrays:
+    """Copies on the device, of arrays that fit each other. Values are checked if they are known."""
+    if getattr(given["wet"], "dtype", None) != np.dtype(bool):
+        raise TypeError("wet must be an array of booleans, such as `mask > 0` or `np.isfinite(S)`")
+    arrays = {
+        n: jnp.array(x, None if n == "wet" else jnp.result_type(x, float)) for n, x in given.items()
+    }
+    _geometry(arrays).check_shapes()
+    known = {n: np.asarray(x) for n, x in given.items() if _is_at_hand(x)}
+    if "wet" not in known:  # a number is wrong wherever the water may be
+        known = {name: x for name, x in known.items() if not x.ndim} | {"wet": np.ones(1, bool)}
+    for name in sorted(known.keys() & methods.LIMITS.keys()):
+        _geometry(known, library=np).check_values(name)
+    return arrays
+
+
+def _is_at_hand(x: Any) -> bool:
+    return not isinstance(x, jax.core.Tracer) and getattr(x, "is_fully_addressable", True)

@@ -76,7 +76,9 @@ def function_stub(function: Any, takes: str, gives: str, docstring: str) -> str:
 def ocean_stub(gives: str, docstring: Callable[[Any], str]) -> str:
     methods = (getattr(teos_jax.models.Ocean, name) for name in functions_of(teos_jax.models))
     stubs = (function_stub(method, "_In", gives, docstring(method)) for method in methods)
-    return "class Ocean(_Ocean):\n" + textwrap.indent("\n".join(stubs), "    ")
+    first = f"def __init__{inspect.signature(teos_jax.models.Ocean.__init__)}: ...\n"
+    first = first.replace("= nan", "= ...")
+    return "class Ocean(_Ocean):\n" + textwrap.indent("\n".join([first, *stubs]), "    ")
 
 
 def defining_module(value: Any) -> str:
@@ -118,6 +120,10 @@ def module_stub(module: ModuleType) -> str:
     return "\n".join([HEADER.rstrip(), *sorted(imports), *declarations, *functions])
 
 
+def _summary(function: Any) -> str:
+    return function.__doc__.split("\n\n")[0]
+
+
 def torch_stub(module: ModuleType) -> str:
     names = [x for x in module.__all__ if x not in LEFT_OUT]
     definitions = dict(sorted(offered(module).items()))
@@ -128,7 +134,12 @@ def torch_stub(module: ModuleType) -> str:
         "from numpy.typing import ArrayLike\nfrom torch import Tensor\n",
         "from teos_jax import EquationOfState as EquationOfState",
         *["from teos_jax import boussinesq"] * (module is teos_jax.models),
-        *(f"from {module.__name__} import {x} as {x}" for x in names if x not in definitions),
+        *(
+            f"from {module.__name__} import {x} as {x}"
+            for x in names
+            if x not in (*definitions, "Ocean")
+        ),
+        *["from teos_jax.torch._ocean import TranslatedOcean as _Ocean"] * ("Ocean" in names),
         *(
             f"from teos_jax.torch import {x} as {x}"
             for x in ["boussinesq", "models"] * (module is teos_jax)
@@ -141,7 +152,9 @@ def torch_stub(module: ModuleType) -> str:
         fields = "".join(f"    {name}: Tensor\n" for name in result._fields)
         lines.append(f"class _{result.__name__}(NamedTuple):\n{fields}")
     for function in (getattr(module, name) for name in definitions):
-        lines.append(function_stub(function, "_In", "Tensor", function.__doc__.split("\n\n")[0]))
+        lines.append(function_stub(function, "_In", "Tensor", _summary(function)))
+    if "Ocean" in names:
+        lines.append(ocean_stub("Tensor", _summary))
     return "\n".join(lines)
 
 

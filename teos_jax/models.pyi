@@ -65,6 +65,8 @@ def Nsquared(S: _In, T: _In, p: _In, dz: _In, *, eos: Equation | EquationOfState
     """
 
 class Ocean(_Ocean):
+    def __init__(self, dz: Any, wet: Any, *, eos: Any, rule: str | None = None, p: Any = None, depth: Any = None, draft: Any = 0, lon: Any = None, lat: Any = None, area: Any = None, rho0: Any = 1026.0, cp: Any = 3991.86795711963, g: Any = 9.80665, land: Any = ...): ...
+
     def rho(self, S: _In, T: _In) -> Array:
         """In-situ density.
 

@@ -44,6 +44,10 @@ class Method(NamedTuple):
         """All its arrays, in the order that a translated program takes them."""
         return {**self.own, **{name: (HELD | FACTS)[name] for name in self.held + self.optional}}
 
+    def widest(self, name: str) -> Position:
+        """The position of an input at its largest."""
+        return LEVEL if self.is_cellwise and name in self.own else self.inputs[name]
+
 
 SURVEY = Method("survey", {}, (), {}, ("wet", "dz", "depth"), (), tuple(FACTS.values()))
 

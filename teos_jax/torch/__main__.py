@@ -1,6 +1,8 @@
 """Write functions of teos_jax, with their derivatives, as a module that needs only PyTorch."""
 
 import argparse
+import inspect
+import re
 import shlex
 import sys
 from ast import literal_eval
@@ -12,11 +14,14 @@ from typing import Any
 import teos_jax
 from teos_jax import boussinesq, models
 from teos_jax._boundary.definition import Definition
-from teos_jax.torch._signatures import LEFT_OUT, left_out, offered
+from teos_jax._boundary.methods import as_method
+from teos_jax._boundary.ocean import check_settings
+from teos_jax.torch._signatures import LEFT_OUT, METHODS, left_out, offered
 from teos_jax.torch._writer import Wanted, module_text
 
 _PROGRAM = "python -m teos_jax.torch"
 _MODULES = {"": teos_jax, "models": models, "boussinesq": boussinesq}
+_OF_AN_OCEAN = re.compile(r"(models\.)?Ocean(\.\w+)?")
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -27,7 +32,8 @@ def _parser() -> argparse.ArgumentParser:
         nargs="+",
         metavar="FUNCTION",
         help="such as rho or models.rho. A bare name is the first in teos_jax, models and "
-        "boussinesq that takes the equation",
+        "boussinesq that takes the equation. Ocean is that class with every method, and Ocean.rho "
+        "with just the methods that are named",
     )
     add("-o", "--output", type=Path, required=True, metavar="FILE", help="such as seawater.py")
     add("--eos", metavar="NAME", help="such as WRIGHT_REDUCED, or module:name for your own")
@@ -71,13 +77,18 @@ def _is_imported(path: Path) -> bool:
 
 def _wanted(names: Sequence[str], eos_name: str | None, options: Mapping[str, Any]) -> list[Wanted]:
     eos = None if eos_name is None else _equation(eos_name)
-    found = dict(_function(name, eos) for name in names)
+    methods = _methods([name for name in names if _OF_AN_OCEAN.fullmatch(name)], eos_name, options)
+    found = dict(_function(name, eos) for name in names if not _OF_AN_OCEAN.fullmatch(name))
     short = [definition.name for definition in found.values()]
     if repeated := {name for name in short if short.count(name) > 1}:
         raise ValueError(f"a module can hold only one {min(repeated)}")
-    if eos is not None and not any("eos" in d.signature.parameters for d in found.values()):
+    if (
+        eos is not None
+        and not methods
+        and not any("eos" in d.signature.parameters for d in found.values())
+    ):
         raise ValueError("none of these functions takes an equation of state")
-    wanted = []
+    wanted = methods
     for name, definition in found.items():
         own = definition.fixed_eos
         if parameter := definition.signature.parameters.get("eos"):
@@ -87,6 +98,34 @@ def _wanted(names: Sequence[str], eos_name: str | None, options: Mapping[str, An
     if unused := options.keys() - {key for function in wanted for key in function.options}:
         raise ValueError(f"none of these functions has the option {min(unused)}")
     return wanted
+
+
+def _methods(
+    names: Sequence[str], eos_name: str | None, options: Mapping[str, Any]
+) -> list[Wanted]:
+    if not names:
+        return []
+    if eos_name is None:
+        raise ValueError("Ocean needs --eos")
+    eos, named = _equation(eos_name), [name.partition("Ocean")[2][1:] for name in names]
+    if unknown := {*named} - {"", *METHODS}:
+        raise ValueError(f"Ocean has no method {min(unknown)}")
+    check_settings(eos, options.get("rule"))
+    keywords = inspect.signature(models.Ocean).parameters
+    defaults = {k: x for k, x in options.items() if k in keywords.keys() - {"dz", "wet", "eos"}}
+    if wrong := [k for k, x in defaults.items() if k != "rule" and not isinstance(x, int | float)]:
+        raise ValueError(f"{wrong[0]} must be a number, got {defaults[wrong[0]]!r}")
+    return [
+        Wanted(
+            f"teos_jax.models.Ocean.{name} with {eos_name}",
+            definition,
+            eos,
+            defaults | _own_options(as_method(definition), options),
+            is_method=True,
+        )
+        for name, definition in METHODS.items()
+        if "" in named or name in named
+    ]
 
 
 def _equation(name: str) -> Any:

@@ -12,7 +12,7 @@ def mirror(module: ModuleType, namespace: dict[str, Any]) -> None:
 
     Without torch the package can still be imported, so that it can write a module.
     """
-    name, translated = namespace["__name__"], offered(module)
+    name, translated = namespace["__name__"], {*offered(module), *{"Ocean"} & {*module.__all__}}
 
     def missing(wanted: str) -> Any:
         if wanted in translated:
@@ -30,3 +30,7 @@ def mirror(module: ModuleType, namespace: dict[str, Any]) -> None:
         from teos_jax.torch._functions import functions
 
         namespace |= functions(module, name)
+        if "Ocean" in translated:
+            from teos_jax.torch._ocean import ocean
+
+            namespace["Ocean"] = ocean()

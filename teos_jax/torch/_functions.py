@@ -24,12 +24,14 @@ from teos_jax.torch._runtime.calls import lined_up_call
 from teos_jax.torch._runtime.exports import as_one_operator
 from teos_jax.torch._runtime.program import Program
 from teos_jax.torch._signatures import arrays_call, first_line, offered
-from teos_jax.torch._translator.programs import Request, translate
+from teos_jax.torch._translator.programs import translate
+from teos_jax.torch._translator.requests import Request
 
 _KEPT_PROGRAMS = 256  # the last to be used. Each number of levels has its own.
 
 _translations = count(1)
-_definitions: dict[str, Definition] = {}
+# By its full name: each function or method, of the equation, the options and the tensors.
+CALLERS: dict[str, Callable[[Outline, Any, Sequence[Any]], tuple[Tensor, ...]]] = {}
 _scope: dict[str, Any] = vars(operations) | {"Program": Program, "operator": operator}
 _scope |= {"inf": math.inf, "nan": math.nan}
 
@@ -41,14 +43,14 @@ def functions(module: ModuleType, public_module: str) -> dict[str, Callable[...,
 
 def _public(definition: Definition, module: str) -> Callable[..., Any]:
     """Each has code of its own, since Dynamo allows one piece of code only so many graphs."""
-    _definitions[key := f"{module}.{definition.name}"] = definition
+    CALLERS[key := f"{module}.{definition.name}"] = partial(_of_a_function, definition)
     parameters = definition.signature.parameters
     options = "".join(f"{name}, " for name in definition.options)
     eos = "eos" if "eos" in parameters else "fixed_eos"
     has_eos = definition.family is not None
-    call = f"call({key!r}, {has_eos}, {eos}, ({options}), {arrays_call(definition)})"
-    result = f"Result(*{call})" if definition.result_type else f"{call}[0]"
-    scope = {"call": _call, "tensors": tensors, "teos_jax": teos_jax, "inf": math.inf}
+    called = f"call({key!r}, {has_eos}, {eos}, ({options}), {arrays_call(definition)})"
+    result = f"Result(*{called})" if definition.result_type else f"{called}[0]"
+    scope = {"call": call, "tensors": tensors, "teos_jax": teos_jax, "inf": math.inf}
     scope |= {"Result": definition.result_type, "fixed_eos": definition.fixed_eos}
     text = f"{first_line(definition, parameters)}\n    return {result}"
     exec(compile(text, f"<{key}>", "exec"), scope)
@@ -57,7 +59,8 @@ def _public(definition: Definition, module: str) -> Callable[..., Any]:
     return function
 
 
-def _call(key: str, has_eos: bool, eos: Any, options: Any, arrays: Sequence[Any]) -> Any:
+def call(key: str, has_eos: bool, eos: Any, options: Any, arrays: Sequence[Any]) -> Any:
+    """The results of one of the `CALLERS`. Dynamo traces this far."""
     equation, numbers = taken_apart(eos) if has_eos else ((), [])
     dtype, device = arrays[0].dtype, arrays[0].device
     given = (
@@ -78,7 +81,12 @@ def _evaluate(
 
 def _computed(call: tuple[str, Outline, Any], inputs: Sequence[Any]) -> tuple[Tensor, ...]:
     key, equation, options = call
-    definition = _definitions[key]
+    return CALLERS[key](equation, options, inputs)
+
+
+def _of_a_function(
+    definition: Definition, equation: Outline, options: Any, inputs: Sequence[Any]
+) -> tuple[Tensor, ...]:
     arrays, parameters = inputs[: len(definition.arrays)], inputs[len(definition.arrays) :]
     named = dict(zip(definition.options, options, strict=True))
     settings = dict(checks.static_options(definition, named))
@@ -87,7 +95,7 @@ def _computed(call: tuple[str, Outline, Any], inputs: Sequence[Any]) -> tuple[Te
 
     def choose(dtype: str, given: tuple[str, ...], levels: int, targets: int) -> Any:
         case = definition, tuple(settings.items()), equation, shapes, given, dtype
-        find = partial(_program, *case, int(levels), int(targets))
+        find = partial(program, Request, *case, int(levels), int(targets))
         return lambda *x: Derivative(find, int(definition.along_axis), False)(*x, *parameters)
 
     return lined_up_call(choose, definition.positions, definition.results, axis, arrays)
@@ -98,15 +106,16 @@ _exported = as_one_operator(_computed)
 
 @torch.compiler.disable
 @lru_cache(_KEPT_PROGRAMS)
-def _program(definition: Definition, options: Any, equation: Outline, *rest: Any) -> Program:
+def program(kind: Any, definition: Any, options: Any, equation: Outline, *rest: Any) -> Program:
+    """The translation of a request of this kind, and last the path of its derivative."""
     *case, path = rest
     # JAX keeps a trace of `jnp.where` and the like for every shape. With no backend it has
     # compiled nothing for the user that this could lose.
     if next(_translations) % _KEPT_PROGRAMS == 0 and not has_started():
         jax.clear_caches()
-    source = translate(Request(definition, options, builder(equation), *case), path)
+    source = translate(kind(definition, options, builder(equation), *case), path)
     scope = _scope | {name: _table(text) for name, text in source.tables.items()}
-    exec(compile(source.text, f"<teos_jax.torch: {definition.name}>", "exec"), scope)
+    exec(compile(source.text, f"<teos_jax.torch: {source.name}>", "exec"), scope)
     return scope[source.name]
 
 

@@ -11,11 +11,11 @@ from teos_jax.models import JACKETT06 as JACKETT06
 from teos_jax.models import JMD95 as JMD95
 from teos_jax.models import JMD95_DEPTH as JMD95_DEPTH
 from teos_jax.models import MDJWF03 as MDJWF03
-from teos_jax.models import Ocean as Ocean
 from teos_jax.models import TEOS10_PT as TEOS10_PT
 from teos_jax.models import WRIGHT_FULL as WRIGHT_FULL
 from teos_jax.models import WRIGHT_REDUCED as WRIGHT_REDUCED
 from teos_jax.models import linear as linear
+from teos_jax.torch._ocean import TranslatedOcean as _Ocean
 
 _In = Tensor | ArrayLike
 __all__ = ['Equation', 'JACKETT06', 'JMD95', 'JMD95_DEPTH', 'MDJWF03', 'Nsquared', 'Ocean',
@@ -166,3 +166,122 @@ def thermobaric(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState | bou
 def wave_speed(N2: _In, dz: _In, *, method: str = 'eigen', axis: int = 0) -> Tensor:
     """Speed of the first baroclinic mode, from N2 at the interfaces between the layers.
     """
+
+class Ocean(_Ocean):
+    def __init__(self, dz: Any, wet: Any, *, eos: Any, rule: str | None = None, p: Any = None, depth: Any = None, draft: Any = 0, lon: Any = None, lat: Any = None, area: Any = None, rho0: Any = 1026.0, cp: Any = 3991.86795711963, g: Any = 9.80665, land: Any = ...): ...
+
+    def rho(self, S: _In, T: _In) -> Tensor:
+        """In-situ density.
+        """
+
+    def specvol(self, S: _In, T: _In) -> Tensor:
+        """Specific volume, v = 1 / rho.
+        """
+
+    def potential_density(self, S: _In, T: _In, p_ref: _In = 0) -> Tensor:
+        """Potential density, rho(S, T, p_ref): an isentropic move changes neither S nor T.
+        """
+
+    def sigma(self, S: _In, T: _In, p_ref: _In = 0) -> Tensor:
+        """Potential density less 1000 kg/m^3. It keeps more digits in float32 than the density.
+        """
+
+    def alpha(self, S: _In, T: _In) -> Tensor:
+        """Thermal expansion coefficient, v_T / v at constant S and p.
+        """
+
+    def beta(self, S: _In, T: _In) -> Tensor:
+        """Saline contraction coefficient, -v_S / v at constant T and p.
+        """
+
+    def rho_first_derivatives(self, S: _In, T: _In) -> _DensityFirstDerivatives:
+        """First derivatives of rho(S, T, p).
+        """
+
+    def rho_second_derivatives(self, S: _In, T: _In) -> _DensitySecondDerivatives:
+        """Second derivatives of rho(S, T, p). With a term in S^1.5, rho_S_S is NaN at S = 0.
+        """
+
+    def sound_speed(self, S: _In, T: _In) -> Tensor:
+        """Speed of sound, v / sqrt(-v_P) at constant S and T.
+        """
+
+    def cabbeling(self, S: _In, T: _In) -> Tensor:
+        """Cabbeling coefficient, (v_T_T + 2 r v_S_T + r^2 v_S_S) / v with r = alpha / beta.
+        """
+
+    def thermobaric(self, S: _In, T: _In) -> Tensor:
+        """Thermobaric coefficient, (v_T_P + r v_S_P) / v with r = alpha / beta.
+        """
+
+    def dynamic_enthalpy(self, S: _In, T: _In) -> Tensor:
+        """Dynamic enthalpy, the integral of v dP from the surface at constant S and T.
+        """
+
+    def p_from_depth(self) -> Tensor:
+        """The sea pressure that a model hands to its equation of state.
+        """
+
+    def mixed_layer_depth(self, S: _In, T: _In, *, threshold: _In = 0.03, reference_depth: _In = 10, smoothing: _In | None = None) -> Tensor:
+        """The first depth at which potential density exceeds that at `reference_depth` by `threshold`.
+        """
+
+    def isothermal_layer_depth(self, T: _In, *, threshold: _In = 0.2, reference_depth: _In = 10, smoothing: _In | None = None) -> Tensor:
+        """As `mixed_layer_depth`, for a change of temperature by `threshold`, up or down.
+        """
+
+    def energy_mixed_layer_depth(self, S: _In, T: _In, *, energy: _In = 25) -> Tensor:
+        """The depth at which `potential_energy_anomaly` first reaches `energy`, or else the floor.
+        """
+
+    def potential_energy_anomaly(self, S: _In, T: _In, bottom: _In) -> Tensor:
+        """The work to mix the water above `bottom`, g times the integral of (rho - mean rho) z dz.
+        """
+
+    def layer_mean(self, tracer: _In, top: _In | None = None, bottom: _In = ...) -> Tensor:
+        """The mean of a tracer over the water between two depths, or NaN if there is none.
+        """
+
+    def heat_content(self, T: _In, top: _In | None = None, bottom: _In = ...) -> Tensor:
+        """Heat content, rho0 cp times the integral of T over the water between two depths.
+        """
+
+    def hydrostatic_pressure(self, S: _In, T: _In, *, p_surface: _In = 0) -> Tensor:
+        """Sea pressure at the middle of each layer, from the weight of the water above it.
+        """
+
+    def steric_height(self, S: _In, T: _In, S_ref: _In, T_ref: _In) -> _StericHeight:
+        """Steric height, -1 / rho0 times the integral of rho(S, T, p) - rho(S_ref, T_ref, p) over dz.
+        """
+
+    def Nsquared(self, S: _In, T: _In) -> Tensor:
+        """Buoyancy frequency squared at each interface, g (beta dS - alpha dT) / dz going down.
+        """
+
+    def neutral_slope(self, S: _In, T: _In, S_x: _In, T_x: _In, *, max_slope: _In | None = None) -> Tensor:
+        """Neutral slope at each interface, -(alpha T_x - beta S_x) / (alpha T_z - beta S_z), z up.
+        """
+
+    def wave_speed(self, N2: _In, *, method: str = 'eigen') -> Tensor:
+        """Speed of the first baroclinic mode, from N2 at the interfaces between the layers.
+        """
+
+    def rossby_radius(self, c: _In) -> Tensor:
+        """Rossby radius, c / |f|, and sqrt(c / (2 df/dy)) within 5 degrees of the equator.
+        """
+
+    def isopycnal_depth(self, S: _In, T: _In, density: _In, *, p_ref: _In = 0) -> Tensor:
+        """The shallowest depth at which potential density rises through each given value.
+        """
+
+    def isopycnal_tracer(self, tracer: _In, S: _In, T: _In, density: _In, *, p_ref: _In = 0) -> Tensor:
+        """A tracer on each surface of `isopycnal_depth`, interpolated linearly between levels.
+        """
+
+    def remap_to_density(self, tracer: _In, S: _In, T: _In, edges: _In, *, p_ref: _In = 0) -> _DensityClasses:
+        """Share each layer's thickness and tracer content among classes of potential density.
+        """
+
+    def stabilise(self, S: _In, T: _In, *, N2_min: _In = 1e-09) -> _StableWater:
+        """The nearest water whose `Nsquared` is nowhere below `N2_min`, with the same salt and heat.
+        """

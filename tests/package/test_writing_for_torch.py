@@ -81,6 +81,9 @@ def test_a_written_module_imports_only_torch(tmp_path):
     [
         ("density", "there is no function density"),
         ("jit", "left out of teos_jax.torch: use torch.compile"),
+        ("Ocean", "Ocean needs --eos"),
+        ("Ocean.mass --eos JMD95", "Ocean has no method mass"),
+        ("Ocean --eos JMD95 --option rule=feet", "rule must be one of"),
         ("mixed_layer_depth", "mixed_layer_depth needs --eos"),
         ("rho --eos WRIGHT", "there is no equation of state WRIGHT"),
         ("rho --eos nowhere:EOS", "cannot find the equation of state nowhere:EOS"),

@@ -14,6 +14,7 @@ import teos_jax as teos
 import teos_jax.torch as ours
 from teos_jax import models
 from tests.pytorch.cases import assert_agrees, awkward
+from tests.pytorch.test_ocean import assert_method_agrees
 from tests.pytorch.test_tools import WITH_LAND, Calling, gradient
 from tests.samples.equations import OF_MANY_FUNCTIONS
 from tests.support.compare import assert_within
@@ -29,6 +30,9 @@ COMMANDS = {
     "of_mine": "rho --eos tests.samples.equations:OF_MANY_FUNCTIONS --dtype float64 --order 1",
     "of_teos10": "t_from_CT SA_from_SP rho_ice Nsquared pchip_interp --dtype float64 --order 1",
     "of_layers": "heat_content isopycnal_depth wave_speed models.stabilise --eos JMD95 "
+    "--dtype float64 --order 1",
+    "of_an_ocean": "Ocean.rho Ocean.sigma Ocean.p_from_depth Ocean.heat_content Ocean.Nsquared "
+    "Ocean.mixed_layer_depth Ocean.isopycnal_depth --eos JMD95 --option rule=boussinesq "
     "--dtype float64 --order 1",
 }
 
@@ -59,7 +63,11 @@ def test_it_needs_only_torch(folder):
     program = """
 import sys
 sys.modules.update(dict.fromkeys(["jax", "jaxlib", "teos_jax", "numpy"]))  # importing one raises
-import torch, seawater, of_layers, of_teos10
+import torch, seawater, of_an_ocean, of_layers, of_teos10
+
+assert of_an_ocean.Ocean([1, 2, 3], [True, True, False], rho0=1e3, cp=1e3).heat_content(
+    torch.ones(3).double()
+) == 3e6
 
 S, T, depth = torch.load("columns.pt")
 total = seawater.mixed_layer_depth(S, T.requires_grad_(), depth, smoothing=0.02).nansum()
@@ -160,3 +168,10 @@ def test_what_was_not_written_is_refused(seawater):
         seawater.mixed_layer_depth(*(x[:, :2] for x in columns()))
     with pytest.raises(TypeError, match="eos"):
         seawater.rho(35, CT, 0, eos=models.JMD95)
+
+
+@pytest.mark.usefixtures("folder")
+@pytest.mark.parametrize("name", [x[6:] for x in COMMANDS["of_an_ocean"].split() if "Ocean." in x])
+def test_an_ocean(name):
+    written = importlib.import_module("of_an_ocean").Ocean
+    assert_method_agrees(written, getattr(models, name), {"rho0": 1035, "cp": 3992, "g": 9.8})

@@ -15,14 +15,14 @@ def tensors(arguments: Mapping[str, Any], optional: Sequence[str]) -> tuple[Tens
     """
     given = {k: x for k, x in arguments.items() if x is not None or k not in optional}
     own = {k: x for k, x in given.items() if isinstance(x, Tensor)}
-    arrays = {k: _from_array(k, x) for k, x in given.items() if not isinstance(x, (int, float))}
+    arrays = {k: from_array(k, x) for k, x in given.items() if not isinstance(x, (int, float))}
     wide = {k: x for k, x in own.items() if x.ndim}
     typed = {k: x for k, x in arrays.items() if hasattr(given[k], "dtype")}
     floats = [
         [x.dtype for x in tier.values() if x.is_floating_point()] for tier in (wide, own, typed)
     ]
     dtypes = floats[0] or floats[1] or floats[2] or [torch.get_default_dtype()]
-    dtype, device = torch.float64 if torch.float64 in dtypes else torch.float32, _device(own)
+    dtype, device = torch.float64 if torch.float64 in dtypes else torch.float32, common_device(own)
     return tuple(
         as_tensor(arrays.get(k, x), dtype, device) if k in given else None
         for k, x in arguments.items()
@@ -38,7 +38,8 @@ def as_tensor(x: Any, dtype: Any, device: Any) -> Tensor:
     return torch.full((), x, dtype=dtype, device=device)
 
 
-def _device(own: Mapping[str, Tensor]) -> Any:
+def common_device(own: Mapping[str, Tensor]) -> Any:
+    """That of the tensors, or a ValueError. One with no dimensions may be on the CPU."""
     placed = {k: x.device for k, x in own.items() if x.ndim or x.device.type != "cpu"}
     devices = list(placed.values()) or [x.device for x in own.values()] or [torch.empty(0).device]
     if any(device != devices[0] for device in devices):
@@ -47,12 +48,13 @@ def _device(own: Mapping[str, Tensor]) -> Any:
     return devices[0]
 
 
-def _from_array(name: str, x: Any) -> Tensor:
+def from_array(name: str, x: Any) -> Tensor:
+    """A tensor of real numbers, or a TypeError."""
     if isinstance(x, (list, tuple)):
         _require_numbers(name, x)
     if not isinstance(x, Tensor):
         if not torch.compiler.is_compiling():
-            return _from_array(name, _from_host(name, x))
+            return from_array(name, _from_host(name, x))
         x = torch.as_tensor(x, dtype=torch.float64 if isinstance(x, (list, tuple)) else None)
     if x.is_complex():
         raise TypeError(f"{name} must hold real numbers, got dtype {x.dtype}")
@@ -66,7 +68,7 @@ def _require_numbers(name: str, items: Sequence[Any]) -> None:
         elif isinstance(item, Tensor):  # whose gradient would be lost
             raise TypeError(f"{name} is a list of tensors: join them with torch.stack")
         elif not isinstance(item, (int, float)):
-            _from_array(name, item)
+            from_array(name, item)
 
 
 def _from_host(name: str, x: Any) -> Tensor:

@@ -51,7 +51,8 @@ class _Apply(torch.autograd.Function):
     @staticmethod
     def backward(ctx: Any, *cotangents: Tensor | None) -> tuple[Tensor | None, ...]:
         inputs, wanted = ctx.saved_tensors, ctx.needs_input_grad[1:]
-        moving = [i for i, needed in enumerate(wanted) if needed or ctx.function.complete]
+        every = [ctx.function.complete and x.is_floating_point() for x in inputs]
+        moving = [i for i, needed in enumerate(wanted) if needed or every[i]]
         seeds = {i: x for i, x in enumerate(cotangents) if x is not None}
         if not seeds:
             return (None,) * (1 + len(inputs))

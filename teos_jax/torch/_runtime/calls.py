@@ -8,7 +8,7 @@ from torch import Tensor
 
 from teos_jax._boundary.layout import Positions, layout
 from teos_jax._numerics.shapes import common_shape
-from teos_jax._positions import Position
+from teos_jax._positions import TARGET, Position
 
 # Of the dtype's name, the names of the arrays that were given, and the levels and targets.
 Chooser = Callable[[str, tuple[str, ...], int, int], Callable[..., Sequence[Tensor]]]
@@ -41,3 +41,17 @@ def lined_up_call(
     )
     pairs = zip(found, results, strict=True)
     return tuple(plan.handed_back(y, own, Tensor.movedim).contiguous() for y, own in pairs)
+
+
+def whole_batch_call(
+    choose: Chooser, positions: Positions, arrays: Sequence[Tensor | None]
+) -> tuple[Tensor, ...]:
+    """For a method whose one program takes every input whole, as (batch, rows, columns)."""
+    given = {name: x for name, x in zip(positions, arrays, strict=True) if x is not None}
+    (batch, _, columns), levels = next(iter(given.values())).shape, given["wet"].shape[1]
+    targets = max((x.shape[1] for n, x in given.items() if positions[n] == TARGET), default=0)
+    dtype = next(str(x.dtype) for x in given.values() if x.is_floating_point())
+    whole = (
+        x.expand(batch, positions[n].length(levels, targets), columns) for n, x in given.items()
+    )
+    return tuple(choose(dtype.removeprefix("torch."), tuple(given), levels, targets)(*whole))

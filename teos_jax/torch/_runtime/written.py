@@ -9,8 +9,9 @@ from torch import Tensor
 from teos_jax._boundary.layout import Positions
 from teos_jax._positions import Position
 from teos_jax.torch._runtime.autograd import Derivative, Path
-from teos_jax.torch._runtime.calls import lined_up_call
+from teos_jax.torch._runtime.calls import lined_up_call, whole_batch_call
 from teos_jax.torch._runtime.exports import as_one_operator
+from teos_jax.torch._runtime.oceans import OceanModule
 from teos_jax.torch._runtime.program import Program
 
 
@@ -18,7 +19,7 @@ class Written(NamedTuple):
     """One function."""
 
     positions: Positions
-    results: Sequence[Position]
+    results: Sequence[Position] | None  # None for a method of `Ocean`
     fewest: tuple[int, int]  # levels and targets
     # By the dtype and the arrays that are given: the function, its gradient, and so on.
     programs: Mapping[tuple[str, tuple[str, ...]], Sequence[Program]]
@@ -55,9 +56,21 @@ def _computed(call: tuple[str, Any], arrays: Sequence[Tensor | None]) -> tuple[T
                 )
             return programs[dtype, given][len(path)]
 
-        return Derivative(find, int(bool(results)), True)
+        return Derivative(find, 2 if results is None else int(bool(results)), True)
 
+    if results is None:
+        return whole_batch_call(choose, positions, arrays)
     return lined_up_call(choose, positions, results, axis, arrays)
 
 
 _exported = as_one_operator(_computed)
+
+
+class WrittenOcean(OceanModule):
+    """All but the constructor and the methods. The only option that they pass on is the rule."""
+
+    def _run(self, name: str, options: Sequence[Any], inputs: Sequence[Any]) -> Sequence[Tensor]:
+        return evaluate(" ".join([f"Ocean.{name}", *options]), None, inputs)
+
+    def _p_from_depth(self, depth: Tensor, *, rule: str, rho0: Tensor, g: Tensor) -> Tensor:
+        return evaluate(f"p_from_depth {rule}", None, (depth, rho0, g))[0]

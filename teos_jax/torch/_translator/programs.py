@@ -3,34 +3,16 @@
 Cells, or columns, lie along the last axis. Its length is symbolic, so one program serves for all.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from math import prod
 from typing import Any, NamedTuple
 
 import jax
-import numpy as np
 
-from teos_jax._boundary import columnwise, pointwise
-from teos_jax._boundary.checks import Options
-from teos_jax._boundary.definition import Definition
 from teos_jax.torch._translator.jaxprs import Reader
 from teos_jax.torch._translator.printing import everything, header, lines
+from teos_jax.torch._translator.requests import Flat, MethodRequest, Request
 from teos_jax.torch._translator.values import Body, Value, argument, digest, spelt
-
-_Flat = Callable[..., list[Any]]
-
-
-class Request(NamedTuple):
-    """What to trace."""
-
-    definition: Definition
-    options: Options  # all but the axis
-    equation: Callable[..., Any]  # the public `eos`, from the arrays among its parameters
-    parameters: Sequence[tuple[int, ...]]  # their shapes
-    given: Sequence[str]  # the arrays that are not None
-    dtype: str
-    levels: int | None = None  # None for any number of levels and of targets
-    targets: int | None = None
 
 
 class Source(NamedTuple):
@@ -42,16 +24,11 @@ class Source(NamedTuple):
     is_real: bool  # whether its results can have slopes
 
 
-def fewest_rows(definition: Definition) -> tuple[int, int]:
-    """The levels and the targets that a program for any number of them needs."""
-    return 3, max((1 + x.between for x in definition.results if x.counts == "targets"), default=0)
-
-
-def translate(request: Request, path: Sequence[Any]) -> Source:
+def translate(request: Request | MethodRequest, path: Sequence[Any]) -> Source:
     """The function, differentiated by each step of the path in turn. See `Derivative`."""
     # Both settings hold for this thread alone. Tracing starts no backend.
     with jax.enable_x64(request.dtype == "float64"), jax.disable_jit(False):
-        function, types, cells = _flat(request)
+        function, types, cells = request.flat()
         for step in path:
             function, types = _derivative(jax.jit(function), types, *step)
         traced, results = jax.make_jaxpr(function, return_shape=True)(*types)
@@ -59,7 +36,7 @@ def translate(request: Request, path: Sequence[Any]) -> Source:
         body = Body(arguments, reader.read(traced, arguments))
     values = list(everything(body))
     if faults := sorted({x.fault for x in values} - {""}):
-        needs = f"{request.definition.name} needs {' and '.join(faults)}"
+        needs = f"{request.name} needs {' and '.join(faults)}"
         raise NotImplementedError(f"{needs}, for which there is no translation to PyTorch")
 
     def shared(arrays: Sequence[Any]) -> tuple[int, ...]:
@@ -67,7 +44,7 @@ def translate(request: Request, path: Sequence[Any]) -> Source:
 
     kinds = ", ".join(f"({spelt(y.shape)}, torch.{y.dtype.name})" for y in results)
     widest = _widest(values, cells)
-    cellwise = not request.definition.along_axis and all(x.cellwise for x in values)
+    cellwise = len(types[0].shape) == 1 and all(x.cellwise for x in values)
     start = ["device = a0.device", *_sizes(types) * (not cellwise)]
     text = "\n".join(
         [
@@ -80,37 +57,14 @@ def translate(request: Request, path: Sequence[Any]) -> Source:
             f"waits={any(x.template.startswith(('while_loop', 'switch')) for x in values)})",
         ]
     )
-    name = f"_{request.definition.name}_{digest(text)}"
+    name = f"_{request.name}_{digest(text)}"
     tables = {key: table for key, table in reader.values.tables.items() if key in text}
     return Source(name, text.replace("NAME", name), tables, results[0].dtype.kind == "f")
 
 
-def _flat(request: Request) -> tuple[_Flat, list[Any], Any]:
-    """A function of the arrays and then the parameters, their types, and the number of cells."""
-    definition, given = request.definition, request.given
-    least_levels, least_targets = fewest_rows(definition)
-    limits = [f"levels >= {least_levels}", f"targets >= {least_targets}"]
-    cells, *rows = jax.export.symbolic_shape("cells, levels, targets", constraints=limits)
-    if definition.along_axis:
-        # A function of its own, so that JAX forgets its traces for this number of levels.
-        compiled = columnwise.compiled.__wrapped__(definition, (*request.options, ("axis", None)))
-        sizes: Any = rows if request.levels is None else [request.levels, request.targets]
-        shapes: list[Any] = [(definition.positions[name].length(*sizes), cells) for name in given]
-    else:
-        compiled, shapes = pointwise.compiled(definition, request.options), [(cells,)] * len(given)
-
-    def function(*inputs: Any) -> list[Any]:
-        arrays, family = dict(zip(given, inputs, strict=False)), definition.family
-        potential = family and family.potential(request.equation(*inputs[len(given) :]))
-        return jax.tree.leaves(compiled(potential, *map(arrays.get, definition.arrays)))
-
-    dtype = np.dtype(request.dtype)
-    return function, [jax.ShapeDtypeStruct(x, dtype) for x in (*shapes, *request.parameters)], cells
-
-
 def _derivative(
-    function: _Flat, types: list[Any], moving: Sequence[int], seeded: Sequence[int] | None
-) -> tuple[_Flat, list[Any]]:
+    function: Flat, types: list[Any], moving: Sequence[int], seeded: Sequence[int] | None
+) -> tuple[Flat, list[Any]]:
     """A function of the same inputs and then of cotangents, or if none is seeded, of tangents."""
     count = len(types)
 

@@ -1,0 +1,77 @@
+"""`teos_jax.torch.models.Ocean`, whose methods translate each program when it is first needed."""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+from torch import Tensor
+
+from teos_jax._boundary import checks, methods
+from teos_jax._boundary.boussinesq_equations import is_in_height
+from teos_jax._boundary.definition import Definition
+from teos_jax._boundary.geometry import SURVEY
+from teos_jax.torch import _functions
+from teos_jax.torch._equations import Outline, taken_apart
+from teos_jax.torch._runtime.autograd import Derivative
+from teos_jax.torch._runtime.oceans import OceanModule
+from teos_jax.torch._signatures import METHODS, ocean_text
+from teos_jax.torch._translator.requests import MethodRequest
+
+_MODULE = "teos_jax.torch.models"
+_WITH_EOS = frozenset(name for name, definition in METHODS.items() if definition.family)
+
+
+class TranslatedOcean(OceanModule):
+    """All but the constructor and the methods, which are written out below."""
+
+    @property
+    def eos(self) -> Any:
+        """The equation of state."""
+        return self._settings["eos"]
+
+    def _build(self, given: dict[str, Any], settings: dict[str, Any]) -> None:
+        taken_apart(settings["eos"])  # which refuses what is no equation
+        self._is_in_height = is_in_height(settings["eos"])
+        super()._build(given, settings)
+
+    def _run(self, name: str, options: Sequence[Any], inputs: Sequence[Any]) -> Sequence[Tensor]:
+        key = f"{_MODULE}.Ocean.{name}"
+        return _functions.call(key, name in _WITH_EOS, self.eos, tuple(options), inputs)
+
+    def _p_from_depth(self, depth: Tensor, *, rule: str, rho0: Tensor, g: Tensor) -> Tensor:
+        key = f"{_MODULE}.p_from_depth"
+        return _functions.call(key, False, None, (rule,), (depth, rho0, g))[0]
+
+
+def ocean() -> Any:
+    """The public class. Each method has code of its own, for Dynamo's sake."""
+    for name, definition in {SURVEY.name: None, **METHODS}.items():
+        _functions.CALLERS[f"{_MODULE}.Ocean.{name}"] = partial(_of_a_method, definition)
+    scope = {d.result_type.__name__: d.result_type for d in METHODS.values() if d.result_type}
+    scope |= {"_METHODS": {name: methods.method_of(d) for name, d in METHODS.items()}}
+    scope |= {"TranslatedOcean": TranslatedOcean, "inf": math.inf, "nan": math.nan}
+    text = ocean_text("TranslatedOcean", [methods.as_method(d) for d in METHODS.values()])
+    exec(compile(text, f"<{_MODULE}.Ocean>", "exec"), scope)
+    scope["Ocean"].__module__ = _MODULE
+    return scope["Ocean"]
+
+
+def _of_a_method(
+    definition: Definition | None, equation: Outline, options: Any, inputs: Sequence[Any]
+) -> tuple[Tensor, ...]:
+    names, settings = list(SURVEY.inputs), checks.Options()
+    if definition:
+        names, public = list(methods.method_of(definition).inputs), methods.as_method(definition)
+        settings = checks.static_options(public, dict(zip(public.options, options, strict=True)))
+    given = {name: x for name, x in zip(names, inputs, strict=False) if x is not None}
+    parameters, (batch, _, cells) = inputs[len(names) :], inputs[0].shape
+    forms = tuple(
+        (bool(b == batch), int(rows), bool(c == cells))
+        for b, rows, c in (x.shape for x in given.values())
+    )
+    dtype = str(next(x.dtype for x in inputs if x.is_floating_point())).removeprefix("torch.")
+    shapes = tuple(tuple(map(int, x.shape)) for x in parameters)
+    case = definition, settings, equation, shapes, tuple(given), dtype, forms
+    find = partial(_functions.program, MethodRequest, *case)
+    return Derivative(find, 2, False)(*given.values(), *parameters)

@@ -1,0 +1,174 @@
+"""What an `Ocean` is in PyTorch, but for its methods' programs. Dynamo traces this code."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, ClassVar
+
+import torch
+from torch import Tensor
+
+from teos_jax._boundary.geometry import FACTS, HELD, SURVEY, Geometry, Method
+from teos_jax.torch._runtime.arguments import as_tensor, common_device, from_array, tensors
+from teos_jax.torch._runtime.modes import are_plain, is_traced
+
+
+def _held(name: str) -> Any:
+    return property(lambda self: self._arrays().get(name))
+
+
+class OceanModule(torch.nn.Module):
+    """Arrays are buffers, under private names. Numbers stay numbers."""
+
+    _limits: ClassVar[Mapping[str, tuple[float, float]]]
+    _rules: ClassVar[tuple[str, ...]]
+    _is_in_height: bool
+
+    dz, wet, draft, lon, lat = map(_held, ("dz", "wet", "draft", "lon", "lat"))
+    area, rho0, cp, g, land = map(_held, ("area", "rho0", "cp", "g", "land"))
+
+    @property
+    def rule(self) -> str | None:
+        """How the model turns depth into pressure."""
+        return self._settings["rule"]
+
+    @property
+    def depth(self) -> Tensor:
+        """That of each level in metres, as it was given or else at the middles of the layers."""
+        return self._geometry(self._precision()).shown("depth")
+
+    @property
+    def p(self) -> Tensor:
+        """The sea pressure of each level in dbar, as it was given or else by the rule."""
+        return self._geometry(self._precision()).shown("p")
+
+    def replace(self, **changes: Any) -> Any:
+        """A copy with some arguments changed. A depth or a pressure that was given stays so."""
+        return type(self)(**{**self.__getstate__(), **changes})
+
+    def extra_repr(self) -> str:
+        settings = (f"{name}={x!r}" for name, x in self._settings.items())
+        return ", ".join([str(tuple(self.wet.shape)), *settings])
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Only the arguments are stored, so that a later release may survey in another way."""
+        return {**{n: x for n, x in self._arrays().items() if n in HELD}, **self._settings}
+
+    def __setstate__(self, given: dict[str, Any]) -> None:
+        type(self).__init__(self, **given)
+
+    def _run(self, name: str, options: Sequence[Any], inputs: Sequence[Any]) -> Sequence[Tensor]:
+        """A method's program, on its inputs as (batch, rows, columns), or None if not given."""
+        raise NotImplementedError
+
+    def _p_from_depth(self, depth: Tensor, *, rule: str, rho0: Tensor, g: Tensor) -> Tensor:
+        raise NotImplementedError
+
+    def _build(self, given: dict[str, Any], settings: dict[str, Any]) -> None:
+        super().__init__()
+        if settings["rule"] is not None and settings["rule"] not in self._rules:
+            raise ValueError(f"rule must be one of {self._rules}, got {settings['rule']!r}")
+        device = common_device({n: x for n, x in given.items() if isinstance(x, Tensor)})
+        self._settings = settings
+        self._numbers = {n: float(x) for n, x in given.items() if n != "wet" and _is_number(x)}
+        self._names = tuple(name for name in given if name not in self._numbers)
+        for name in self._names:
+            own = _mask(given[name]) if name == "wet" else _geometric(name, given[name])
+            self.register_buffer(f"_{name}", own.to(device), persistent=False)
+        geometry = self._geometry(self._precision())
+        geometry.check_shapes()
+        if _can_be_read(list(geometry.arrays.values())):
+            for name in sorted(given.keys() & self._limits.keys()):
+                geometry.check_values(name)
+        with torch.no_grad():
+            facts = self._lined_up_call(geometry, SURVEY, (), {})
+        for name, fact in zip(FACTS, facts, strict=True):
+            self.register_buffer(f"_{name}", fact, persistent=False)
+        self._names = (*self._names, *FACTS)
+
+    def _call(self, method: Method, options: Sequence[Any], given: dict[str, Any]) -> list[Tensor]:
+        own = {n: x if _is_number(x) else from_array(n, x) for n, x in method.given(given).items()}
+        placed = {name: x for name, x in given.items() if isinstance(x, Tensor)}
+        device = common_device({**placed, "the Ocean": self.wet})
+        typed = {name: given[name] for name in method.fields if not _is_number(given[name])}
+        first: Any = tensors(typed or method.given(given) or {"dz": self.dz}, ())[0]
+        own = {name: as_tensor(x, first.dtype, device) for name, x in own.items()}
+        results = self._lined_up_call(self._geometry(first.dtype), method, options, own)
+        pairs = zip(results, method.results, strict=True)
+        return [y.squeeze(-self.wet.ndim) if at.counts is None else y for y, at in pairs]
+
+    def _needed_rule(self, asker: str) -> str:
+        if self.rule is None:
+            raise ValueError(f"{asker} needs `rule`: give it to the Ocean")
+        return self.rule
+
+    def _lined_up_call(
+        self, geometry: Geometry, method: Method, options: Sequence[Any], own: dict[str, Tensor]
+    ) -> list[Tensor]:
+        """What the batch or the columns share is not repeated, but for the first input."""
+        arrays, batch = geometry.arguments(method, own)
+        levels, *horizontal = geometry.shape
+        first, position = next(iter(method.inputs.items()))
+        rows = position.length(levels, 0)
+        arrays[first] = arrays[first].expand(*batch, rows, *horizontal)
+
+        def flat(x: Tensor) -> Tensor:
+            axis = x.ndim - 1 - len(horizontal)
+            x = x.expand(*batch, *x.shape[axis:]) if math.prod(x.shape[:axis]) != 1 else x
+            axis = x.ndim - 1 - len(horizontal)
+            return x.reshape(
+                math.prod(x.shape[:axis]), x.shape[axis], math.prod(x.shape[axis + 1 :])
+            )
+
+        inputs = [flat(arrays[name]) if name in arrays else None for name in method.inputs]
+        results = self._run(method.name, options, inputs)
+        return [y.reshape(*batch, y.shape[1], *horizontal) for y in results]
+
+    def _arrays(self) -> dict[str, Any]:
+        return {**{name: getattr(self, f"_{name}") for name in self._names}, **self._numbers}
+
+    def _precision(self) -> Any:
+        return torch.get_default_dtype() if _is_number(self.dz) else self.dz.dtype
+
+    def _geometry(self, dtype: Any) -> Geometry:
+        arrays = {
+            name: x if name == "wet" or name in FACTS else as_tensor(x, dtype, self.wet.device)
+            for name, x in self._arrays().items()
+        }
+        settings = self.rule, self._is_in_height, self._limits
+        return Geometry(arrays, *settings, torch, self._p_from_depth)
+
+    def _apply(self, fn: Callable[[Tensor], Tensor], recurse: bool = True) -> Any:
+        """A model that is cast to 16 bits must not take its depths along."""
+
+        def moved(x: Tensor) -> Tensor:
+            y = fn(x)
+            if x.is_floating_point() and y.dtype in (torch.float16, torch.bfloat16):
+                return x.to(y.device, torch.float32)
+            return y if x.is_floating_point() or y.dtype == x.dtype else x.to(y.device)
+
+        return super()._apply(moved, recurse)
+
+
+def _is_number(x: Any) -> bool:
+    return isinstance(x, (int, float))
+
+
+def _mask(wet: Any) -> Tensor:
+    wet = torch.tensor(wet) if isinstance(wet, (list, tuple)) else wet
+    if str(getattr(wet, "dtype", None)) not in ("bool", "torch.bool"):
+        raise TypeError("wet must be an array of booleans, such as `mask > 0` or `S.isfinite()`")
+    return from_array("wet", wet).to(torch.bool, copy=True)
+
+
+def _geometric(name: str, value: Any) -> Tensor:
+    """A copy, unless it has a gradient: an optimiser may then change it in place."""
+    x = from_array(name, value)
+    return x.to(
+        torch.float64 if x.dtype == torch.float64 else torch.float32, copy=not x.requires_grad
+    )
+
+
+def _can_be_read(arrays: Sequence[Tensor]) -> bool:
+    if torch.compiler.is_compiling():
+        return False
+    return not is_traced() and are_plain(arrays) and not arrays[0].is_meta

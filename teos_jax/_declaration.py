@@ -43,10 +43,12 @@ class Declaration:
     options: Mapping[str, str] = field(default_factory=dict)
     refuses: Refusal | None = None
     drop_in_dtype: str = "float64"
+    standard_at_zero: tuple[str, ...] = ()
     axis: int = 0
     after_axis: tuple[str, ...] = ()
     unbroadcast: tuple[str, ...] = ()
     classes: str = "class"
+    any_order: bool = False
     reads: tuple[str, ...] = ()
     water: tuple[str, ...] = ()
 
@@ -62,10 +64,14 @@ def declare(**facts: Any) -> Callable[[_F], _F]:
         A `Refusal`.
     drop_in_dtype
         The dtype of the results in `teos_jax.gsw`.
+    standard_at_zero
+        Arguments that must be 0 for the result to be what readers take its CF name to mean.
     axis, after_axis
         For a column function: the default axis, and the positional arguments that follow `axis`.
     unbroadcast
         For a column function: arguments that arrive as one row if they were given as one.
+    any_order
+        For a column function: whether its axis may run either way, as a line of stations does.
     reads
         For a function of a `Column`: which of `dz`, `depth` and `draft` that is made from. In the
         public function they take its place, or are keywords if they are optional.

@@ -327,6 +327,12 @@ QUANTITIES: dict[str, Quantity] = {
     "N2Osol": _Q("mol L-1 atm-1", "solubility coefficient of N2O"),
 }
 
+_SUPPLIED: dict[str, Source] = {"S": "S", "T": "T", "S_ref": "reference S", "T_ref": "reference T"}
+_SUPPLIED |= dict.fromkeys(["SA", "SP", "SR", "Sstar", "C", "CT", "pt", "t"], "water")
+_SUPPLIED |= {"p": "pressure", "depth": "depth", "z": "height", "dz": "thickness"}
+_SUPPLIED |= {"lon": "longitude", "lat": "latitude"}
+QUANTITIES |= {name: QUANTITIES[name].read_as(source) for name, source in _SUPPLIED.items()}
+
 # The stems and suffixes of derivative names such as h_SA_CT and v_SA_wrt_h.
 _SYMBOLS = {
     **{

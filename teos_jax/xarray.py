@@ -6,7 +6,9 @@ from typing import Any, overload
 import xarray
 
 from teos_jax._accessor.chain import Chain as _Chain
+from teos_jax._accessor.functions import FIRST_OF as _FIRST_OF
 from teos_jax._accessor.functions import FUNCTIONS as _FUNCTIONS
+from teos_jax._positions import INTERFACE as _INTERFACE
 from teos_jax._quantities import QUANTITIES as _QUANTITIES
 from teos_jax.gsw._containers.xarray import attributes as _attributes
 
@@ -83,13 +85,14 @@ def _listed(names: str | Sequence[str]) -> Sequence[str]:
 
 def _is_shared(one: xarray.DataArray, other: xarray.DataArray, asked: set[str]) -> bool:
     """Whether two results of one name are the same thing."""
-    return (one.name == "p_mid" and one.dims == other.dims) or asked == {"N2", "Nsquared"}
+    is_pressure = one.attrs.get("standard_name") == _QUANTITIES["p"].standard_name
+    return (is_pressure and one.dims == other.dims) or any(asked == {*x} for x in _FIRST_OF.items())
 
 
 def _labelled(value: Any, name: str, order: Iterable[Hashable]) -> xarray.DataArray:
     """Under this name, in the water's order. An input that needed no step gets its attributes."""
     result = xarray.DataArray(value).rename(name)
-    known = [x for d in order for x in (d, f"{d}_mid") if x in result.dims]
+    known = [x for d in order for x in (d, _INTERFACE.dim(d)) if x in result.dims]
     if len(known) == result.ndim:
         result = result.transpose(*known)
     if not result.attrs and name in _QUANTITIES:

@@ -4,6 +4,7 @@ import copy
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import cache, cached_property
+from operator import itemgetter
 from typing import Any
 
 import xarray
@@ -12,7 +13,7 @@ from teos_jax._accessor import equations
 from teos_jax._accessor.bounds import Bounds
 from teos_jax._accessor.columns import direction, down_columns
 from teos_jax._accessor.finding import Variables, missing
-from teos_jax._accessor.functions import FUNCTIONS, ROUTES
+from teos_jax._accessor.functions import FIRST_OF, FUNCTIONS, ROUTES, ROUTES_OF_MODELS, SYNONYMS
 from teos_jax._accessor.layers import Layers
 from teos_jax._accessor.mask import masked, read_mask
 from teos_jax._accessor.names import FAMILIES
@@ -20,13 +21,22 @@ from teos_jax._accessor.steps import MissingInputError, Step, derived
 from teos_jax._accessor.vertical import Vertical
 from teos_jax._accessor.water import KINDS, Water
 from teos_jax._boundary.boussinesq_equations import is_in_height
-from teos_jax._boundary.built_in import POLY75
+from teos_jax._boundary.built_in import POLY75, TEOS10
+from teos_jax._boundary.definition import Definition
+from teos_jax._boundary.model_equations import MODELS
 from teos_jax._positions import COORDINATE, LEVEL
-from teos_jax._quantities import QUANTITIES, Quantity
+from teos_jax._quantities import QUANTITIES, Quantity, Source
 from teos_jax.gsw._containers.xarray import attributes
 
 _Wanted = tuple[str, ...]  # the quantities that wait for a step, and so cannot be used for it
-_READABLE = {*ROUTES, "dz", "lon", "lat"}
+_PLACES = "longitude", "latitude"
+_READABLE = {
+    *ROUTES,
+    *(name for name, x in QUANTITIES.items() if x.source in (*_PLACES, "thickness")),
+}
+# An assignment of these is a part of the description of the file, and is read with the rest of it.
+_OF_THE_FILE = "water", "pressure", "depth", "height", "thickness"
+_REFERENCES: dict[str, Source] = {"S": "reference S", "T": "reference T"}
 
 
 class Chain:
@@ -49,11 +59,10 @@ class Chain:
         for prefix in equations.families(self.eos):
             if prefix + name in FUNCTIONS:
                 return self._call(prefix + name)
-        if name == "N2" and not equations.is_a_models(self.eos):
-            both = self._call("Nsquared")
-            return derived("N2", "the first of these", lambda results: results.N2, both)
+        if name in FIRST_OF and not equations.is_a_models(self.eos):
+            return derived(name, "the first of these", itemgetter(0), self._call(FIRST_OF[name]))
         if name in _READABLE:
-            return self._need(name)
+            return self.need(name)
         holders = [key for key, f in FUNCTIONS.items() if name in f._definition.outputs]
         hint = f" It is among the results of {', '.join(holders[:3])}." if holders else ""
         raise MissingInputError(f"{name!r} is not a function of teos_jax or its models.{hint}")
@@ -62,14 +71,16 @@ class Chain:
     def mask(self) -> Step | None:
         return read_mask(self.water, equations.is_a_models(self.eos))
 
-    def _need(self, name: str, wanted: _Wanted = (), quantity: Quantity | None = None) -> Step:
+    def need(self, name: str, wanted: _Wanted = (), quantity: Quantity | None = None) -> Step:
+        """The step that gives a quantity."""
         quantity = quantity or QUANTITIES[name]
-        if name in self.assigned and name not in (*KINDS, "p", "depth", "z", "dz"):
+        if name in self.assigned and quantity.source not in _OF_THE_FILE:
             return self._given(name, quantity)
-        if name == "pt0":
-            return self._need("pt", wanted)
+        if name in SYNONYMS:
+            return self.need(SYNONYMS[name], wanted)
         if name not in self.steps:
-            self.steps[name] = self._read(name, wanted) or self._derive(name, quantity, wanted)
+            found = self._read(name, quantity, wanted)
+            self.steps[name] = found or self._derive(name, quantity, wanted)
         return self.steps[name]
 
     def _given(self, name: str, quantity: Quantity) -> Step:
@@ -78,20 +89,21 @@ class Chain:
             return step
         along = self.vertical.known_dim if quantity.position == COORDINATE else None
         step = step.then("", lambda x: self.grid.labelled(x, along))
-        return step if name in ("lon", "lat") else masked(step, self.mask)
+        return step if quantity.source in _PLACES else masked(step, self.mask)
 
-    def _read(self, name: str, wanted: _Wanted) -> Step | None:
+    def _read(self, name: str, quantity: Quantity, wanted: _Wanted) -> Step | None:
         """It, if it needs no function to give it."""
-        if name in KINDS:
-            return self._of_the_water(name, wanted)
-        if name == "p":
-            return self._pressure(wanted)
-        if name in ("depth", "z"):
-            return self._geometric(name)
-        if name == "dz":
-            return self._thickness()
-        if name in ("lon", "lat"):
-            return self.grid.position(name)
+        match quantity.source:
+            case "water":
+                return self._of_the_water(name, wanted)
+            case "pressure":
+                return self._pressure(wanted)
+            case "depth" | "height":
+                return self._geometric(name)
+            case "thickness":
+                return self._thickness()
+            case "longitude" | "latitude":
+                return self.grid.position(name)
         names = list(filter(self.grid.holds, self.variables.holding(name)))
         found = self.variables.only(name, names)
         return None if found is None else masked(self.variables.read_found(name, found), self.mask)
@@ -135,15 +147,15 @@ class Chain:
             raise missing("dz", QUANTITIES["dz"], [f"from the levels, {error.args[-1]}"]) from None
 
     def _depth(self) -> Step:
-        return self._need("depth")
+        return self.need("depth")
 
     def _depth_at(self, p: Any) -> Any:
-        return -FUNCTIONS["z_from_p"](p, self._need("lat").value)
+        return -FUNCTIONS["z_from_p"](p, self.need("lat").value)
 
     def _derive(self, name: str, quantity: Quantity, wanted: _Wanted) -> Step:
         routes = ROUTES.get(name, ())
-        if name == "p" and ("rule" in self.assigned or equations.is_a_models(self.eos)):
-            routes = ("models.p_from_depth",)
+        if "rule" in self.assigned or equations.is_a_models(self.eos):
+            routes = ROUTES_OF_MODELS.get(name, routes)
         reasons = []
         for route in routes:
             if not {*wanted} & {*FUNCTIONS[route]._definition.arrays}:
@@ -156,14 +168,15 @@ class Chain:
     def _call(self, key: str, gives: str | None = None, wanted: _Wanted = ()) -> Step:
         function = FUNCTIONS[key]
         definition = function._definition
-        found = {name: self._argument(key, name, wanted) for name in definition.arrays}
+        found = {name: self._argument(definition, name, wanted) for name in definition.arrays}
         inputs = {name: step for name, step in found.items() if step is not None}
         options = self._options(key, gives)
 
         def take() -> Any:
             arrays = {name: step.value for name, step in inputs.items()}
             if definition.along_axis:
-                return _as_they_came(down_columns(function, self.vertical, arrays, options), inputs)
+                results = down_columns(function, self.vertical, arrays, options)
+                return _as_they_came(definition, results, inputs)
             return function(**arrays, **options)
 
         needed = [n for n, x in definition.signature.parameters.items() if x.default is x.empty]
@@ -176,11 +189,11 @@ class Chain:
 
     def _options(self, key: str, gives: str | None) -> dict[str, Any]:
         definition = FUNCTIONS[key]._definition
-        given: dict[str, Any] = {"eos": POLY75} if key.startswith("models.") else {}
+        given: dict[str, Any] = {"eos": POLY75} if definition.family is MODELS else {}
         given |= self.assigned
         if is_in_height(self.eos):
             given.setdefault("rule", "metres")
-        if gives and "." not in key and equations.is_a_models(self.eos):
+        if gives and definition.family is TEOS10 and equations.is_a_models(self.eos):
             del given["eos"]  # the conversions on the way to a model's variables are TEOS-10's
         options = {}
         for name, parameter in definition.signature.parameters.items():
@@ -191,34 +204,30 @@ class Chain:
                 raise MissingInputError(f"{key} needs {name}, as in ds.teos({name}=...). {text}")
         return options
 
-    def _argument(self, key: str, name: str, wanted: _Wanted) -> Step | None:
-        """None for an optional one that nothing gives."""
-        definition = FUNCTIONS[key]._definition
-        parameter, takes_eos = definition.signature.parameters[name], definition.family is not None
-        if key.startswith("boussinesq.") and name in ("SA", "CT") and self.eos is not None:
-            name = KINDS[name]
-        if name in FAMILIES:
-            as_it_is = name in self.assigned and (self.eos is not None or not takes_eos)
-            return self._need(name if as_it_is else self._kind_for(name, takes_eos), wanted)
-        if name in ("S_ref", "T_ref") and name in self.assigned:
-            return self._reference_state(name[0], definition.quantity(name))
-        if name == "p" and key.startswith("models.") and is_in_height(self.eos):
-            return self._need("p" if "p" in self.assigned else "depth", wanted)
-        if name == "depth" and parameter.default is None:
-            return self.layers.levels()
-        if parameter.default is parameter.empty or name in self.assigned:
-            return self._need(name, wanted, definition.quantity(name))
-        return self._optional(name, definition)
-
-    def _optional(self, name: str, definition: Any) -> Step | None:
-        """The few optional arguments that a Dataset may be expected to hold."""
-        if name == "lat":
-            return self.grid.position("lat") and self._need("lat")
-        if name == "p_surface":
-            return self.layers.surface_pressure()
-        if name in ("draft", "top") and "draft" not in self.assigned:
-            is_total = "top" in definition.arrays and not self.assigned.keys() & {"top", "bottom"}
-            return self._draft(not is_total)
+    def _argument(self, definition: Definition, name: str, wanted: _Wanted) -> Step | None:
+        """From wherever its quantity says. None for an optional one that nothing gives."""
+        quantity, parameter = definition.quantity(name), definition.signature.parameters[name]
+        takes_eos = definition.family is not None
+        match quantity.source:
+            case "S" | "T" as family:
+                as_it_is = family in self.assigned and (self.eos is not None or not takes_eos)
+                return self.need(family if as_it_is else self._kind_for(family, takes_eos), wanted)
+            case "reference S" | "reference T" if name in self.assigned:
+                return self._reference_state(definition, name)
+            case "pressure" if definition.family is MODELS and is_in_height(self.eos):
+                return self.need("p" if "p" in self.assigned else "depth", wanted)
+            case "levels":
+                return self.layers.levels()
+            case _ if parameter.default is parameter.empty or name in self.assigned:
+                return self.need(name, wanted, quantity)
+            case "latitude":
+                return self.grid.position("lat") and self.need("lat")
+            case "load":
+                return self.layers.surface_pressure()
+            case "draft" | "top" if "draft" not in self.assigned:
+                limits = definition.read_as("top", "bottom")
+                is_total = definition.read_as("top") and not self.assigned.keys() & limits
+                return self._draft(not is_total)
         return None
 
     def _kind_for(self, family: str, takes_eos: bool) -> str:
@@ -235,22 +244,27 @@ class Chain:
             )
         return older if held == [older] else teos10
 
-    def _reference_state(self, family: str, quantity: Quantity) -> Step:
+    def _reference_state(self, definition: Definition, name: str) -> Step:
         """It takes the same steps as the water does, if it says that it is of another kind."""
-        needed = {x: self._kind_for(x, True) for x in FAMILIES}
-        given = {x: self.assigned[f"{x}_ref"] for x in FAMILIES if f"{x}_ref" in self.assigned}
-        kinds = {x: self.water.kind_of(given[x], x) or needed[x] for x in given}
-        if kinds[family] == needed[family]:
-            return self._given(f"{family}_ref", quantity)
+        families = {
+            own: family
+            for family, source in _REFERENCES.items()
+            for own in definition.read_as(source) & self.assigned.keys()
+        }
+        needed = {own: self._kind_for(family, True) for own, family in families.items()}
+        kinds = {n: self.water.kind_of(self.assigned[n], families[n]) or needed[n] for n in needed}
+        if kinds[name] == needed[name]:
+            return self._given(name, definition.quantity(name))
         other = copy.copy(self)
-        other.steps = {name: step for name, step in self.steps.items() if name not in KINDS}
-        other.reference = {k: self._given(f"{x}_ref", QUANTITIES[k]) for x, k in kinds.items()}
-        return other._need(needed[family])
+        other.steps = {own: step for own, step in self.steps.items() if own not in KINDS}
+        other.reference = {kind: self._given(own, QUANTITIES[kind]) for own, kind in kinds.items()}
+        return other.need(needed[name])
 
 
-def _as_they_came(results: Any, inputs: Mapping[str, Step]) -> Any:
-    """Results named S and T are labelled as the kinds that went in."""
-    kinds = {x: inputs[x].name for x in getattr(results, "_fields", ()) if x in FAMILIES}
+def _as_they_came(definition: Definition, results: Any, inputs: Mapping[str, Step]) -> Any:
+    """Results in the equation's variables are labelled as the kinds that went in."""
+    own = definition.read_as("S", "T")
+    kinds = {x: inputs[x].name for x in getattr(results, "_fields", ()) if x in own}
     labelled = {
         x: getattr(results, x).assign_attrs(attributes(QUANTITIES[k])) for x, k in kinds.items()
     }
@@ -265,7 +279,8 @@ def _aligned(
     dataset: xarray.Dataset, assigned: Mapping[str, Any]
 ) -> tuple[xarray.Dataset, dict[str, Any]]:
     """Water that is assigned on some of the levels then has the edges and the mask of those."""
-    given = {n: assigned[n] for n in (*FAMILIES, *KINDS, "p", "depth", "z", "dz") if n in assigned}
+    placed = (n for n, x in QUANTITIES.items() if x.source in (*FAMILIES, *_OF_THE_FILE))
+    given = {name: assigned[name] for name in placed if name in assigned}
     pairs = {name: x if isinstance(x, tuple) and x else (x,) for name, x in given.items()}
     fields = {n: x for n, (x, *_) in pairs.items() if isinstance(x, xarray.DataArray) and x.indexes}
     single = {d for x in fields.values() for d, size in x.sizes.items() if size == 1}

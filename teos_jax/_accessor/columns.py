@@ -8,8 +8,6 @@ import xarray
 from teos_jax._accessor.vertical import Vertical
 from teos_jax._positions import COORDINATE, INTERFACE, LEVEL, Position
 
-_OF_WATER = {"p", "depth", "dz", "delta_p", "S"}
-
 
 def down_columns(
     function: Any, vertical: Vertical, arrays: dict[str, Any], options: dict[str, Any]
@@ -17,13 +15,15 @@ def down_columns(
     """Its results, with their levels in the file's order."""
     definition = function._definition
     dim = vertical.dim_among({d for x in arrays.values() for d in getattr(x, "dims", ())})
-    if not _needs_top_down(definition):
+    if definition.declared.any_order:
         return function(**arrays, **options, dim=dim)
-    if function.__module__.endswith("models"):
+    if definition.column:
         vertical.check_columns()
-        depth = arrays.get("depth", [0])
-        if not np.ndim(depth) or dim not in getattr(depth, "dims", [dim]):
-            raise ValueError(f"The depth must vary along {dim!r}. Assign one that does.")
+        for depth in (arrays[name] for name in definition.read_as("depth", "levels") & {*arrays}):
+            if not np.ndim(depth) or dim not in getattr(depth, "dims", [dim]):
+                raise ValueError(f"The depth must vary along {dim!r}. Assign one that does.")
+    for name in _own_coordinates(definition):
+        vertical = vertical.ordered_by(arrays[name])
     if vertical.upward is False:
         return function(**arrays, **options, dim=dim)
 
@@ -52,13 +52,12 @@ def direction(definition: Any, vertical: Vertical) -> str:
     """For `explain`."""
     if vertical.known_dim is None:
         return ""
-    upward = _needs_top_down(definition) and vertical.upward
+    upward = not (definition.declared.any_order or _own_coordinates(definition)) and vertical.upward
     way = "" if upward is False else ", turned round" + " where it rises" * (upward is not True)
     return f", along {vertical.known_dim!r}{way}"
 
 
-def _needs_top_down(definition: Any) -> bool:
-    """Whether its columns are of water, and not any line of points."""
-    parameters = definition.signature.parameters.values()
-    required = {x.name for x in parameters if x.default is x.empty}
-    return bool(required & _OF_WATER)
+def _own_coordinates(definition: Any) -> list[str]:
+    """Any that it interpolates in, and that the user assigns. The levels then go in its order."""
+    found = {name: definition.quantity(name) for name in definition.having(COORDINATE)}
+    return [name for name, x in found.items() if x.increases and x.source is None]

@@ -27,3 +27,6 @@ ROUTES = {
     "c": ("models.wave_speed",),
     "geo_strf": ("geo_strf_dyn_height",),
 }
+ROUTES_OF_MODELS = {"p": ("models.p_from_depth",)}  # in their place, given a model's eos or rule
+FIRST_OF = {"N2": "Nsquared"}  # with TEOS-10, when it is asked for by name
+SYNONYMS = {"pt0": "pt"}

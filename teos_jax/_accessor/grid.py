@@ -11,6 +11,7 @@ import xarray
 from teos_jax._accessor.finding import Variables, best
 from teos_jax._accessor.names import Evidence, meaning, notes
 from teos_jax._accessor.steps import Step, is_lazy
+from teos_jax._positions import INTERFACE
 
 _AXES = {
     "Z": r"n_levels|nvertlevels|k|z|z_?[clt]|s_rho|lev(el)?|nav_lev|depth.?",
@@ -30,7 +31,7 @@ class Grid:
         if not fields:
             dataset, edges = variables.dataset, variables.edges
             between = {d for n, e in edges.items() for d in variables.dims(e) - variables.dims(n)}
-            between |= {f"{d}_mid" for d in dataset.dims}
+            between |= {INTERFACE.dim(d) for d in dataset.dims}
             self.sizes = {d: n for d, n in dataset.sizes.items() if d not in between}
 
     @cached_property

@@ -10,6 +10,7 @@ import xarray
 from teos_jax._accessor.finding import Variables
 from teos_jax._accessor.names import TERRAIN_FOLLOWING, notes
 from teos_jax._accessor.steps import MissingInputError
+from teos_jax._positions import INTERFACE
 from teos_jax._quantities import QUANTITIES
 
 # For files from before ROMS wrote its formula_terms.
@@ -56,7 +57,7 @@ class Terrain:
             return bounds, self.height(dataset[bounds].astype(float))
         for name, x in dataset.variables.items():
             is_kin = name == "s_w" or str(x.attrs.get("standard_name")).startswith(self.form)
-            is_ours = name == f"{self.name}_mid" or {*x.dims} <= {*self.s.dims}
+            is_ours = name == INTERFACE.dim(self.name) or {*x.dims} <= {*self.s.dims}
             if is_kin and not is_ours and x.size > self.s.size:
                 try:
                     return name, Terrain(self.variables, name, self.form).height()

@@ -1,5 +1,6 @@
 """The dimension that the columns run along, its direction, and each depth or pressure."""
 
+import copy
 from collections.abc import Hashable
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -111,6 +112,13 @@ class Vertical:
         if self.upward is not True:
             flipped = xarray.where(self.upward, flipped, x.variable).transpose(*x.dims, ...)
         return xarray.DataArray(flipped.data, x.coords, flipped.dims, x.name, x.attrs)
+
+    def ordered_by(self, x: Any) -> "Vertical":
+        """The same dimension, with "down" the way in which x grows."""
+        other, is_along = copy.copy(self), self.known_dim in getattr(x, "dims", ())
+        vars(other).pop("upward", None)
+        other._downward_key = x.variable.to_base_variable() if is_along else None
+        return other
 
     def check_columns(self) -> None:
         """Layers need levels that are in order. Those that vary or are lazy give NaN instead."""

@@ -16,7 +16,7 @@ from teos_jax._columns.operators.column import Column
 from teos_jax._declaration import Declaration, Order
 from teos_jax._numerics.guard import Envelope
 from teos_jax._positions import Position
-from teos_jax._quantities import Quantity, quantity
+from teos_jax._quantities import Quantity, Source, quantity
 
 # The arguments that the boundary and the drop-in add, with their types and documentation.
 _ADDED = {
@@ -82,6 +82,10 @@ class Definition:
     def having(self, *positions: Position) -> frozenset[str]:
         """The array arguments that have any of these positions."""
         return frozenset(name for name, own in self.positions.items() if own in positions)
+
+    def read_as(self, *sources: Source) -> frozenset[str]:
+        """The array arguments that a Dataset supplies from any of these."""
+        return frozenset(name for name in self.arrays if self.quantity(name).source in sources)
 
     @cached_property
     def orders(self) -> tuple[str, ...]:

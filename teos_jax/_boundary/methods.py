@@ -32,7 +32,7 @@ Kernel = Callable[[Any, Arrays, int], list[Array]]  # of a potential, lined-up a
 def as_method(definition: Definition) -> Definition:
     """With the signature of the method. By default an integral starts at the top of the water."""
     own = [
-        p.replace(default=None) if name in _from_the_top(definition) else p
+        p.replace(default=None) if name in definition.read_as("top") else p
         for name, p in definition.signature.parameters.items()
         if name not in (*HELD, "eos", "rule", "axis")
     ]
@@ -55,7 +55,7 @@ def method_of(definition: Definition) -> Method:
         definition.name,
         own,
         tuple(fields),
-        absent | {name: definition.envelope(name).low for name in _from_the_top(definition)},
+        absent | {name: definition.envelope(name).low for name in definition.read_as("top")},
         (*held, "wet", "land", *surveyed.facts_for(definition)),
         tuple(name for name in may_be_none if name in HELD),
         definition.results or (COLUMN if is_a_map else LEVEL,) * len(definition.outputs),
@@ -112,7 +112,3 @@ def _rows_first(positions: Any, arrays: Arrays, axis: int, unbroadcast: Any) -> 
         if positions[name].is_vertical and name not in unbroadcast:
             columns[name] = jnp.broadcast_to(x, (positions[name].length(levels, 0), *x.shape[1:]))
     return columns
-
-
-def _from_the_top(definition: Definition) -> list[str]:
-    return [name for name in definition.arrays if definition.quantity(name).source == "top"]

@@ -24,13 +24,15 @@ class GeostrophicVelocity(NamedTuple):
     mid_lat: Midway
 
 
-@declare(quantities={n: QUANTITIES[n].per(COORDINATE) for n in ("lon", "lat")}, axis=-1)
+@declare(
+    quantities={n: QUANTITIES[n].per(COORDINATE) for n in ("lon", "lat")}, axis=-1, any_order=True
+)
 def distance(lon: Array, lat: Array, p: Array | float = 0, *, eos: Potential) -> AtInterfaces:
     """Great-circle distance between successive positions, on a sphere at the depth of p."""
     return _distance(*adjacent(lon=lon, lat=lat, p=jnp.asarray(p)), eos=eos)
 
 
-@declare(quantities={n: QUANTITIES[n].per(STATION) for n in ("lon", "lat")})
+@declare(quantities={n: QUANTITIES[n].per(STATION) for n in ("lon", "lat")}, any_order=True)
 def geostrophic_velocity(
     geo_strf: Array, lon: Array, lat: Array, p: Array | float = 0, *, eos: Potential
 ) -> GeostrophicVelocity:

@@ -11,7 +11,11 @@ from teos_jax._tables.constants import MODEL_DENSITY, MODEL_GRAVITY
 
 # A greater z is a depth with the wrong sign.
 _in_the_sea = declare(
-    quantities={"z": QUANTITIES["z"]._replace(envelope=Envelope(-25000, 20, -1000))}
+    quantities={
+        "z": QUANTITIES["z"]._replace(envelope=Envelope(-25000, 20, -1000)),
+        "SA": QUANTITIES["SA"].read_as("S"),
+        "CT": QUANTITIES["CT"].read_as("T"),
+    }
 )
 
 

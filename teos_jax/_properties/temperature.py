@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from jax import Array
 
+from teos_jax._declaration import declare
 from teos_jax._numerics.derivative import partial
 from teos_jax._potentials import gibbs
 from teos_jax._potentials.isentrope import (
@@ -59,6 +60,7 @@ def pt_from_CT(SA: Array, CT: Array) -> Array:
     return potential_temperature(SA, CT)
 
 
+@declare(standard_at_zero=("p_ref",))
 def pt_from_t(SA: Array, t: Array, p: Array, p_ref: Array) -> Array:
     """Potential temperature at p_ref, the root of entropy(SA, pt, p_ref) = entropy(SA, t, p)."""
     return temperature_at(SA, t, p, p_ref)

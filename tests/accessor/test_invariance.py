@@ -2,6 +2,7 @@
 
 from functools import cache
 
+import jax
 import numpy as np
 import pytest
 import xarray as xr
@@ -9,8 +10,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import teos_jax.xarray  # noqa: F401
+from teos_jax._accessor.functions import FUNCTIONS, ROUTES
+from teos_jax._boundary import registry
+from teos_jax._boundary.columnwise import columnwise
+from teos_jax._columns.operators.levels import Levels
+from teos_jax._declaration import PerColumn
+from teos_jax._numerics import down
+from teos_jax.gsw._adapter import adapt
 from tests.accessor import datasets as d
+from tests.samples.kinds import kinds
 from tests.support.compare import assert_matches
+from tests.support.exports import OF_COLUMNS, each, label
 
 pytestmark = pytest.mark.xdist_group("accessor")
 NAMES = ["rho", "mixed_layer_depth", "N2", "heat_content", "wave_speed", "hydrostatic_pressure"]
@@ -72,3 +82,72 @@ def test_flipping_transposing_rechunking_converting_and_merging(make, rng):
     for name, y in found.isel(flips, missing_dims="ignore").compute().items():
         assert_matches(y.transpose(*expected[name].dims), expected[name], 1e-9)
     xr.testing.assert_identical(ds, before)
+
+
+SECTION = d.cmip().isel(j=0)
+SECTION = SECTION.assign(thetao=SECTION.thetao.where(SECTION.lev != 50, 19.8))  # for `mlp`
+ASSIGNED = {
+    "level": 1e-6 * SECTION.so.drop_attrs(),
+    "reference salinity": SECTION.so - 0.1,
+    "reference temperature": SECTION.thetao - 1,
+    "tracer": (SECTION.thetao**2).rename("tracer"),
+    "position": SECTION.lev.drop_attrs(),
+    "thickness": xr.DataArray(d.DZ, SECTION.lev.coords).drop_attrs(),
+    "limit": 100.0,
+    "target position": [12.0, 45],
+    "target density": [1025.0, 1026],
+    "target sigma": [25.0, 26],
+    "target index": [1.0, 2],
+}
+
+
+def assignments(function):
+    """For each argument that it needs and that no Dataset supplies."""
+    definition, found = function._definition, {}
+    for name, kind in kinds(function).items():
+        parameter, quantity = definition.signature.parameters[name], definition.quantity(name)
+        is_supplied = name in ROUTES or quantity.source not in (
+            None,
+            "bottom",
+            "reference S",
+            "reference T",
+        )
+        if parameter.default is parameter.empty and not is_supplied:
+            found[name] = ASSIGNED.get(kind, quantity.envelope.typical)
+    is_a_track = definition.declared.any_order and definition.is_independent
+    return found | ({"dim": "i"} if is_a_track else {})
+
+
+def assert_the_layout_changes_nothing(name, assigned, dims=("lev", "i")):
+    flips = dict.fromkeys(dims, slice(None, None, -1))
+    other = {
+        k: x.isel(flips, missing_dims="ignore") if isinstance(x, xr.DataArray) else x
+        for k, x in assigned.items()
+    }
+    expected = SECTION.teos(**assigned)[[name]]
+    found = SECTION.isel(flips).transpose(*list(SECTION.dims)[::-1]).teos(**other)[[name]]
+    flips |= {f"{dim}_mid": flip for dim, flip in flips.items()}
+    assert list(found) == list(expected)
+    for key, y in found.isel(flips, missing_dims="ignore").items():
+        assert_matches(y.transpose(*expected[key].dims), expected[key], 1e-9)
+    return expected
+
+
+@each(OF_COLUMNS, "Nsquared models.heat_content pchip_interp", " ".join(map(label, OF_COLUMNS)))
+def test_flipping_and_transposing_for_every_column_function(function):
+    # The flow across a section is to the left of the way that it runs.
+    dims = ("lev", "i") if function._definition.is_independent else ("lev",)
+    assert_the_layout_changes_nothing(label(function), assignments(function), dims)
+
+
+def bottom_temperature(T: jax.Array, column: Levels) -> PerColumn:
+    """Nothing but its signature says that its levels must run downward."""
+    return down.pick(T, column.water.last)
+
+
+def test_a_new_function_needs_nothing_from_the_accessor(monkeypatch):
+    monkeypatch.setattr(registry, "FUNCTIONS", {})
+    function = columnwise(bottom_temperature, "T", "teos_jax.models", keyword_axis=True)
+    monkeypatch.setitem(FUNCTIONS, "models.bottom_temperature", adapt(function))
+    found = assert_the_layout_changes_nothing("bottom_temperature", {}).bottom_temperature
+    assert_matches(found, SECTION.thetao.values[[4, 4, 2], [0, 1, 2]], 1e-14)

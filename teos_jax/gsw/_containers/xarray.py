@@ -54,7 +54,8 @@ def _dims_of(arrays: Iterable[Any]) -> _Dims:
 def _check_axis(definition: Definition, objects: dict[str, Any], axis: int, dim: Hashable) -> None:
     """Levels that are 1-D tell which dimension the columns run along."""
     parameters = definition.signature.parameters
-    for name in sorted(definition.having(COORDINATE) & objects.keys() - {"lon", "lat"}):
+    places = definition.read_as("longitude", "latitude")
+    for name in sorted(definition.having(COORDINATE) & objects.keys() - places):
         own = objects[name].dims
         if len(own) == 1 and own != (dim,) and parameters[name].default is parameters[name].empty:
             raise ValueError(
@@ -90,10 +91,11 @@ def attributes(quantity: Quantity) -> dict[str, str]:
 def result_attributes(
     definition: Definition, output: str, arguments: dict[str, Any]
 ) -> dict[str, str]:
-    """Readers take the CF name of potential temperature to mean that at the surface."""
-    quantity, p_ref = definition.quantity(output), arguments.get("p_ref", 0)
-    if output == "pt" and not (np.isscalar(p_ref) and p_ref == 0):
-        quantity = quantity.named("potential temperature at p_ref")
+    """Those of its quantity, unless they hold only if some argument is 0, and it is not."""
+    quantity = definition.quantity(output)
+    for name in definition.declared.standard_at_zero:
+        if not (np.isscalar(arguments[name]) and arguments[name] == 0):
+            quantity = quantity.named(f"{quantity.long_name} at {name}")
     return attributes(quantity)
 
 

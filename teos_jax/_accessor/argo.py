@@ -1,14 +1,12 @@
-"""Argo's rules for its files (Argo user's manual, reference tables 2 and 19)."""
+"""Argo's rules for its files."""
 
 from collections.abc import Callable, Hashable
 
 import numpy as np
 import xarray
 
+from teos_jax._accessor.conventions import ADJUSTED_MODES, BAD_FLAGS, SHARED_FLAGS
 from teos_jax._accessor.steps import Step
-
-_ADJUSTED_MODES = "AD"
-_BAD_FLAGS = "34"
 
 
 def adjusted_twins(dataset: xarray.Dataset) -> list[str]:
@@ -27,7 +25,7 @@ def as_advised(dataset: xarray.Dataset, name: Hashable, read: Callable[[Hashable
     better = _without_bad(dataset, adjusted, read(adjusted))
     return raw.then(
         f"or {adjusted!r} where {mode} is A or D, less any flagged 3 or 4",
-        lambda x: x.where(~_is_among(dataset[mode], _ADJUSTED_MODES), better.value),
+        lambda x: x.where(~_is_among(dataset[mode], ADJUSTED_MODES), better.value),
     )
 
 
@@ -37,10 +35,10 @@ def _mode_of(dataset: xarray.Dataset, name: Hashable) -> str | None:
 
 
 def _without_bad(dataset: xarray.Dataset, name: Hashable, step: Step) -> Step:
-    flags = "POSITION_QC" if name in ("LONGITUDE", "LATITUDE") else f"{name}_QC"
+    flags = SHARED_FLAGS.get(str(name), f"{name}_QC")
     if flags not in dataset.variables:
         return step
-    return step.then("", lambda x: x.where(~_is_among(dataset[flags], _BAD_FLAGS)))
+    return step.then("", lambda x: x.where(~_is_among(dataset[flags], BAD_FLAGS)))
 
 
 def _is_among(codes: xarray.DataArray, wanted: str) -> xarray.DataArray:

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray
 
+from teos_jax._accessor.conventions import FAMILIES
 from teos_jax._accessor.edges import between, halfway
-from teos_jax._accessor.names import FAMILIES
 from teos_jax._accessor.steps import MissingInputError, Step, derived, is_lazy
 from teos_jax._accessor.vertical import Vertical
 from teos_jax._accessor.water import Water

@@ -12,11 +12,11 @@ import xarray
 from teos_jax._accessor import equations
 from teos_jax._accessor.bounds import Bounds
 from teos_jax._accessor.columns import direction, down_columns
+from teos_jax._accessor.conventions import FAMILIES
 from teos_jax._accessor.finding import Variables, missing
 from teos_jax._accessor.functions import FIRST_OF, FUNCTIONS, ROUTES, ROUTES_OF_MODELS, SYNONYMS
 from teos_jax._accessor.layers import Layers
 from teos_jax._accessor.mask import masked, read_mask
-from teos_jax._accessor.names import FAMILIES
 from teos_jax._accessor.steps import MissingInputError, Step, derived
 from teos_jax._accessor.vertical import Vertical
 from teos_jax._accessor.water import KINDS, Water

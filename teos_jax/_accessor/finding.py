@@ -6,9 +6,10 @@ from typing import Any
 import xarray
 
 from teos_jax._accessor import argo
+from teos_jax._accessor.conventions import STANDARD_NAMES, USUAL_NAMES
 from teos_jax._accessor.converting import converted
 from teos_jax._accessor.functions import FUNCTIONS
-from teos_jax._accessor.names import STANDARD_NAMES, USUAL_NAMES, meaning, notes
+from teos_jax._accessor.names import meaning, notes
 from teos_jax._accessor.steps import MissingInputError, Step
 from teos_jax._quantities import QUANTITIES, Quantity
 

@@ -8,17 +8,12 @@ from typing import Any
 import numpy as np
 import xarray
 
+from teos_jax._accessor.conventions import AXES
 from teos_jax._accessor.finding import Variables, best
 from teos_jax._accessor.names import Evidence, meaning, notes
 from teos_jax._accessor.steps import Step, is_lazy
 from teos_jax._positions import INTERFACE
 
-_AXES = {
-    "Z": r"n_levels|nvertlevels|k|z|z_?[clt]|s_rho|lev(el)?|nav_lev|depth.?",
-    "T": r"t|.*time.*",
-    "X": r"(x|i|n?lon|xi)(_.*|h)?|longitude",
-    "Y": r"(y|j|n?lat|eta)(_.*|h)?|latitude",
-}
 _SAME_PLACE = 1e-3  # degrees
 
 
@@ -141,7 +136,7 @@ class Grid:
         return marked or (said is not None and said.quantity in ("p", "depth", "z", "s"))
 
     def _axis(self, dim: Hashable) -> str | None:
-        named = (axis for axis, key in _AXES.items() if re.fullmatch(key, str(dim), re.I))
+        named = (axis for axis, key in AXES.items() if re.fullmatch(key, str(dim), re.I))
         return "Z" if self._is_marked(dim) else next(named, None)
 
 

@@ -9,9 +9,9 @@ import numpy as np
 import xarray
 
 from teos_jax._accessor.bounds import Bounds, Edges
+from teos_jax._accessor.conventions import OPEN_FRACTION, UNSCALED_THICKNESS, USUAL_NAMES
 from teos_jax._accessor.finding import best
 from teos_jax._accessor.mask import open_fraction
-from teos_jax._accessor.names import USUAL_NAMES
 from teos_jax._accessor.steps import MissingInputError, Step, derived, is_lazy, required
 from teos_jax._quantities import DEPTH_ROUND_OFF
 
@@ -32,10 +32,10 @@ class Layers:
         fraction = open_fraction(self.water)
         if fraction is None:
             return step
-        is_a_field = {*fraction.dims} <= _dims(step.value) and self._dz_name != "drF"
+        is_a_field = {*fraction.dims} <= _dims(step.value) and self._dz_name != UNSCALED_THICKNESS
         if self.stated_dz and is_a_field:
             return step
-        return step.then("times 'hFacC'", lambda dz: dz * fraction)
+        return step.then(f"times {OPEN_FRACTION!r}", lambda dz: dz * fraction)
 
     @cached_property
     def stated_dz(self) -> Step | None:

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import xarray
 
-from teos_jax._accessor.names import FAMILIES, meaning
+from teos_jax._accessor.conventions import FAMILIES, OPEN_FRACTION
+from teos_jax._accessor.names import meaning
 from teos_jax._accessor.steps import Step, is_lazy
 from teos_jax._accessor.water import KINDS, Water
 
@@ -40,7 +41,7 @@ def masked(step: Step, mask: Step | None) -> Step:
 def open_fraction(water: Water) -> xarray.DataArray | None:
     """MITgcm's part of each cell's thickness that is water."""
     dataset, given = water.variables.dataset, water.variables.assigned.get("mask")
-    named = given if getattr(given, "name", None) == "hFacC" else dataset.get("hFacC")
+    named = given if getattr(given, "name", None) == OPEN_FRACTION else dataset.get(OPEN_FRACTION)
     return None if named is None else water.grid.fitted(named)
 
 

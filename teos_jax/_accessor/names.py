@@ -5,56 +5,20 @@ from collections.abc import Hashable
 from enum import IntEnum
 from typing import Any, NamedTuple
 
+from teos_jax._accessor.conventions import (
+    EXACT_NAMES,
+    FAMILIES,
+    IF_LONG_NAME_HAS,
+    STANDARD_NAMES,
+    SURE_NAMES,
+    USUAL_NAMES,
+)
 from teos_jax._accessor.converting import spelt
 from teos_jax._quantities import QUANTITIES
 
-# S and T are the variables of an equation, whatever their kind.
-FAMILIES = {"S": ("SA", "SP", "SR", "Sstar", "C"), "T": ("CT", "pt", "t")}
-TERRAIN_FOLLOWING = (
-    "ocean_sigma_coordinate",
-    "ocean_s_coordinate",
-    "ocean_s_coordinate_g1",
-    "ocean_s_coordinate_g2",
-)
-
-# Those of the main models and archives, in any case. Each quantity is also known by GSW's own.
-USUAL_NAMES = {
-    "SP": "PSAL so salt salinity soce vosaline s_an practical_salinity",
-    "SA": "so_abs absolute_salinity",
-    "SR": "",
-    "Sstar": "",
-    "C": "CNDC conductivity",
-    "t": "t_an",
-    "pt": "thetao THETA pt0 thetao_pot pot_temp potential_temperature",
-    "CT": "bigthetao thetao_con conservative_temperature",
-    "T": "temp temperature toce votemper water_temp",
-    "p": "PRES pressure",
-    "depth": "DEPTH DEPH lev olevel z_l zl deptht nav_lev st_ocean z_t",
-    "z": "z_rho",
-    "dz": "thkcello e3t dzt dht Hz layerThickness e3t_0 drF e3t_1d",
-    "lon": "LONGITUDE nav_lon lon_rho geolon geolon_t TLONG XC",
-    "lat": "LATITUDE nav_lat lat_rho geolat geolat_t TLAT YC",
-    "rho": "",
-    "mask": "mask_rho wetdry_mask_rho tmask wet maskC hFacC",
-}
-STANDARD_NAMES = {
-    **{
-        QUANTITIES[name].standard_name: name
-        for name in USUAL_NAMES
-        if name not in ("T", "z", "mask")
-    },
-    "sea_water_salinity": "SP",
-    "sea_water_pressure": "p",  # CF includes the atmosphere, but Argo and most others do not
-    "depth_below_geoid": "depth",
-    "height": "z",
-    "altitude": "z",
-    "cell_z_size": "dz",  # xmitgcm's
-    "sea_binary_mask": "mask",
-    **dict.fromkeys(TERRAIN_FOLLOWING, "s"),
-}
 _BY_NAME = {other.lower(): name for name, others in USUAL_NAMES.items() for other in others.split()}
 _BY_EXACT_NAME = {name: name for name in USUAL_NAMES if name not in ("T", "mask")}
-_BY_EXACT_NAME |= {"TEMP": "t", "Z": "z"}
+_BY_EXACT_NAME |= EXACT_NAMES
 
 _SALINITY_KINDS = {"absolute": "SA", "reference.salinity": "SR", "preformed": "Sstar"}
 _TEMPERATURE_KINDS = {"conservative": "CT", "potential": "pt", "in.?situ": "t"}
@@ -108,10 +72,10 @@ def _claimed(name: str, variable: Any) -> Meaning | None:
         return Meaning(by_name, Evidence.NAME)
     if standard in STANDARD_NAMES:
         return Meaning(STANDARD_NAMES[standard], Evidence.STANDARD_NAME)
-    if name == "s_rho":
-        return Meaning("s", Evidence.NAME)
-    if name == "h" and "thickness" in _text(variable, "long_name").lower():  # MOM6's, not ROMS's
-        by_name = "dz"
+    if name in SURE_NAMES:
+        return Meaning(SURE_NAMES[name], Evidence.NAME)
+    word, meant = IF_LONG_NAME_HAS.get(name, ("", by_name))
+    by_name = meant if word in _text(variable, "long_name").lower() else by_name
     is_axis = name in variable.dims or _text(variable, "axis") == "Z"
     if is_axis and _text(variable, "positive") and units in ("m", "cm", "km"):
         found = Meaning("depth", Evidence.DIRECTION)

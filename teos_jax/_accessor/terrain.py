@@ -7,17 +7,13 @@ from typing import Any
 import numpy as np
 import xarray
 
+from teos_jax._accessor.conventions import STRETCHED, TERRAIN_FOLLOWING, TRANSFORM_NUMBER, Stretched
 from teos_jax._accessor.finding import Variables
-from teos_jax._accessor.names import TERRAIN_FOLLOWING, notes
+from teos_jax._accessor.names import notes
 from teos_jax._accessor.steps import MissingInputError
 from teos_jax._positions import INTERFACE
 from teos_jax._quantities import QUANTITIES
 
-# For files from before ROMS wrote its formula_terms.
-_ROMS_TERMS = {
-    "s_rho": "C: Cs_r eta: zeta depth: h depth_c: hc",
-    "s_w": "C: Cs_w eta: zeta depth: h depth_c: hc",
-}
 _LENGTHS = ("eta", "depth", "depth_c")
 
 
@@ -27,7 +23,7 @@ class Terrain:
     def __init__(self, variables: Variables, name: Hashable, form: str | None = None):
         self.variables, self.name, self.s = variables, name, variables.dataset[name]
         self.form = form or self._stated_form()
-        stated = notes(self.s).get("formula_terms") or _ROMS_TERMS.get(str(name), "")
+        stated = notes(self.s).get("formula_terms") or _usual(name).terms
         self.terms = dict(re.findall(r"(\w+)\s*:\s*(\S+)", stated))
         has_surface = self.terms.get("eta") in variables.dataset.variables
         self.surface = self._term("eta") if has_surface else xarray.DataArray(0.0)
@@ -56,7 +52,9 @@ class Terrain:
         if bounds is not None and "C" not in self.terms:
             return bounds, self.height(dataset[bounds].astype(float))
         for name, x in dataset.variables.items():
-            is_kin = name == "s_w" or str(x.attrs.get("standard_name")).startswith(self.form)
+            is_kin = _usual(name).is_of_interfaces or str(x.attrs.get("standard_name")).startswith(
+                self.form
+            )
             is_ours = name == INTERFACE.dim(self.name) or {*x.dims} <= {*self.s.dims}
             if is_kin and not is_ours and x.size > self.s.size:
                 try:
@@ -69,9 +67,9 @@ class Terrain:
         dataset, standard = self.variables.dataset, str(self.s.attrs.get("standard_name")).strip()
         if standard in TERRAIN_FOLLOWING:
             return standard
-        number = dataset.variables.get("Vtransform", dataset.attrs.get("Vtransform"))
+        number = dataset.variables.get(TRANSFORM_NUMBER, dataset.attrs.get(TRANSFORM_NUMBER))
         if number is None:
-            raise self._lacking("a standard_name, or Vtransform")
+            raise self._lacking(f"a standard_name, or {TRANSFORM_NUMBER}")
         return f"ocean_s_coordinate_g{int(np.ravel(number)[0])}"
 
     def _term(self, term: str) -> Any:
@@ -83,7 +81,7 @@ class Terrain:
         value = np.asarray(dataset.attrs.get(name, []), float)
         if value.size == 1 and term != "C":
             return value.item()
-        stated = dataset.attrs.get("sc_w" if self.name == "s_w" else "sc_r", [])
+        stated = dataset.attrs.get(_usual(self.name).attribute, [])
         if term == "C" and value.size and value.shape == np.shape(stated):
             return self.s.copy(data=np.interp(self.s, stated, value))
         raise self._lacking(repr(name) if name else f"the term {term!r} in its formula_terms")
@@ -93,3 +91,7 @@ class Terrain:
             f"The levels {self.name!r} follow the terrain, and to give depths they need {what}. "
             "Add that, or assign the depth, as in ds.teos(depth=...)."
         )
+
+
+def _usual(name: Hashable) -> Stretched:
+    return STRETCHED.get(str(name), Stretched("", "sc_r", False))

@@ -5,9 +5,10 @@ from typing import Any
 
 import xarray
 
+from teos_jax._accessor.conventions import FAMILIES
 from teos_jax._accessor.finding import Names, Variables, best, missing
 from teos_jax._accessor.grid import Grid
-from teos_jax._accessor.names import FAMILIES, meaning
+from teos_jax._accessor.names import meaning
 from teos_jax._accessor.steps import MissingInputError, Step
 from teos_jax._quantities import QUANTITIES
 

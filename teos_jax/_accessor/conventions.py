@@ -1,0 +1,85 @@
+"""What is known of the CF Conventions, and of each model and archive. These are tables alone."""
+
+from typing import NamedTuple
+
+from teos_jax._quantities import QUANTITIES
+
+# S and T are the variables of an equation, whatever their kind.
+FAMILIES = {"S": ("SA", "SP", "SR", "Sstar", "C"), "T": ("CT", "pt", "t")}
+TERRAIN_FOLLOWING = (
+    "ocean_sigma_coordinate",
+    "ocean_s_coordinate",
+    "ocean_s_coordinate_g1",
+    "ocean_s_coordinate_g2",
+)
+
+# Those of the main models and archives, in any case. Each quantity is also known by GSW's own.
+USUAL_NAMES = {
+    "SP": "PSAL so salt salinity soce vosaline s_an practical_salinity",
+    "SA": "so_abs absolute_salinity",
+    "SR": "",
+    "Sstar": "",
+    "C": "CNDC conductivity",
+    "t": "t_an",
+    "pt": "thetao THETA pt0 thetao_pot pot_temp potential_temperature",
+    "CT": "bigthetao thetao_con conservative_temperature",
+    "T": "temp temperature toce votemper water_temp",
+    "p": "PRES pressure",
+    "depth": "DEPTH DEPH lev olevel z_l zl deptht nav_lev st_ocean z_t",
+    "z": "z_rho",
+    "dz": "thkcello e3t dzt dht Hz layerThickness e3t_0 drF e3t_1d",
+    "lon": "LONGITUDE nav_lon lon_rho geolon geolon_t TLONG XC",
+    "lat": "LATITUDE nav_lat lat_rho geolat geolat_t TLAT YC",
+    "rho": "",
+    "mask": "mask_rho wetdry_mask_rho tmask wet maskC hFacC",
+}
+STANDARD_NAMES = {
+    **{
+        QUANTITIES[name].standard_name: name
+        for name in USUAL_NAMES
+        if name not in ("T", "z", "mask")
+    },
+    "sea_water_salinity": "SP",
+    "sea_water_pressure": "p",  # CF includes the atmosphere, but Argo and most others do not
+    "depth_below_geoid": "depth",
+    "height": "z",
+    "altitude": "z",
+    "cell_z_size": "dz",  # xmitgcm's
+    "sea_binary_mask": "mask",
+    **dict.fromkeys(TERRAIN_FOLLOWING, "s"),
+}
+EXACT_NAMES = {"TEMP": "t", "Z": "z"}  # Argo's and MITgcm's, which count only in this case
+SURE_NAMES = {"s_rho": "s"}  # ROMS's, whatever its attributes
+IF_LONG_NAME_HAS = {"h": ("thickness", "dz")}  # MOM6's, and not the bathymetry of ROMS
+
+# MITgcm scales the thickness of its levels by the part of each cell that is water.
+OPEN_FRACTION = "hFacC"
+UNSCALED_THICKNESS = "drF"
+
+
+class Stretched(NamedTuple):
+    """Terrain-following levels in a file from before ROMS wrote its formula_terms."""
+
+    terms: str
+    attribute: str  # in which CROCO lists them
+    is_of_interfaces: bool
+
+
+STRETCHED = {
+    "s_rho": Stretched("C: Cs_r eta: zeta depth: h depth_c: hc", "sc_r", False),
+    "s_w": Stretched("C: Cs_w eta: zeta depth: h depth_c: hc", "sc_w", True),
+}
+TRANSFORM_NUMBER = "Vtransform"
+
+# Argo user's manual, reference tables 2 and 19.
+ADJUSTED_MODES = "AD"
+BAD_FLAGS = "34"
+SHARED_FLAGS = {"LONGITUDE": "POSITION_QC", "LATITUDE": "POSITION_QC"}
+
+# The usual names of the dimensions along each axis.
+AXES = {
+    "Z": r"n_levels|nvertlevels|k|z|z_?[clt]|s_rho|lev(el)?|nav_lev|depth.?",
+    "T": r"t|.*time.*",
+    "X": r"(x|i|n?lon|xi)(_.*|h)?|longitude",
+    "Y": r"(y|j|n?lat|eta)(_.*|h)?|latitude",
+}

@@ -43,6 +43,7 @@ HELPERS = {
     "gsw.diagnose": teos_jax.gsw.diagnose,
     "ds.teos": teos_jax.xarray.Accessor,
     "ds.teos(...)": teos_jax.xarray.Accessor.__call__,
+    "ds.teos.ocean": teos_jax.xarray.Accessor.ocean,
     "ds.teos.explain": teos_jax.xarray.Accessor.explain,
 }
 CONSTANTS = [name for name in teos_jax.__all__ if isinstance(getattr(teos_jax, name), float)]

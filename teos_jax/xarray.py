@@ -8,6 +8,8 @@ import xarray
 from teos_jax._accessor.chain import Chain as _Chain
 from teos_jax._accessor.functions import FIRST_OF as _FIRST_OF
 from teos_jax._accessor.functions import FUNCTIONS as _FUNCTIONS
+from teos_jax._accessor.oceans import read_ocean as _read_ocean
+from teos_jax._boundary.ocean import Ocean as _Ocean
 from teos_jax._positions import INTERFACE as _INTERFACE
 from teos_jax._quantities import QUANTITIES as _QUANTITIES
 from teos_jax.gsw._containers.xarray import attributes as _attributes
@@ -71,6 +73,16 @@ class Accessor:
                         name,
                     )
         return xarray.Dataset(results)
+
+    def ocean(self, **overrides: Any) -> _Ocean:
+        """The `models.Ocean` of this Dataset. Any of its arguments may be overridden.
+
+        Its levels run from the top down, whichever way the Dataset's do, and its horizontal
+        dimensions are in the order that the water has them. The wet cells are those of the first
+        record. A thickness that varies in time is refused.
+        """
+        settings = {name: x for name, x in overrides.items() if name in ("eos", "rule")}
+        return _read_ocean(_Chain(self._dataset, self._assigned | settings), overrides)
 
     def explain(self, names: str | list[str]) -> str:
         """The steps that `ds.teos[names]` takes, one on each line. The last is not taken."""

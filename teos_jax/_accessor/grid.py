@@ -35,6 +35,16 @@ class Grid:
         marked = [d for d in self.sizes if self._is_marked(d)]
         return marked or [d for d in self.sizes if self._axis(d) == "Z"]
 
+    def horizontal(self, vertical: Hashable, places: Sequence[Any]) -> list[Hashable]:
+        """The dimensions that tell columns apart, given their positions. The others are records."""
+        others = [d for d in self.sizes if d != vertical]
+        timeless = [d for d in others if self._axis(d) != "T"]
+        placed = {d for x in places for d in getattr(x, "dims", ())}
+        if not placed:
+            return timeless
+        found = [d for d in timeless if d in placed or self._axis(d) in ("X", "Y")]
+        return found or [d for d in others if d in placed]  # the profiles along a track
+
     def holds(self, name: Hashable) -> bool:
         """Whether a variable lies on it. Single values do, whatever their dimensions."""
         sizes = self.variables.dataset.variables[name].sizes

@@ -17,13 +17,13 @@ def in_classes(column: Layers, x: Array, y: Array, edges: Array, allowed: Envelo
     y runs linearly through a layer, between the means with its two neighbours. The outer classes
     are open-ended. The edges must increase, and be `allowed` or infinite.
     """
-    x, y = column.admit(x, y)
+    column.check(x, y)
     water, bounds = column.water, _open_ended(column, edges, allowed)
     column.require(water.whole)
+    x, y, dz = (jnp.where(water.given, z, 0) for z in (x, y, column.dz))
     sides = water.above(y), water.below(y)
     upper, lower = (jnp.where(known(side), (y + or_else(side, 0)) / 2, y) for side in sides)
     low, high = jnp.where(upper < lower, upper, lower), jnp.where(upper < lower, lower, upper)
-    dz = jnp.where(water.given, column.dz, 0)
     layers = low, high, 1 / jnp.where(high > low, high - low, 1), dz, dz * x
     has_edges = known(edges[:-1], edges[1:])
     return [nan_unless(has_edges, z[1:] - z[:-1]) for z in down.total_at(bounds, _below, layers)]

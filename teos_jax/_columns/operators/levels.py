@@ -44,7 +44,7 @@ class Levels(Column):
         If it never does, that is the last level. With `smoothing`, the threshold is a logistic step
         of about that width.
         """
-        self.require((self.water.last >= 0) & self.water.in_order)
+        self.require((self.water.first >= 0) & self.water.in_order)
         top, moved = self._within(below), y - start
         deeper = self.water.wet & (self.depth > top)
         passed = (jnp.abs(moved) if either_way else moved) > threshold

@@ -11,48 +11,35 @@ import torch
 import xarray as xr
 from torch import nn
 
-import teos_jax.torch as teos
+from teos_jax.torch.models import WRIGHT_REDUCED, Ocean
 
-STEPS, BATCH = 1000, 256
-eos = teos.models.WRIGHT_REDUCED
+STEPS, BATCH, EOS = 1000, 256, WRIGHT_REDUCED
 
 cm4 = xr.load_dataset(files("momlevel") / "resources" / "CM4_historical.nc").sel(z_l=slice(1001))
-depth = cm4.z_l.values
-sea = cm4.so.values[0] > 30
+dz, sea = np.diff(cm4.z_i)[: len(cm4.z_l)], cm4.so.values[0] > 30
 lat, lon = (x[sea] for x in np.meshgrid(cm4.lat, cm4.lon, indexing="ij"))
 held_out = torch.tensor((lat // 10 + 2 * (lon // 20)) % 5 == 0)
 
-# (column, S or T, level), with NaN below the sea floor.
-water = torch.tensor(np.stack([cm4.so.values[:, sea].T, cm4.thetao.values[:, sea].T], 1)).float()
-mean = water[~held_out].nanmean(0)
-spread = (water[~held_out] - mean).square().nanmean(0).sqrt()
-seen = torch.column_stack([((water - mean) / spread)[..., 0], torch.tensor(lat / 45).float()])
+# (S or T, level, column), with zeros below the sea floor.
+water = torch.tensor(np.stack([cm4.so.values[:, sea], cm4.thetao.values[:, sea]])).float()
+mean = water[..., ~held_out].nanmean(-1, keepdim=True)
+spread = (water[..., ~held_out] - mean).square().nanmean(-1, keepdim=True).sqrt()
+wet, water = water[0].isfinite(), water.nan_to_num()
+seen = torch.column_stack([((water - mean) / spread)[:, 0].T, torch.tensor(lat / 45).float()])
 
 
 def predict(network, columns):
-    guess = mean + spread * network(seen[columns]).unflatten(1, mean.shape)
-    return guess.where(water[columns].isfinite(), torch.nan)
+    """The guess, the truth, and the ocean of these columns."""
+    guess = mean + spread * network(seen[columns]).T.unflatten(0, (2, -1))
+    return guess, water[..., columns], Ocean(dz, wet[:, columns], eos=EOS, rule="metres", land=0)
 
 
-def density(state):
-    return teos.models.rho(*state.unbind(1), depth, eos=eos)
-
-
-def mixed_layer(state, smoothing=None):
-    S, T = state.unbind(1)
-    return teos.models.mixed_layer_depth(S, T, depth, eos=eos, smoothing=smoothing, axis=1)
-
-
-def mean_square(error):
-    """Over the water. The square of a NaN would spoil the gradient."""
-    return error[error.isfinite()].square().mean()
-
-
-def loss(guess, truth, physics):
-    total = mean_square((guess - truth) / spread)
+def loss(guess, truth, ocean, physics):
+    total = ((guess - truth) / spread * ocean.wet).square().mean()
     if physics:
-        total += mean_square(density(guess) - density(truth)) / 0.5**2
-        total += 0.1 * mean_square(mixed_layer(guess, 0.02).log() - mixed_layer(truth, 0.02).log())
+        total += (ocean.rho(*guess) - ocean.rho(*truth)).square().mean() / 0.5**2
+        ours, theirs = (ocean.mixed_layer_depth(*x, smoothing=0.02) for x in (guess, truth))
+        total += 0.1 * (ours / theirs).log().square().mean()
     return total
 
 
@@ -65,7 +52,7 @@ def trained(physics):
     train = (~held_out).nonzero()[:, 0]
     for columns in train[torch.randint(len(train), (STEPS, BATCH))]:
         optimiser.zero_grad()
-        loss(predict(network, columns), water[columns], physics).backward()
+        loss(*predict(network, columns), physics).backward()
         nn.utils.clip_grad_norm_(network.parameters(), 1.0, error_if_nonfinite=True)
         optimiser.step()
         schedule.step()
@@ -73,11 +60,13 @@ def trained(physics):
 
 
 def scores(network):
-    guess, truth = predict(network, held_out), water[held_out]
+    guess, truth, ocean = predict(network, held_out)
+    ours, theirs = (ocean.mixed_layer_depth(*x) for x in (guess, truth))
+    density = ocean.rho(*guess) - ocean.rho(*truth)
     return {
-        "T, rms (K)": mean_square(guess[:, 1] - truth[:, 1]).sqrt(),
-        "Density, rms (kg/m³)": mean_square(density(guess) - density(truth)).sqrt(),
-        "Mixed layer, mean error (m)": (mixed_layer(guess) - mixed_layer(truth)).abs().nanmean(),
+        "T, rms (K)": (guess - truth)[1, ocean.wet].square().mean().sqrt(),
+        "Density, rms (kg/m³)": density[ocean.wet].square().mean().sqrt(),
+        "Mixed layer, mean error (m)": (ours - theirs).abs().mean(),
     }
 
 

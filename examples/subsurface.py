@@ -21,22 +21,21 @@ import teos_jax as teos
 from teos_jax import models
 
 STEPS, BATCH, SEEDS = 3000, 256, 3
-eos = models.WRIGHT_REDUCED
 
-cm4 = xr.load_dataset(files("momlevel") / "resources" / "CM4_historical.nc")
-levels = int((cm4.z_l < 1001).sum())
-depth, dz = cm4.z_l.values[:levels], np.diff(cm4.z_i)[:levels]
-deep = np.isfinite(cm4.so.values[levels - 1]) & (cm4.so.values[0] > 30)
-water = np.stack([cm4.so.values[:levels, deep], cm4.thetao.values[:levels, deep]])
+cm4 = xr.load_dataset(files("momlevel") / "resources" / "CM4_historical.nc").sel(z_l=slice(1001))
+levels, deep = len(cm4.z_l), np.isfinite(cm4.so.values[-1]) & (cm4.so.values[0] > 30)
+water = np.stack([x.values[:, deep].T for x in (cm4.so, cm4.thetao)])  # (S or T, column, level)
+# No column has land in it, so the ocean is one column, and the others are its batch.
+dz, wet = np.diff(cm4.z_i)[:levels], np.ones(levels, bool)
+ocean = models.Ocean(dz, wet, eos=models.WRIGHT_REDUCED, rule="metres", rho0=1035)
 lat, lon = (x[deep] for x in np.meshgrid(cm4.lat, cm4.lon, indexing="ij"))
 held_out = (lat // 10 + 2 * (lon // 20)) % 5 == 0
 train, test = np.flatnonzero(~held_out), np.flatnonzero(held_out)
 
 # What a satellite sees: salinity, temperature and (here, steric) sea level, and where it is.
-sea_level = models.steric_height(*water, 35, 0, depth, dz, eos=eos, rho0=1035).steric
-seen = np.stack([*water[:, 0], sea_level, lat], axis=1)
+seen = np.stack([*water[..., 0], ocean.steric_height(*water, 35, 0).steric, lat], axis=1)
 seen = jnp.asarray((seen - seen[train].mean(0)) / seen[train].std(0), jnp.float32)
-mean, spread = (f(water[..., train], axis=-1, keepdims=True) for f in (np.mean, np.std))
+mean, spread = (f(water[:, train], axis=1, keepdims=True) for f in (np.mean, np.std))
 water = jnp.asarray(water)
 
 
@@ -61,26 +60,21 @@ RUNS = {
 
 
 def predict(network, columns, stabilised):
-    guess = mean + spread * jax.vmap(network, out_axes=1)(seen[columns]).reshape(2, levels, -1)
-    return jnp.stack(models.stabilise(*guess, depth, dz, eos=eos)) if stabilised else guess
-
-
-def density(state):
-    return models.rho(*state, depth[:, None], eos=eos)
+    guess = mean + spread * jax.vmap(network)(seen[columns]).reshape(-1, 2, levels).swapaxes(0, 1)
+    return jnp.stack(ocean.stabilise(*guess)) if stabilised else guess
 
 
 def loss(guess, truth, weights):
-    def log_misfit(layer_depth, *args, **keywords):
-        ours, theirs = (layer_depth(*x, *args, eos=eos, **keywords) for x in (guess, truth))
-        return jnp.mean(jnp.log(ours / theirs) ** 2)
+    def log_misfit(depth_of):
+        return jnp.mean(jnp.log(depth_of(*guess) / depth_of(*truth)) ** 2)
 
-    instability = jnp.mean(jax.nn.relu(-models.Nsquared(*guess, depth, dz, eos=eos))) / 1e-5
+    instability = jnp.mean(jax.nn.relu(-ocean.Nsquared(*guess))) / 1e-5
     return (
         jnp.mean(((guess - truth) / spread) ** 2)
-        + weights.density * jnp.mean((density(guess) - density(truth)) ** 2) / 0.5**2
+        + weights.density * jnp.mean((ocean.rho(*guess) - ocean.rho(*truth)) ** 2) / 0.5**2
         + weights.instability * instability
-        + weights.threshold_depth * log_misfit(models.mixed_layer_depth, depth, smoothing=0.02)
-        + weights.energy_depth * log_misfit(models.energy_mixed_layer_depth, dz)
+        + weights.threshold_depth * log_misfit(partial(ocean.mixed_layer_depth, smoothing=0.02))
+        + weights.energy_depth * log_misfit(ocean.energy_mixed_layer_depth)
     )
 
 
@@ -93,7 +87,7 @@ def trained_guess(seed, weights, stabilised):
 
     def objective(network, columns):
         guess = predict(eqx.combine(network, layout), columns, stabilised)
-        return loss(guess, water[..., columns], weights)
+        return loss(guess, water[:, columns], weights)
 
     def step(state, columns):
         network, moments = state
@@ -110,15 +104,14 @@ def scores(guess):
     def rms(error):
         return jnp.sqrt(jnp.mean(error**2))
 
-    truth = water[..., test]
-    mixed = [models.mixed_layer_depth(*x, depth, eos=eos) for x in (guess, truth)]
-    unstable = models.Nsquared(*guess, depth, dz, eos=eos) < -1e-6
+    truth = water[:, test]
+    mixed = ocean.mixed_layer_depth(*guess) - ocean.mixed_layer_depth(*truth)
     return {
         "S, rms": rms(guess[0] - truth[0]),
         "T, rms (K)": rms(guess[1] - truth[1]),
-        "Density, rms (kg/m³)": rms(density(guess) - density(truth)),
-        "Mixed layer, mean error (m)": jnp.abs(mixed[0] - mixed[1]).mean(),
-        "Unstable interfaces (%)": 100 * unstable.mean(),
+        "Density, rms (kg/m³)": rms(ocean.rho(*guess) - ocean.rho(*truth)),
+        "Mixed layer, mean error (m)": jnp.abs(mixed).mean(),
+        "Unstable interfaces (%)": 100 * jnp.mean(ocean.Nsquared(*guess) < -1e-6),
     }
 
 

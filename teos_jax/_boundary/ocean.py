@@ -126,7 +126,7 @@ class Ocean:
 
     def __getstate__(self) -> dict[str, Any]:
         """Only the arguments are stored, so that a later release may survey in another way."""
-        return self._given
+        return {n: np.asarray(x) if n in HELD else x for n, x in self._given.items()}
 
     def __setstate__(self, given: dict[str, Any]) -> None:
         Ocean.__init__(self, **given)

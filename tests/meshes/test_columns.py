@@ -10,7 +10,7 @@ from jax.sharding import AxisType, Mesh, NamedSharding, PartitionSpec
 import teos_jax as teos
 from teos_jax import models
 from teos_jax._boundary import tuning
-from tests.samples.casts import smooth
+from tests.samples.casts import layered, smooth
 from tests.samples.kinds import kinds
 from tests.support.columns import assert_same, program, repeated, shared_by_all, usual
 from tests.support.compare import assert_matches, outputs
@@ -70,3 +70,25 @@ def test_levels_that_are_split_are_gathered():
     assert_matches(
         models.heat_content(by_level, 10, 0, 45), models.heat_content(T, 10, 0, 45), 1e-12
     )
+
+
+@pytest.mark.parametrize("kind", [AxisType.Auto, AxisType.Explicit], ids=lambda x: x.name)
+@pytest.mark.parametrize("spec", [("x",), (None, None, "x")], ids=["batch", "columns"])
+def test_an_ocean_on_a_mesh(kind, spec):
+    S, T, _, dz = (x[:12] for x in layered())
+    wet, mesh = np.isfinite(S), jax.make_mesh((4,), ("x",), (kind,))
+    fields = [np.stack([np.nan_to_num(x) * k for k in (1, 0.99, 0.98, 0.97)]) for x in (S, T)]
+
+    def results(ocean, S, T):
+        return ocean.rho(S, T), ocean.Nsquared(S, T), ocean.mixed_layer_depth(S, T)
+
+    def ocean(*geometry):
+        return models.Ocean(*geometry, eos=models.JMD95, rule="metres", land=0)
+
+    def split(arrays, spec):
+        return jax.device_put(arrays, NamedSharding(mesh, PartitionSpec(*spec)))
+
+    args = ocean(*split((dz, wet), spec[1:])), *split(fields, spec)
+    compiled = jax.jit(results).lower(*args).compile()
+    assert_no_collective(compiled)
+    assert_matches(compiled(*args), results(ocean(dz, wet), *fields), 1e-12)

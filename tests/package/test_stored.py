@@ -1,6 +1,7 @@
 """What users stored with earlier releases still opens.
 
-The files `version_1` were written by f8e523d, and `version_1_models` by 4ae94b7.
+The files `version_1` were written by f8e523d, `version_1_models` by 4ae94b7, and
+`version_1_ocean` by the first release with `Ocean`.
 """
 
 import inspect
@@ -88,3 +89,9 @@ def test_an_export_of_models():
         assert_matches(old, new, 1e-11)
     slopes = (jax.grad(lambda T, f=f: f(S, T, dz, eos)[0].steric)(T) for f in (then, now))
     assert_matches(*slopes, 1e-11)
+
+
+def test_a_pickle_of_an_ocean():
+    ocean = pickle.loads((STORED / "version_1_ocean.pickle").read_bytes())
+    assert (ocean.eos, ocean.rule, ocean.land) == (models.JMD95, "metres", 0)
+    assert_allclose(ocean.heat_content(2), [6e7, 2e7, 0])

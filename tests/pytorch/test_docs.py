@@ -7,7 +7,7 @@ import pytest
 from tests.support.processes import ROOT, run_python
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/pytorch.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/pytorch.md", "docs/ocean.md"])
 def test_snippets(page, tmp_path):
     text = (ROOT / page).read_text(encoding="utf-8")
     for command in re.findall(r"^python (-m teos_jax\.torch .*)", text, re.MULTILINE):

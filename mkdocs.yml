@@ -29,6 +29,7 @@ nav:
       - equations-of-state.md
       - columns.md
       - models.md
+      - ocean.md
       - stabilising.md
       - scaling.md
       - pytorch.md

@@ -176,9 +176,30 @@ def helpers():
     )
 
 
+def ocean():
+    """A method's arguments and results are those of its function, so its row links to that."""
+    links = {
+        f: path(title) for title, modules in topics().items() for x in modules.values() for f in x
+    }
+    rows = [
+        f"| [`{name}{method_signature(name)}`]({links[f]}#{name.lower()}) "
+        f"| {prose(f.__doc__.splitlines()[0]).replace('|', '&#124;')} |"
+        for name, f in registry.functions_of(teos_jax.models).items()
+    ]
+    return (
+        f"# Ocean\n\n```text\n{inspect.getdoc(teos_jax.models.Ocean)}\n```\n\n"
+        "[The guide](../ocean.md) explains it.\n\n| Method | What it is |\n| --- | --- |\n"
+    ) + "\n".join(rows)
+
+
+def method_signature(name):
+    signature = inspect.signature(getattr(teos_jax.models.Ocean, name))
+    return signature.replace(parameters=list(signature.parameters.values())[1:])
+
+
 def pages():
     found = {"index.md": overview()} | {path(t): page(t, m) for t, m in topics().items()}
-    found |= {"helpers.md": helpers(), "envelopes.md": envelopes()}
+    found |= {"ocean.md": ocean(), "helpers.md": helpers(), "envelopes.md": envelopes()}
     return {f"api/{name}": content for name, content in found.items()}
 
 

@@ -96,7 +96,7 @@ class Bounds:
         if not isinstance(depth.value, xarray.DataArray):
             raise MissingInputError("dz is needed: assign it, or a depth that is a DataArray.")
         sampled = not self.vertical.has_depth or "featureType" in attrs
-        values = [found[0] for x in FAMILIES if sampled and (found := self.water.main(x))]
+        values = [found for x in FAMILIES if sampled and (found := self.water.main(x))]
 
         def take(depth: xarray.DataArray) -> Edges:
             self.vertical.dim_among({*depth.dims})

@@ -24,18 +24,18 @@ from teos_jax._boundary.boussinesq_equations import is_in_height
 from teos_jax._boundary.built_in import POLY75, TEOS10
 from teos_jax._boundary.definition import Definition
 from teos_jax._boundary.model_equations import MODELS
-from teos_jax._positions import COORDINATE, LEVEL
+from teos_jax._positions import COORDINATE, LEVEL, Position
 from teos_jax._quantities import QUANTITIES, Quantity, Source
 from teos_jax.gsw._containers.xarray import attributes
 
 _Wanted = tuple[str, ...]  # the quantities that wait for a step, and so cannot be used for it
-_PLACES = "longitude", "latitude"
+_PLACES: tuple[Source, ...] = "longitude", "latitude"
 _READABLE = {
     *ROUTES,
     *(name for name, x in QUANTITIES.items() if x.source in (*_PLACES, "thickness")),
 }
 # An assignment of these is a part of the description of the file, and is read with the rest of it.
-_OF_THE_FILE = "water", "pressure", "depth", "height", "thickness"
+_OF_THE_FILE: tuple[Source, ...] = "water", "pressure", "depth", "height", "thickness"
 _REFERENCES: dict[str, Source] = {"S": "reference S", "T": "reference T"}
 
 
@@ -80,6 +80,8 @@ class Chain:
             return self.need(SYNONYMS[name], wanted)
         if name not in self.steps:
             found = self._read(name, quantity, wanted)
+            if found and quantity.source != "water":
+                self.grid.require(name, found.value, may_add=name in self.assigned)
             self.steps[name] = found or self._derive(name, quantity, wanted)
         return self.steps[name]
 
@@ -171,6 +173,8 @@ class Chain:
         found = {name: self._argument(definition, name, wanted) for name in definition.arrays}
         inputs = {name: step for name, step in found.items() if step is not None}
         options = self._options(key, gives)
+        for name in sorted(_fields(definition) & inputs.keys() & self.assigned.keys()):
+            self._require_on_grid(name, inputs[name].value, definition.positions[name])
 
         def take() -> Any:
             arrays = {name: step.value for name, step in inputs.items()}
@@ -186,6 +190,14 @@ class Chain:
         name += "_ref" * bool(self.reference and gives in KINDS)
         along = direction(definition, self.vertical) if definition.along_axis else ""
         return Step(name, f"{key}({', '.join(shown)}){along}", take, list(inputs.values()))
+
+    def _require_on_grid(self, name: str, x: Any, position: Position) -> None:
+        dim = self.vertical.known_dim
+        if position.between and position.dim(dim) in getattr(x, "dims", ()):
+            x = x.isel({position.dim(dim): 0}, drop=True).expand_dims(
+                {dim: self.grid.sizes.get(dim, 1)}
+            )
+        self.grid.require(name, x, may_add=True)
 
     def _options(self, key: str, gives: str | None) -> dict[str, Any]:
         definition = FUNCTIONS[key]._definition
@@ -259,6 +271,14 @@ class Chain:
         other.steps = {own: step for own, step in self.steps.items() if own not in KINDS}
         other.reference = {kind: self._given(own, QUANTITIES[kind]) for own, kind in kinds.items()}
         return other.need(needed[name])
+
+
+def _fields(definition: Definition) -> set[str]:
+    """The arguments that describe the samples. The others are parameters."""
+    required = {n for n, x in definition.signature.parameters.items() if x.default is x.empty}
+    profiles = {n for n in required & {*definition.arrays} if definition.positions[n].is_vertical}
+    fields = (profiles if definition.along_axis else set()) | definition.read_as(*_PLACES)
+    return fields - definition.read_as("S", "T", *_OF_THE_FILE)  # which were checked when read
 
 
 def _as_they_came(definition: Definition, results: Any, inputs: Mapping[str, Step]) -> Any:

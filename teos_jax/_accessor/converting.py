@@ -57,7 +57,7 @@ def converted(name: str, quantity: Quantity, value: Any, units: str | None) -> t
             note = f"has no units, so taken in {quantity.units}"
     if not labelled:
         return result, note
-    return xarray.DataArray(result, value.coords, value.dims, attrs={}), note
+    return xarray.DataArray(result, value.coords, value.dims, value.name, attrs={}), note
 
 
 def _from_units(name: str, quantity: Quantity, data: Any, given: str) -> Any:

@@ -11,6 +11,7 @@ import xarray
 from teos_jax._accessor.conventions import AXES
 from teos_jax._accessor.finding import Variables, best
 from teos_jax._accessor.names import Evidence, meaning, notes
+from teos_jax._accessor.samples import is_axis, mismatch, sampled_dims
 from teos_jax._accessor.steps import Step, is_lazy
 from teos_jax._positions import INTERFACE
 
@@ -50,6 +51,18 @@ class Grid:
         sizes = self.variables.dataset.variables[name].sizes
         return not self.sizes or all(d in self.sizes or n == 1 for d, n in sizes.items())
 
+    def require(self, name: str, x: Any, may_add: bool = False) -> None:
+        """Raise unless x lies on the water's dimensions. It may add some if it has them all."""
+        own = sampled_dims(x)
+        if not self.fields or own <= self.sizes.keys() or (is_axis(x) and self._are_axes):
+            return
+        if not (may_add and all(sampled_dims(field) <= own for field in self.fields)):
+            raise mismatch(self.variables.dataset, (name, x), ("the water", self.fields[0]))
+
+    @cached_property
+    def _are_axes(self) -> bool:
+        return all(is_axis(x) or not x.ndim for x in self.fields)
+
     def position(self, quantity: str) -> Step | None:
         """The longitude or the latitude. Of several, that which the water names as its own."""
         variables = self.variables
@@ -60,9 +73,30 @@ class Grid:
             return name not in listed, not (is_named and name in variables.dataset.coords)
 
         names = best(filter(self.holds, variables.holding(quantity)), rank)
+        if not names:
+            return self._of_each_profile(quantity)
         names = best(variables.surest(names), lambda name: not variables.dims(name))
         found = variables.only(quantity, names)
         return None if found is None else variables.read_found(quantity, found)
+
+    def _of_each_profile(self, quantity: str) -> Step | None:
+        """Longitude and latitude may each count the profiles on a dimension of their own.
+
+        Nothing ties them to the water but its length, so it must still be in its order of time.
+        """
+        dataset, holding = self.variables.dataset, self.variables.holding
+        own = {
+            x: [name for name in holding(x) if dataset[name].dims == (name,)]
+            for x in ("lon", "lat")
+        }
+        sizes = {dataset.sizes[name] for names in own.values() for name in names}
+        dims = [d for d, n in self.sizes.items() if {n} == sizes and self._axis(d) == "T"]
+        if len(dims) != 1 or any(len(names) != 1 for names in own.values()):
+            return None
+        if dims[0] in dataset.indexes and not dataset.indexes[dims[0]].is_monotonic_increasing:
+            return None
+        step = self.variables.read_found(quantity, own[quantity][0])
+        return step.then(f"along {dims[0]!r}", lambda x: xarray.DataArray(x.data, dims=dims))
 
     def labelled(self, value: Any, along: Hashable | None = None) -> Any:
         """A plain array as a DataArray, if its shape tells how. A 1-D one may lie `along`."""

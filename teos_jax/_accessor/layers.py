@@ -122,7 +122,7 @@ class Layers:
         return variables.only("dz", best(variables.surest(names), _preference))
 
     def _on_grid(self, dz: Any) -> Any:
-        """One from a mesh file has dimensions of other names. Any other is left to broadcast."""
+        """One from a mesh file has dimensions of other names."""
         grid = self.water.grid
         dz = grid.labelled(dz, self.vertical.known_dim)
         fitted = None if _dims(dz) <= {*grid.sizes} else grid.fitted(dz)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import xarray
 
-from teos_jax._accessor.conventions import FAMILIES, OPEN_FRACTION
+from teos_jax._accessor.conventions import OPEN_FRACTION
 from teos_jax._accessor.names import meaning
 from teos_jax._accessor.steps import Step, is_lazy
 from teos_jax._accessor.water import KINDS, Water
@@ -69,7 +69,9 @@ def _found(water: Water) -> dict[str, xarray.DataArray]:
 
 def _not_zeros(water: Water, of_a_model: bool) -> dict[str, xarray.DataArray]:
     """Fresh water at 0 degC is real in a lake, or in a table of SA and CT, but not in a model."""
-    fields = [x for x in map(water.main, FAMILIES) if x and isinstance(x[1], xarray.DataArray)]
+    fields: Any = [
+        (water.main(n), x) for n, x in water.sources.items() if isinstance(x, xarray.DataArray)
+    ]
     if len(fields) < 2:
         return {}
     (S, _), (T, T_source) = fields

@@ -82,7 +82,7 @@ def _pressure(chain: Chain) -> Step | None:
 
 def _water(chain: Chain, geometry: list[Any]) -> xarray.DataArray:
     """The cells within the mask that have a salinity, a temperature and a place."""
-    fields = [found[0] for found in map(chain.water.main, FAMILIES) if found]
+    fields = [found for found in map(chain.water.main, FAMILIES) if found]
     parts = [envelope(step.name).contains(chain.grid.labelled(step.value)) for step in fields]
     parts = [
         x for x in (*parts, chain.mask and chain.mask.value) if isinstance(x, xarray.DataArray)

@@ -9,6 +9,7 @@ from teos_jax._accessor.conventions import FAMILIES
 from teos_jax._accessor.finding import Names, Variables, best, missing
 from teos_jax._accessor.grid import Grid
 from teos_jax._accessor.names import meaning
+from teos_jax._accessor.samples import is_axis, mismatch, sampled_dims
 from teos_jax._accessor.steps import MissingInputError, Step
 from teos_jax._quantities import QUANTITIES
 
@@ -28,9 +29,9 @@ class Water:
             kind = of_equation.get(family) or self._said(assigned[family], family) or family
             self.assigned.setdefault(kind, assigned[family])
         self.found = {family: self._candidates(family) for family in FAMILIES}
-        fields = [variables.source(kind, x)[0] for kind, x in self.assigned.items()]
-        fields += [variables.dataset[n] for family in FAMILIES for n in self._in_use(family)]
-        self.grid = Grid(variables, [x for x in fields if isinstance(x, xarray.DataArray)])
+        self.sources = {family: self._source(family) for family in FAMILIES}
+        fields = [x for x in self.sources.values() if isinstance(x, xarray.DataArray)]
+        self.grid = Grid(variables, fields)
         self._read: dict[str, Step | None] = {}
 
     def kinds(self, family: str, results: bool = True) -> list[str]:
@@ -43,27 +44,29 @@ class Water:
     def read(self, kind: str) -> Step | None:
         """It, if it is given or in the file, with its land."""
         if kind not in self._read:
-            self._check_levels()
+            self._check_samples()
             given, names = self.assigned.get(kind), self._in_use(KINDS.get(kind, kind))
             step = None if given is None else self.variables.read(kind, given)
-            self._read[kind] = step or self._of_kind(kind, names)
+            self._read[kind] = step = step or self._of_kind(kind, names)
+            if step:
+                self.grid.require(kind, step.value, may_add=given is not None)
         return self._read[kind]
 
     def measured_with_conductivity(self) -> Step | None:
         """The file's in-situ temperature, whatever other kind is assigned."""
         return self.read("t") or self._of_kind("t", self.found["T"])
 
-    def main(self, family: str) -> tuple[Step, Any] | None:
-        """One salinity or temperature to tell where there is water, and what it was read from."""
-        kinds = self.kinds(family)
+    def main(self, family: str) -> Step | None:
+        """One salinity or temperature to tell where there is water. It is read from `sources`."""
+        self._check_samples()
+        kinds, source = self.kinds(family), self.sources[family]
         if kinds and kinds[0] in self.assigned:
-            given = self.assigned[kinds[0]]
-            return self.variables.read(kinds[0], given), self.variables.source(family, given)[0]
-        names = self.variables.surest(self._in_use(family))
-        if not names:
-            return None
-        name = min(names, key=lambda name: kinds.index(self._kind(name)))
-        return self.variables.read_found(self._kind(name), name), self.variables.dataset[name]
+            return self.variables.read(kinds[0], self.assigned[kinds[0]])
+        return (
+            None
+            if source is None
+            else self.variables.read_found(self._kind(source.name), source.name)
+        )
 
     def require(self, kind: str) -> None:
         """Raise if there is nothing that this kind could be computed from."""
@@ -121,13 +124,18 @@ class Water:
 
         return best(filter(is_whole, names), lambda name: self._kind(name) == family)
 
-    def _check_levels(self) -> None:
+    def _source(self, family: str) -> Any:
+        kinds = self.kinds(family)
+        if kinds and kinds[0] in self.assigned:
+            return self.variables.source(family, self.assigned[kinds[0]])[0]
+        names = self.variables.surest(self._in_use(family))
+        names = sorted(names, key=lambda name: kinds.index(self._kind(name)))
+        return self.variables.dataset[names[0]] if names else None
+
+    def _check_samples(self) -> None:
         """Otherwise each salinity would be paired with every temperature."""
-        choices = (self.variables.surest(self._in_use(family)) for family in FAMILIES)
-        firsts = [names[0] for names in choices if len(names) == 1]
-        levels = [self.variables.dims(name) & {*self.grid.verticals} for name in firsts]
-        if len(levels) == 2 and all(levels) and levels[0] != levels[1]:
-            raise ValueError(
-                f"{firsts[0]!r} lies on {levels[0].pop()!r} and {firsts[1]!r} on "
-                f"{levels[1].pop()!r}. Put them on the same levels, or assign others."
-            )
+        S, T = self.sources.values()
+        are_nested = sampled_dims(S) <= sampled_dims(T) or sampled_dims(T) <= sampled_dims(S)
+        if not are_nested and not (is_axis(S) and is_axis(T)):
+            names = [repr(x.name or family) for family, x in self.sources.items()]
+            raise mismatch(self.variables.dataset, (names[0], S), (names[1], T))

@@ -11,6 +11,7 @@ MODEL = {"eos": models.WRIGHT_FULL, "rule": "metres"}
 RHO_CP = 1026 * 3991.86795711963
 POTENTIAL = {"standard_name": "sea_water_potential_temperature", "units": "degC"}
 SALINITY = {"standard_name": "sea_water_salinity", "units": "0.001"}
+SEA_PRESSURE = "sea_water_pressure_due_to_sea_water"
 DOWN = {"units": "m", "positive": "down", "axis": "Z"}
 
 # Five levels in two rows of three columns. One column is land, and one is three levels deep.
@@ -202,3 +203,48 @@ def glider():
     }
     coords = {"LATITUDE": (n, [40.0] * 5, north), "LONGITUDE": (n, [-31.0] * 5)}
     return xr.Dataset(variables, coords, {"featureType": "trajectory"})
+
+
+def ragged():
+    """Three casts as the World Ocean Database has them. The second has no salinity."""
+    variables = {"lon": ("casts", LON[0]), "lat": ("casts", LAT[0])}
+    for name, x, standard_name, sizes in [
+        ("z", PRES, "depth", [4, 3, 2]),
+        ("Temperature", TEMP, "sea_water_temperature", [4, 3, 2]),
+        ("Salinity", PSAL, "sea_water_salinity", [4, nan, 2]),
+    ]:
+        values = x[np.arange(5) < np.array(sizes)[:, None]]
+        variables[name] = f"{name}_obs", values, {"standard_name": standard_name}
+        variables[f"{name}_row_size"] = "casts", sizes, {"sample_dimension": f"{name}_obs"}
+    return xr.Dataset(variables, attrs={"featureType": "Profile"})
+
+
+OCEANSITES = {
+    "flag_values": np.arange(6),
+    "flag_meanings": "No_QC_performed Good_data Probably_good_data "
+    "Bad_data_that_are_potentially_correctable Bad_data Value_changed",
+}
+
+
+def mooring():
+    """As IMOS writes one. Its second and third salinities are flagged."""
+    variables = {
+        "PSAL": ("TIME", [35.0, 2, 3, 35.2], {"ancillary_variables": "PSAL_quality_control"}),
+        "PSAL_quality_control": ("TIME", [1.0, 4, 3, 5], OCEANSITES),
+        "TEMP": ("TIME", [20.0, 19, 18, 17]),
+        "PRES_REL": ("TIME", [20.0, 21, 22, 23], {"standard_name": SEA_PRESSURE}),
+        "DEPTH": ("TIME", [19.8, 20.8, 21.8, 22.8], {"standard_name": "depth"}),
+    }
+    coords = {"LONGITUDE": -30.0, "LATITUDE": 40.0, "TIME": np.arange(4.0)}
+    coords["NOMINAL_DEPTH"] = (), 20.0, DOWN | {"standard_name": "depth"}
+    return xr.Dataset(variables, coords, {"featureType": "timeSeries"})
+
+
+def copernicus(levels="PRES"):
+    """The second position is flagged, and so is the last profile's third salinity."""
+    dims, flags = ("TIME", "DEPTH"), np.ones(PRES.shape)
+    flags[2, 2] = 4
+    variables = {levels: (dims, PRES), "PSAL": (dims, PSAL), "TEMP": (dims, TEMP)}
+    variables |= {"PSAL_QC": (dims, flags, OCEANSITES), "POSITION_QC": ("POSITION", [1, 4, 1])}
+    coords = {"TIME": np.arange(3.0), "LONGITUDE": LON[0], "LATITUDE": [40.0, 41, 42]}
+    return xr.Dataset(variables, coords)

@@ -17,7 +17,7 @@ from teos_jax.gsw._containers.xarray import attributes as _attributes
 __all__ = ["Accessor"]
 
 _KEYWORDS = {name for f in _FUNCTIONS.values() for name in f._definition.signature.parameters}
-_KEYWORDS = _KEYWORDS - {"axis", "out", "where"} | {"mask"}
+_KEYWORDS = _KEYWORDS - {"axis", "out", "where"} | {"mask", "flags"}
 
 
 @xarray.register_dataset_accessor("teos")
@@ -38,7 +38,8 @@ class Accessor:
 
         An array argument may be given as the name of a variable, a DataArray or a value, alone or
         in a pair with its units: `ds.teos(t=("temp", "K"), lat=45)`. Options such as `eos`, `rule`
-        and `dim` go to every function that takes them. `mask` is true in water.
+        and `dim` go to every function that takes them. `mask` is true in water. With
+        `flags=False`, no quality flags are read.
         """
         if unknown := sorted(assigned.keys() - _KEYWORDS):
             raise TypeError(f"no function has an argument named {', '.join(unknown)}")

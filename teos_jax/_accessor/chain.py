@@ -86,7 +86,7 @@ class Chain:
         return self.steps[name]
 
     def _given(self, name: str, quantity: Quantity) -> Step:
-        step = self.variables.read(name, self.assigned[name], quantity)
+        step = self.variables.read_assigned(name, self.assigned[name], quantity)
         if quantity.position not in (LEVEL, COORDINATE):
             return step
         along = self.vertical.known_dim if quantity.position == COORDINATE else None

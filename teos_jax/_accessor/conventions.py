@@ -71,9 +71,14 @@ STRETCHED = {
 }
 TRANSFORM_NUMBER = "Vtransform"
 
-# Argo user's manual, reference tables 2 and 19.
+# Argo user's manual, reference table 19. A synthetic profile has a mode for each parameter.
 ADJUSTED_MODES = "AD"
-BAD_FLAGS = "34"
+MODE_OF_EACH, PARAMETERS = "PARAMETER_DATA_MODE", "STATION_PARAMETERS"
+
+# What rejects a sample, among the flag_meanings of OceanSITES, IMOS, WOCE, QARTOD and their kin.
+BAD_MEANINGS = r"bad|questionable|suspect|doubt|fail|reject|erroneous|invalid|wrong|out_?of_?range"
+ONLY_GOOD_MEANING = "accepted"  # in the World Ocean Database, whose other flags name the fault
+BAD_FLAGS = 3, 4  # in all of those but the last, and in Argo: for flags that state no meanings
 SHARED_FLAGS = {"LONGITUDE": "POSITION_QC", "LATITUDE": "POSITION_QC"}
 
 # The usual names of the dimensions along each axis.

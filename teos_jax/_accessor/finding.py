@@ -5,7 +5,7 @@ from typing import Any
 
 import xarray
 
-from teos_jax._accessor import argo
+from teos_jax._accessor import flags
 from teos_jax._accessor.conventions import STANDARD_NAMES, USUAL_NAMES
 from teos_jax._accessor.converting import converted
 from teos_jax._accessor.functions import FUNCTIONS
@@ -21,8 +21,9 @@ class Variables:
 
     def __init__(self, dataset: xarray.Dataset, assigned: Mapping[str, Any]):
         self.dataset, self.assigned = dataset, assigned
+        self._heeds_flags = assigned.get("flags", True)
         self.edges = {n: e for n in dataset.variables if (e := _edges_of(dataset, n)) is not None}
-        hidden = {*self.edges.values(), *argo.adjusted_twins(dataset)}
+        hidden = {*self.edges.values(), *flags.adjusted_twins(dataset)}
         found = {n: meaning(n, x) for n, x in dataset.variables.items() if n not in hidden}
         self.meanings = {name: x for name, x in found.items() if x}
 
@@ -73,7 +74,17 @@ class Variables:
 
     def read_found(self, name: str, found: Hashable) -> Step:
         """A variable that nobody assigned, so that its archive's rules apply."""
-        return argo.as_advised(self.dataset, found, lambda other: self.read(name, other))
+
+        def read(own: Hashable) -> Step:
+            step = self.read(name, own)
+            return flags.without_bad(self.dataset, own, step) if self._heeds_flags else step
+
+        return flags.by_mode(self.dataset, found, read)
+
+    def read_assigned(self, name: str, given: Any, quantity: Quantity | None = None) -> Step:
+        """As `read`, with a warning if its archive would have rejected some of it."""
+        step = self.read(name, given, quantity)
+        return flags.with_a_warning(self.dataset, step) if self._heeds_flags else step
 
 
 def best(names: Iterable[Hashable], rank: Callable[[Any], Any]) -> Names:

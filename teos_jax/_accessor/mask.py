@@ -69,17 +69,23 @@ def _found(water: Water) -> dict[str, xarray.DataArray]:
 
 def _not_zeros(water: Water, of_a_model: bool) -> dict[str, xarray.DataArray]:
     """Fresh water at 0 degC is real in a lake, or in a table of SA and CT, but not in a model."""
-    fields: Any = [
-        (water.main(n), x) for n, x in water.sources.items() if isinstance(x, xarray.DataArray)
-    ]
-    if len(fields) < 2:
+    sources = {n: x for n, x in water.sources.items() if isinstance(x, xarray.DataArray)}
+    T = sources.get("T")
+    if T is None or (_is_observed(water, T) and not of_a_model):
         return {}
-    (S, _), (T, T_source) = fields
-    said = meaning(T_source.name, T_source)
-    in_situ = T.name == "t" and (said is None or said.quantity == "t")
-    observed = in_situ or T_source.name in KINDS or "featureType" in water.variables.dataset.attrs
-    if observed and not of_a_model:
+    steps: Any = {family: water.main(family) for family in sources}
+    names = " and ".join(repr(x.name or steps[family].name) for family, x in sources.items())
+    zeros = abs(steps["T"].value.variable) < _ZERO
+    if "S" in steps:
+        zeros = (steps["S"].value.variable == 0) & zeros
+        return {f"not where {names} are both 0": xarray.DataArray(~zeros)}
+    along = [dim for dim in water.grid.verticals if dim in T.dims]
+    if not along:
         return {}
-    zeros = (S.value.variable == 0) & (abs(T.value.variable) < _ZERO)
-    names = " and ".join(repr(source.name or step.name) for step, source in fields)
-    return {f"not where {names} are both 0": xarray.DataArray(~zeros)}
+    return {f"not where {names} is 0 throughout": xarray.DataArray(~zeros.all(along))}
+
+
+def _is_observed(water: Water, T: xarray.DataArray) -> bool:
+    said = meaning(T.name, T)
+    in_situ = water.kinds("T")[0] == "t" and (said is None or said.quantity == "t")
+    return in_situ or T.name in KINDS or "featureType" in water.variables.dataset.attrs

@@ -193,7 +193,7 @@ class Vertical:
         name = self.assigned[quantity]
         if isinstance(name, str) and quantity != "p" and name in self.variables.holding("s"):
             return self._following(name)
-        step = self.variables.read(quantity, name)
+        step = self.variables.read_assigned(quantity, name)
         step = step.then("", lambda x: self.grid.labelled(x, self.known_dim))
         return Levels(self._downward(step), source, units)
 

@@ -46,7 +46,7 @@ class Water:
         if kind not in self._read:
             self._check_samples()
             given, names = self.assigned.get(kind), self._in_use(KINDS.get(kind, kind))
-            step = None if given is None else self.variables.read(kind, given)
+            step = None if given is None else self.variables.read_assigned(kind, given)
             self._read[kind] = step = step or self._of_kind(kind, names)
             if step:
                 self.grid.require(kind, step.value, may_add=given is not None)

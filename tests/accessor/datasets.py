@@ -196,7 +196,7 @@ def glider():
     variables = {
         "PSAL": (n, PSAL[0]),
         "CNDC": (n, gsw.C_from_SP(PSAL[0] + 1, TEMP[0], PRES[0]), {"units": "mS cm-1"}),
-        "PSAL_QC": (n, [4] * 5),
+        "PSAL_QC": (n, [1] * 5),
         "TEMP": (n, TEMP[0]),
         "PRES": (n, PRES[0]),
         "LATITUDE_GPS": (n, [40, *[nan] * 4], north),

@@ -109,7 +109,8 @@ def test_argo_is_read_by_its_modes_and_flags(lazy):
 
 
 def test_what_is_assigned_of_argo_is_taken_as_it_is():
-    assert_matches(d.argo().teos(SP="PSAL")["SP"], d.argo().PSAL, 0)
+    with pytest.warns(UserWarning, match="flagged as bad"):
+        assert_matches(d.argo().teos(SP="PSAL")["SP"], d.argo().PSAL, 0)
 
 
 def test_a_glider_has_density_but_no_columns():

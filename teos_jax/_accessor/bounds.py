@@ -9,6 +9,8 @@ import xarray
 
 from teos_jax._accessor.conventions import FAMILIES
 from teos_jax._accessor.edges import between, halfway
+from teos_jax._accessor.flags import flags_of
+from teos_jax._accessor.samples import is_axis
 from teos_jax._accessor.steps import MissingInputError, Step, derived, is_lazy
 from teos_jax._accessor.vertical import Vertical
 from teos_jax._accessor.water import Water
@@ -92,10 +94,10 @@ class Bounds:
 
     def _halfway(self) -> Step:
         """Samples that are missing are left out. In a model they are rock, and keep their place."""
-        depth, attrs = self.depth(), self.variables.dataset.attrs
+        depth = self.depth()
         if not isinstance(depth.value, xarray.DataArray):
             raise MissingInputError("dz is needed: assign it, or a depth that is a DataArray.")
-        sampled = not self.vertical.has_depth or "featureType" in attrs
+        sampled = self._is_sampled()
         values = [found for x in FAMILIES if sampled and (found := self.water.main(x))]
 
         def take(depth: xarray.DataArray) -> Edges:
@@ -108,11 +110,27 @@ class Bounds:
         how = "halfway between the " + ("samples that have values" if sampled else "levels")
         return derived("edges", how, take, depth)
 
+    def _is_sampled(self) -> bool:
+        """Whether these are observations. A model has no flags, and an atlas has an axis."""
+        dataset, levels = self.variables.dataset, self.vertical.geometric
+        if levels is None or "featureType" in dataset.attrs:
+            return True
+        if any(flags_of(dataset, getattr(x, "name", None)) for x in self.water.sources.values()):
+            return True
+        has_own_depths = not levels.terrain and not is_axis(levels.source)
+        return has_own_depths and self.water.kinds("T") == ["t"]
+
+    @property
+    def sea_level(self) -> xarray.DataArray:
+        """The depth of the surface, where there is no ice."""
+        terrain = self.vertical.geometric and self.vertical.geometric.terrain
+        return -terrain.sea_level if terrain else xarray.DataArray(0.0)
+
     def ends(self) -> tuple[xarray.DataArray, xarray.DataArray]:
         """The depths of the surface and the floor, as far as they are known."""
         terrain = self.vertical.geometric and self.vertical.geometric.terrain
         if terrain:
-            return -terrain.surface, terrain.floor
+            return terrain.ice - terrain.sea_level, terrain.floor
         return xarray.DataArray(0.0), xarray.DataArray(np.inf)
 
     def _down_columns(self, function: Any, depth: Any, *others: tuple[Any, list[Any]]) -> Edges:
@@ -126,7 +144,8 @@ class Bounds:
             dask="parallelized",
             output_dtypes=[float] * 2,
         )
-        return Edges(*(self.vertical.turned(x.transpose(..., *depth.dims)) for x in found))
+        found = (x.transpose(..., *depth.dims).reset_coords(drop=True) for x in found)
+        return Edges(*map(self.vertical.turned, found))
 
 
 def _in_one_chunk(x: xarray.DataArray, dims: list[Hashable]) -> xarray.DataArray:

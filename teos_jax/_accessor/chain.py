@@ -3,8 +3,8 @@
 import copy
 from collections.abc import Mapping
 from contextlib import suppress
-from functools import cache, cached_property
-from operator import itemgetter
+from functools import cache, cached_property, reduce
+from operator import and_, itemgetter
 from typing import Any
 
 import xarray
@@ -25,7 +25,7 @@ from teos_jax._boundary.built_in import POLY75, TEOS10
 from teos_jax._boundary.definition import Definition
 from teos_jax._boundary.model_equations import MODELS
 from teos_jax._positions import COORDINATE, LEVEL, Position
-from teos_jax._quantities import QUANTITIES, Quantity, Source
+from teos_jax._quantities import QUANTITIES, Quantity, Source, envelope
 from teos_jax.gsw._containers.xarray import attributes
 
 _Wanted = tuple[str, ...]  # the quantities that wait for a step, and so cannot be used for it
@@ -49,7 +49,10 @@ class Chain:
         self.water = Water(self.variables, equations.variables_of(self.eos))
         self.grid = self.water.grid
         self.vertical = Vertical(self.variables, self.grid)
-        self.layers = Layers(Bounds(self.water, self.vertical, self._depth, self._depth_at))
+        self.layers = Layers(
+            Bounds(self.water, self.vertical, cache(self._nominal_depth), self._depth_at),
+            self.valued,
+        )
         self._draft = cache(self.layers.draft)  # it is both `draft` and `top`
         self.steps: dict[str, Step] = {}
         self.reference: dict[str, Step] = {}  # water that takes the place of the Dataset's
@@ -70,6 +73,15 @@ class Chain:
     @cached_property
     def mask(self) -> Step | None:
         return read_mask(self.water, equations.is_a_models(self.eos))
+
+    def valued(self) -> xarray.DataArray | None:
+        """The cells within the mask that have a salinity and a temperature, if anything tells."""
+        fields = filter(None, map(self.water.main, FAMILIES))
+        parts = [envelope(x.name).contains(self.grid.labelled(x.value)) for x in fields]
+        parts = [
+            x for x in (*parts, self.mask and self.mask.value) if isinstance(x, xarray.DataArray)
+        ]
+        return reduce(and_, parts) if parts else None
 
     def need(self, name: str, wanted: _Wanted = (), quantity: Quantity | None = None) -> Step:
         """The step that gives a quantity."""
@@ -132,6 +144,8 @@ class Chain:
         if name == "z" and {"z", "depth"} <= self.assigned.keys():
             return self._given(name, QUANTITIES[name])
         levels = self.vertical.geometric
+        if self.layers.is_nominal:
+            return self.layers.placed() if name == "depth" else None
         if levels is not None:
             return levels.step if levels.step.name == name else None
         has_pressure = "Absolute_Pressure" in self.assigned or self.vertical.pressure is not None
@@ -148,8 +162,14 @@ class Chain:
         except MissingInputError as error:
             raise missing("dz", QUANTITIES["dz"], [f"from the levels, {error.args[-1]}"]) from None
 
-    def _depth(self) -> Step:
-        return self.need("depth")
+    def _nominal_depth(self) -> Step:
+        """That of the levels, before any thickness has moved them."""
+        levels = self.vertical.geometric
+        if levels is None:
+            return self.need("depth")
+        if levels.step.name == "depth":
+            return levels.step
+        return derived("depth", "depth_from_z(z)", FUNCTIONS["depth_from_z"], levels.step)
 
     def _depth_at(self, p: Any) -> Any:
         return -FUNCTIONS["z_from_p"](p, self.need("lat").value)
@@ -229,7 +249,7 @@ class Chain:
             case "pressure" if definition.family is MODELS and is_in_height(self.eos):
                 return self.need("p" if "p" in self.assigned else "depth", wanted)
             case "levels":
-                return self.layers.levels()
+                return self.need("depth") if self.layers.has_levels() else None
             case _ if parameter.default is parameter.empty or name in self.assigned:
                 return self.need(name, wanted, quantity)
             case "latitude":

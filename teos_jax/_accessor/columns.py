@@ -17,13 +17,13 @@ def down_columns(
     dim = vertical.dim_among({d for x in arrays.values() for d in getattr(x, "dims", ())})
     if definition.declared.any_order:
         return function(**arrays, **options, dim=dim)
-    if definition.column:
-        vertical.check_columns()
-        for depth in (arrays[name] for name in definition.read_as("depth", "levels") & {*arrays}):
-            if not np.ndim(depth) or dim not in getattr(depth, "dims", [dim]):
-                raise ValueError(f"The depth must vary along {dim!r}. Assign one that does.")
+    for depth in (arrays[name] for name in definition.read_as("depth", "levels") & {*arrays}):
+        if not np.ndim(depth) or dim not in getattr(depth, "dims", [dim]):
+            raise ValueError(f"The depth must vary along {dim!r}. Assign one that does.")
     for name in _own_coordinates(definition):
         vertical = vertical.ordered_by(arrays[name])
+    if (factor := vertical.check_columns()) is not True:  # NaN, if lazy levels are out of order
+        arrays = arrays | {n: arrays[n] * factor for n in definition.having(COORDINATE) & {*arrays}}
     if vertical.upward is False:
         return function(**arrays, **options, dim=dim)
 

@@ -6,12 +6,12 @@ from teos_jax._quantities import QUANTITIES
 
 # S and T are the variables of an equation, whatever their kind.
 FAMILIES = {"S": ("SA", "SP", "SR", "Sstar", "C"), "T": ("CT", "pt", "t")}
-TERRAIN_FOLLOWING = (
-    "ocean_sigma_coordinate",
-    "ocean_s_coordinate",
-    "ocean_s_coordinate_g1",
-    "ocean_s_coordinate_g2",
-)
+# The standard names that can be decoded, and the form of each (CF Conventions, appendix D).
+TERRAIN_FOLLOWING = {
+    f"ocean_{x}": f"ocean_{x}"
+    for x in ("sigma_coordinate", "s_coordinate", "s_coordinate_g1", "s_coordinate_g2")
+}
+TERRAIN_FOLLOWING["ocean_sigma/general_coordinate"] = "ocean_sigma_coordinate"  # FVCOM's
 
 # Those of the main models and archives, in any case. Each quantity is also known by GSW's own.
 USUAL_NAMES = {
@@ -31,7 +31,7 @@ USUAL_NAMES = {
     "lon": "LONGITUDE nav_lon lon_rho geolon geolon_t TLONG XC",
     "lat": "LATITUDE nav_lat lat_rho geolat geolat_t TLAT YC",
     "rho": "",
-    "mask": "mask_rho wetdry_mask_rho tmask wet maskC hFacC",
+    "mask": "mask_rho wetdry_mask_rho tmask wet maskC hFacC wet_nodes",
 }
 STANDARD_NAMES = {
     **{
@@ -70,6 +70,7 @@ STRETCHED = {
     "s_w": Stretched("C: Cs_w eta: zeta depth: h depth_c: hc", "sc_w", True),
 }
 TRANSFORM_NUMBER = "Vtransform"
+ICE_DRAFT = "zice"  # ROMS stretches its levels between that and the floor
 
 # Argo user's manual, reference table 19. A synthetic profile has a mode for each parameter.
 ADJUSTED_MODES = "AD"

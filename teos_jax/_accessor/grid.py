@@ -39,12 +39,16 @@ class Grid:
     def horizontal(self, vertical: Hashable, places: Sequence[Any]) -> list[Hashable]:
         """The dimensions that tell columns apart, given their positions. The others are records."""
         others = [d for d in self.sizes if d != vertical]
-        timeless = [d for d in others if self._axis(d) != "T"]
+        timeless = [d for d in others if not self.is_time(d)]
         placed = {d for x in places for d in getattr(x, "dims", ())}
         if not placed:
             return timeless
         found = [d for d in timeless if d in placed or self._axis(d) in ("X", "Y")]
         return found or [d for d in others if d in placed]  # the profiles along a track
+
+    def is_time(self, dim: Hashable) -> bool:
+        """By its name."""
+        return self._axis(dim) == "T"
 
     def holds(self, name: Hashable) -> bool:
         """Whether a variable lies on it. Single values do, whatever their dimensions."""
@@ -90,7 +94,7 @@ class Grid:
             for x in ("lon", "lat")
         }
         sizes = {dataset.sizes[name] for names in own.values() for name in names}
-        dims = [d for d, n in self.sizes.items() if {n} == sizes and self._axis(d) == "T"]
+        dims = [d for d, n in self.sizes.items() if {n} == sizes and self.is_time(d)]
         if len(dims) != 1 or any(len(names) != 1 for names in own.values()):
             return None
         if dims[0] in dataset.indexes and not dataset.indexes[dims[0]].is_monotonic_increasing:

@@ -1,85 +1,79 @@
 """The thickness of each cell, and where in the water the layers lie."""
 
-from collections.abc import Hashable
+from collections.abc import Callable
 from contextlib import suppress
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import xarray
 
 from teos_jax._accessor.bounds import Bounds, Edges
-from teos_jax._accessor.conventions import OPEN_FRACTION, UNSCALED_THICKNESS, USUAL_NAMES
-from teos_jax._accessor.finding import best
-from teos_jax._accessor.mask import open_fraction
 from teos_jax._accessor.steps import MissingInputError, Step, derived, is_lazy, required
+from teos_jax._accessor.thickness import stated_thickness
 from teos_jax._quantities import DEPTH_ROUND_OFF
-
-_PREFERRED = USUAL_NAMES["dz"].lower().split()
 
 
 class Layers:
-    """The arguments of the layer diagnostics that describe the grid."""
+    """The arguments of the layer diagnostics that describe the grid.
 
-    def __init__(self, bounds: Bounds):
-        self.bounds, self.water, self.vertical = bounds, bounds.water, bounds.vertical
-        self.variables = bounds.variables
+    `valued` gives the cells that have water in them, or None if nothing tells.
+    """
+
+    def __init__(self, bounds: Bounds, valued: Callable[[], Any]):
+        self.bounds, self.vertical, self.grid = bounds, bounds.vertical, bounds.water.grid
+        self.valued = valued
 
     @cached_property
     def dz(self) -> Step:
         """From a variable, from bounds or edges, or else halfway between the levels."""
-        step = self.stated_dz or self._between_edges()
-        fraction = open_fraction(self.water)
-        if fraction is None:
-            return step
-        is_a_field = {*fraction.dims} <= _dims(step.value) and self._dz_name != UNSCALED_THICKNESS
-        if self.stated_dz and is_a_field:
-            return step
-        return step.then(f"times {OPEN_FRACTION!r}", lambda dz: dz * fraction)
+        return self.stated_dz or self._between_edges()
 
     @cached_property
     def stated_dz(self) -> Step | None:
-        """The thickness, if it is assigned or in a variable."""
-        given = self.variables.assigned.get("dz", self._dz_name)
-        return None if given is None else self.variables.read("dz", given).then("", self._on_grid)
+        """The thickness, if the user or the file gives more than the levels' own."""
+        return stated_thickness(self.bounds.water, self.vertical, self._between_edges)
 
     def middles(self) -> Step:
         """Depths, where there is nothing but thickness to give them."""
 
         def take(dz: Any) -> xarray.DataArray:
-            dim = self.vertical.dim_among({*self.water.grid.sizes})
-            dz = dz * xarray.DataArray(np.ones(self.water.grid.sizes[dim]), dims=[dim])
+            dim = self.vertical.dim_among({*self.grid.sizes})
+            dz = dz * xarray.DataArray(np.ones(self.grid.sizes[dim]), dims=[dim])
             return self._sum_above(dz) + dz / 2
 
         return derived("depth", "the middles of the layers, from the surface down", take, self.dz)
 
-    def levels(self) -> Step | None:
-        """The depths that differences are taken between, or None for the middles of the layers."""
-        if self._only_thickness():
-            return None
-        depth, nominal = self.bounds.depth(), self.bounds.stated
-        if self.stated_dz is None and open_fraction(self.water) is None:
-            return depth
-        if nominal is None:
-            return depth if _dims(self.dz.value) <= _dims(depth.value) else None
-        height = nominal.value.lower - nominal.value.upper
-        place = ((depth.value - nominal.value.upper) / height.where(height > 0)).fillna(0.5)
-        if not is_lazy(place) and (abs(place - 0.5) < 1e-6).all():
-            return None
-        how = "depth, moved so that each keeps its place between the edges as dz varies"
-        return derived("levels", how, lambda _, dz: self._moved(place, dz), nominal, self.dz)
+    @cached_property
+    def is_nominal(self) -> bool:
+        """Whether the file's levels are an axis that a thickness outranks."""
+        levels = self.vertical.geometric
+        if levels is None or levels.terrain or self.vertical.assigned.keys() & {"depth", "z"}:
+            return False
+        own = {d for d, n in levels.step.value.sizes.items() if n > 1 and not self.grid.is_time(d)}
+        return own == {self.vertical.known_dim} and self.stated_dz is not None
+
+    def placed(self) -> Step:
+        """The depth of nominal levels. It is NaN in a cell that has no thickness."""
+        steps = [self.dz, self._top, self.bounds.depth(), *filter(None, [self.bounds.stated])]
+        how = "the sum of dz above, and the place of the level in its layer"
+        return derived("depth", how, self._placed, *steps)
+
+    def has_levels(self) -> bool:
+        """Whether anything but the thickness says where the levels are."""
+        with suppress(MissingInputError):
+            own = _dims(self.bounds.depth().value) if self.vertical.has_depth else ()
+            if self.vertical.known_dim in own:
+                return True
+        return self.stated_dz is None
 
     def draft(self, limited: bool) -> Step | None:
-        """The depth of the top of the first layer, or None if it is 0."""
-        if self._only_thickness():
+        """The depth of the top of the first layer that has a thickness, or None if it is 0."""
+        if not self.has_levels():
             return None
-        if self.stated_dz and self.bounds.stated is None:
-            how = "the first depth less half its dz"
-            step = derived("draft", how, self._top_by_dz, self.bounds.depth(), self.stated_dz)
-        else:
-            step = derived(
-                "draft", "the first edge", partial(self._top, limited), self.bounds.edges
-            )
+        step = self._top
+        if limited and self.bounds.stated:
+            step = step.then("", self._without_gaps, self.bounds.stated)
         return None if not is_lazy(step.value) and not step.value.fillna(0).any() else step
 
     def surface_pressure(self) -> Step | None:
@@ -93,40 +87,9 @@ class Layers:
         )
 
         def take(top: xarray.DataArray) -> Any:
-            return required(~(top > self.bounds.ends()[0] + DEPTH_ROUND_OFF), 0.0, message)
+            return required(~(top > self.bounds.sea_level + DEPTH_ROUND_OFF), 0.0, message)
 
         return derived("p_surface", "0, at the surface", take, draft)
-
-    def _only_thickness(self) -> bool:
-        """Whether dz is stated, and no depths are to place it by."""
-        with suppress(MissingInputError):
-            if self.vertical.has_depth and self.vertical.known_dim in _dims(
-                self.bounds.depth().value
-            ):
-                return False
-        return self.stated_dz is not None
-
-    @cached_property
-    def _dz_name(self) -> Hashable | None:
-        variables, grid, dim = self.variables, self.water.grid, self.vertical.known_dim
-        if "dz" in variables.assigned:
-            return getattr(variables.source("dz", variables.assigned["dz"])[0], "name", None)
-        has_levels = self.vertical.has_depth or self.vertical.pressure is not None
-        names = [n for n in variables.holding("dz") if not (has_levels and variables.is_result(n))]
-        fields = {name: variables.dataset[name] for name in filter(grid.holds, names)}
-        if not fields:
-            usual = (name for name in names if str(name).lower() in _PREFERRED)
-            fields = {name: self._on_grid(variables.dataset[name]) for name in usual}
-            fields = {name: x for name, x in fields.items() if _dims(x) <= {*grid.sizes}}
-        names = [name for name, x in fields.items() if dim in (None, *x.dims) or not x.ndim]
-        return variables.only("dz", best(variables.surest(names), _preference))
-
-    def _on_grid(self, dz: Any) -> Any:
-        """One from a mesh file has dimensions of other names."""
-        grid = self.water.grid
-        dz = grid.labelled(dz, self.vertical.known_dim)
-        fitted = None if _dims(dz) <= {*grid.sizes} else grid.fitted(dz)
-        return dz if fitted is None else fitted
 
     def _between_edges(self) -> Step:
         def take(found: Edges) -> xarray.DataArray:
@@ -137,35 +100,84 @@ class Layers:
 
         return derived("dz", "the differences of the edges", take, self.bounds.edges)
 
-    def _first(self, x: Any) -> Any:
-        dim = self.vertical.known_dim
-        return (
-            self.vertical.turned(x).isel({dim: 0}, drop=True)
-            if dim in getattr(x, "dims", ())
-            else x
-        )
+    @cached_property
+    def _top(self) -> Step:
+        if not self.stated_dz:
+            return derived(
+                "draft", "the first edge", lambda x: self._least(x.upper), self.bounds.edges
+            )
+        if self.bounds.stated:
+            how = "the first edge that is not in ice"
+            return derived("draft", how, self._top_by_edges, self.bounds.stated, self.dz)
+        how = "the first depth less half its dz"
+        return derived("draft", how, self._top_by_depths, self.bounds.depth(), self.dz)
 
-    def _top(self, limited: bool, found: Edges) -> xarray.DataArray:
-        """Depths below it are sums of thickness, which hold only if no layer is left out."""
-        dim = self.vertical.known_dim
-        top = found.upper.fillna(np.inf).min(dim)
-        top = top.where(top < np.inf)
-        if not limited or self.bounds.stated is None:
-            return top
-        spanned = found.lower.fillna(-np.inf).max(dim) - top
-        gaps = spanned - (found.lower - found.upper).sum(dim)
-        message = "Some levels have been left out, so the layers cannot be cut at a depth."
+    def _top_by_edges(self, edges: Edges, dz: Any) -> xarray.DataArray:
+        """Under ice, what a thin first cell lacks is at its top."""
+        dz = dz * xarray.ones_like(edges.upper)
+        ice, first = self._ice(dz), self._least(edges.upper)
+        base = self._least(np.fmax(edges.upper, edges.lower - dz).where(~ice & dz.notnull()))
+        return base.where(self._first(ice), first)
+
+    def _top_by_depths(self, depth: xarray.DataArray, dz: Any) -> xarray.DataArray:
+        """A level may be off its middle, or its layer have shrunk. That alone is no cut."""
+        dz, surface = dz * xarray.ones_like(depth), self.bounds.ends()[0]
+        ice = self._ice(dz)
+        top = self._first(depth - dz / 2)
+        is_cut = top - surface > np.maximum(0.05 * self._first(dz), 1.0)
+        if depth.sizes.get(self.vertical.known_dim, 1) > 1 and self.is_nominal:
+            first, second, floor = self._first(depth), self._first(depth, 1), top + self._first(dz)
+            agrees = (floor <= second) & (second <= floor + self._first(dz, 1))
+            is_cut = is_cut & (agrees | (first > second - first))
+        base = self._least((depth - dz / 2).where(~ice))
+        return base.where(self._first(ice), top.where(is_cut & (self._first(dz) > 0), surface))
+
+    def _ice(self, dz: xarray.DataArray) -> xarray.DataArray:
+        """The cells above the first that has a thickness, or has vanished but holds water."""
+        is_there = dz > 0
+        if (is_lazy(dz) or (self._first(dz) == 0).any()) and (valued := self.valued()) is not None:
+            valued = valued.isel({d: 0 for d in valued.dims if d not in dz.dims}, drop=True)
+            is_there = is_there | ((dz == 0) & valued)
+        return self._sum_above(1.0 * is_there) + is_there == 0
+
+    def _placed(
+        self, dz: Any, top: Any, depth: xarray.DataArray, edges: Edges | None = None
+    ) -> Any:
+        """Each level keeps its place between its edges. With none, it is the middle of its layer,
+        unless all the levels of a thickness that the columns share are inside their own.
+        """
+        is_shared = _dims(dz) <= _dims(depth)
+        dz = dz * xarray.ones_like(depth, float)
+        upper = top + self._sum_above(dz)
+        if edges is not None:
+            height = edges.lower - edges.upper
+            left_out = edges.upper - self._least(edges.upper) - self._sum_above(height)
+            place = ((depth - edges.upper) / height.where(height > 0)).fillna(0.5)
+            return (upper + left_out + place * dz).where(dz > 0)
+        found = upper + dz / 2
+        if is_shared:
+            is_inside = abs(depth - found) <= dz / 2 + DEPTH_ROUND_OFF
+            found = found.where(~is_inside.all(self.vertical.known_dim), depth)
+        return found.where(dz > 0)
+
+    def _without_gaps(self, top: xarray.DataArray, edges: Edges) -> Any:
+        """Depths below the top are sums of thickness, which hold only if no layer is left out."""
+        spanned = -self._least(-edges.lower) - self._least(edges.upper)
+        gaps = spanned - (edges.lower - edges.upper).sum(self.vertical.known_dim)
+        message = (
+            "Some levels have been left out, so the layers cannot be cut at a depth. Compute on "
+            "all of them, or on a range."
+        )
         return required(~(gaps > DEPTH_ROUND_OFF + 1e-3 * spanned), top, message)
 
-    def _top_by_dz(self, depth: xarray.DataArray, dz: Any) -> xarray.DataArray:
-        """A little over zero is no cut: the level is off the middle, or its layer has shrunk."""
-        depth, dz, surface = self._first(depth), self._first(dz), self.bounds.ends()[0]
-        top = depth - dz / 2
-        return top.where((top - surface > np.maximum(0.05 * dz, 1.0)) & (dz > 0), surface)
+    def _least(self, x: xarray.DataArray) -> xarray.DataArray:
+        least = x.fillna(np.inf).min(self.vertical.known_dim)
+        return least.where(least < np.inf)
 
-    def _moved(self, place: xarray.DataArray, dz: Any) -> xarray.DataArray:
-        dz = dz * xarray.ones_like(place)
-        return self._sum_above(dz) + place * dz
+    def _first(self, x: xarray.DataArray, row: int = 0) -> Any:
+        dim = self.vertical.known_dim
+        x = self.vertical.turned(x).reset_coords(drop=True)
+        return x.isel({dim: row}, drop=True) if dim in x.dims else x
 
     def _sum_above(self, dz: xarray.DataArray) -> xarray.DataArray:
         known = self.vertical.turned(dz.fillna(0))
@@ -173,10 +185,5 @@ class Layers:
         return self.vertical.turned(sums - known)
 
 
-def _dims(x: Any) -> set[Hashable]:
+def _dims(x: Any) -> set[Any]:
     return set(getattr(x, "dims", ()))
-
-
-def _preference(name: Hashable) -> int:
-    """Thickness that varies comes before that at rest."""
-    return _PREFERRED.index(x) if (x := str(name).lower()) in _PREFERRED else len(_PREFERRED)

@@ -19,6 +19,7 @@ from teos_jax._quantities import QUANTITIES
 _BY_NAME = {other.lower(): name for name, others in USUAL_NAMES.items() for other in others.split()}
 _BY_EXACT_NAME = {name: name for name in USUAL_NAMES if name not in ("T", "mask")}
 _BY_EXACT_NAME |= EXACT_NAMES
+_OF_THE_WATER = {x for family, kinds in FAMILIES.items() for x in (family, *kinds)}
 
 _SALINITY_KINDS = {"absolute": "SA", "reference.salinity": "SR", "preformed": "Sstar"}
 _TEMPERATURE_KINDS = {"conservative": "CT", "potential": "pt", "in.?situ": "t"}
@@ -70,6 +71,8 @@ def _claimed(name: str, variable: Any) -> Meaning | None:
     by_name = _BY_EXACT_NAME.get(name) or _BY_NAME.get(name.lower())
     if by_name == "mask":  # CROCO calls its mask of the sea a land_binary_mask
         return Meaning(by_name, Evidence.NAME)
+    if "formula_terms" in notes(variable) and by_name not in _OF_THE_WATER:
+        return Meaning("s", Evidence.STANDARD_NAME)
     if standard in STANDARD_NAMES:
         return Meaning(STANDARD_NAMES[standard], Evidence.STANDARD_NAME)
     if name in SURE_NAMES:

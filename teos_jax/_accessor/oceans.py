@@ -10,13 +10,12 @@ import numpy as np
 import xarray
 
 from teos_jax._accessor.chain import Chain
-from teos_jax._accessor.conventions import FAMILIES
-from teos_jax._accessor.steps import MissingInputError, Step, derived
+from teos_jax._accessor.steps import MissingInputError, Step
 from teos_jax._boundary.boussinesq_equations import is_in_height
 from teos_jax._boundary.built_in import POLY75
 from teos_jax._boundary.geometry import HELD
 from teos_jax._boundary.ocean import Ocean
-from teos_jax._quantities import CONSTANTS, DRAFT, envelope
+from teos_jax._quantities import CONSTANTS, DRAFT
 
 
 def read_ocean(chain: Chain, overrides: Mapping[str, Any]) -> Ocean:
@@ -50,11 +49,7 @@ def _readers(chain: Chain) -> dict[str, Callable[[], Step | None]]:
         return assigned("draft", DRAFT) or chain.layers.draft(limited=True)
 
     def depth() -> Step | None:
-        """Levels that have moved with their layers are measured from the top of the first."""
-        levels, top = chain.layers.levels(), chain.layers.draft(limited=False)
-        if levels is None or top is None or levels is chain.need("depth"):
-            return levels
-        return derived("depth", "", lambda x, y: x + y, levels, top)
+        return chain.need("depth") if chain.layers.has_levels() else None
 
     def place(name: str) -> Step | None:
         return chain.need(name) if name in chain.assigned else chain.grid.position(name)
@@ -81,17 +76,11 @@ def _pressure(chain: Chain) -> Step | None:
 
 
 def _water(chain: Chain, geometry: list[Any]) -> xarray.DataArray:
-    """The cells within the mask that have a salinity, a temperature and a place."""
-    fields = [found for found in map(chain.water.main, FAMILIES) if found]
-    parts = [envelope(step.name).contains(chain.grid.labelled(step.value)) for step in fields]
-    parts = [
-        x for x in (*parts, chain.mask and chain.mask.value) if isinstance(x, xarray.DataArray)
-    ]
-    if not parts:
+    """The cells that have values and a place."""
+    valued = chain.valued()
+    if valued is None:
         raise MissingInputError("Nothing tells where the water is. Give it, as in ocean(wet=...).")
-    return reduce(
-        and_, [*parts, *(x.notnull() for x in geometry if isinstance(x, xarray.DataArray))]
-    )
+    return reduce(and_, (x.notnull() for x in geometry if isinstance(x, xarray.DataArray)), valued)
 
 
 def _laid_out(chain: Chain, dims: list[Hashable], name: str, x: Any) -> Any:

@@ -7,7 +7,13 @@ from typing import Any
 import numpy as np
 import xarray
 
-from teos_jax._accessor.conventions import STRETCHED, TERRAIN_FOLLOWING, TRANSFORM_NUMBER, Stretched
+from teos_jax._accessor.conventions import (
+    ICE_DRAFT,
+    STRETCHED,
+    TERRAIN_FOLLOWING,
+    TRANSFORM_NUMBER,
+    Stretched,
+)
 from teos_jax._accessor.finding import Variables
 from teos_jax._accessor.names import notes
 from teos_jax._accessor.steps import MissingInputError
@@ -26,13 +32,19 @@ class Terrain:
         stated = notes(self.s).get("formula_terms") or _usual(name).terms
         self.terms = dict(re.findall(r"(\w+)\s*:\s*(\S+)", stated))
         has_surface = self.terms.get("eta") in variables.dataset.variables
-        self.surface = self._term("eta") if has_surface else xarray.DataArray(0.0)
+        self.sea_level = self._term("eta") if has_surface else xarray.DataArray(0.0)
         self.floor = self._term("depth")
+        has_ice = ICE_DRAFT in variables.dataset.variables
+        self.ice = abs(variables.read("depth", ICE_DRAFT).value.astype(float)) if has_ice else 0.0
         self.how = f"the {self.form} {name!r}" + ", with the surface at 0" * (not has_surface)
+        self.how += f", under the ice {ICE_DRAFT!r}" * has_ice
 
     def height(self, s: xarray.DataArray | None = None) -> xarray.DataArray:
         """Above the model's sea level at rest, in metres."""
-        s, eta, h = self.s.astype(float) if s is None else s, self.surface, self.floor
+        s = self.s.astype(float) if s is None else s
+        return self._in_the_water(s, self.sea_level, self.floor - self.ice) - self.ice
+
+    def _in_the_water(self, s: xarray.DataArray, eta: Any, h: Any) -> xarray.DataArray:
         if self.form == "ocean_sigma_coordinate":
             return eta + s * (h + eta)
         hc = self._term("depth_c")
@@ -52,7 +64,8 @@ class Terrain:
         if bounds is not None and "C" not in self.terms:
             return bounds, self.height(dataset[bounds].astype(float))
         for name, x in dataset.variables.items():
-            is_kin = _usual(name).is_of_interfaces or str(x.attrs.get("standard_name")).startswith(
+            form = str(x.attrs.get("standard_name"))
+            is_kin = _usual(name).is_of_interfaces or TERRAIN_FOLLOWING.get(form, form).startswith(
                 self.form
             )
             is_ours = name == INTERFACE.dim(self.name) or {*x.dims} <= {*self.s.dims}
@@ -66,10 +79,11 @@ class Terrain:
     def _stated_form(self) -> str:
         dataset, standard = self.variables.dataset, str(self.s.attrs.get("standard_name")).strip()
         if standard in TERRAIN_FOLLOWING:
-            return standard
+            return TERRAIN_FOLLOWING[standard]
         number = dataset.variables.get(TRANSFORM_NUMBER, dataset.attrs.get(TRANSFORM_NUMBER))
-        if number is None:
-            raise self._lacking(f"a standard_name, or {TRANSFORM_NUMBER}")
+        if number is None or self.name not in STRETCHED:
+            known = ", ".join(dict.fromkeys(TERRAIN_FOLLOWING.values()))
+            raise self._lacking(f"a standard_name among {known}, not {standard!r}")
         return f"ocean_s_coordinate_g{int(np.ravel(number)[0])}"
 
     def _term(self, term: str) -> Any:

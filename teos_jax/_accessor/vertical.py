@@ -11,7 +11,7 @@ import xarray
 from teos_jax._accessor.finding import Names, Variables, best
 from teos_jax._accessor.grid import Grid
 from teos_jax._accessor.names import Evidence
-from teos_jax._accessor.steps import MissingInputError, Step, is_lazy
+from teos_jax._accessor.steps import MissingInputError, Step, is_lazy, required
 from teos_jax._accessor.terrain import Terrain
 from teos_jax._quantities import DEPTH_ROUND_OFF
 
@@ -120,22 +120,27 @@ class Vertical:
         other._downward_key = x.variable.to_base_variable() if is_along else None
         return other
 
-    def check_columns(self) -> None:
-        """Layers need levels that are in order. Those that vary or are lazy give NaN instead."""
-        kind = str(self.variables.dataset.attrs.get("featureType"))
+    def check_columns(self) -> Any:
+        """Raise unless the levels are those of a column. Lazy ones give whether they are."""
+        kind, dim = str(self.variables.dataset.attrs.get("featureType")), self.known_dim
+        kind = "timeSeries" if self.grid.is_time(dim) else kind
         if kind.lower() in _SERIES and not self.grid.verticals and "dim" not in self.assigned:
             raise ValueError(
                 f"This is a {kind}, not a profile. If it does run down one column, say so, as in "
-                f"ds.teos(dim={self.known_dim!r})."
+                f"ds.teos(dim={dim!r})."
             )
         key = self._downward_key
-        if key is not None and key.ndim == 1 and not is_lazy(key):
-            steps = np.diff(key.values[np.isfinite(key.values)])
-            if (steps > DEPTH_ROUND_OFF).any() and (steps < -DEPTH_ROUND_OFF).any():
-                raise ValueError(
-                    f"The levels along {self.known_dim!r} go both down and up, so they are not a "
-                    "column. Select one profile, or put them in order with sortby."
-                )
+        if key is None or key.ndim != 1:
+            return True
+        message = (
+            f"The levels along {dim!r} go both down and up, so they are not a column. Select one "
+            "profile, or put them in order with sortby."
+        )
+        levels = key.chunk(-1) if is_lazy(key) else key
+        holds = xarray.apply_ufunc(
+            _go_one_way, levels, input_core_dims=[[dim]], dask="parallelized", output_dtypes=[bool]
+        )
+        return required(xarray.DataArray(holds), True, message)
 
     def why_no_levels(self) -> list[str]:
         """For the message of an error."""
@@ -191,8 +196,12 @@ class Vertical:
     def _given(self, quantity: str) -> Levels:
         source, units, _ = self.variables.source(quantity, self.assigned[quantity])
         name = self.assigned[quantity]
-        if isinstance(name, str) and quantity != "p" and name in self.variables.holding("s"):
-            return self._following(name)
+        own = getattr(source, "name", None)
+        is_terrain = quantity != "p" and own in self.variables.holding("s")
+        if is_terrain and (
+            is_lazy(source) or source.variable.equals(self.variables.dataset[own].variable)
+        ):
+            return self._following(own)
         step = self.variables.read_assigned(quantity, name)
         step = step.then("", lambda x: self.grid.labelled(x, self.known_dim))
         return Levels(self._downward(step), source, units)
@@ -216,3 +225,8 @@ class Vertical:
             return step
         note = "with its sign changed" + " if it is negative" * is_lazy(x)
         return step.then(note, lambda x: x.where(~is_height, -x))
+
+
+def _go_one_way(levels: np.ndarray) -> Any:
+    steps = np.diff(levels[np.isfinite(levels)])
+    return ~((steps > DEPTH_ROUND_OFF).any() & (steps < -DEPTH_ROUND_OFF).any())

@@ -248,3 +248,28 @@ def copernicus(levels="PRES"):
     variables |= {"PSAL_QC": (dims, flags, OCEANSITES), "POSITION_QC": ("POSITION", [1, 4, 1])}
     coords = {"TIME": np.arange(3.0), "LONGITUDE": LON[0], "LATITUDE": [40.0, 41, 42]}
     return xr.Dataset(variables, coords)
+
+
+def fvcom():
+    """Each of its two coordinates has two dimensions, and the name of the first."""
+    attrs = {"standard_name": "ocean_sigma/general_coordinate", "positive": "up"}
+    attrs["formula_terms"] = "sigma: siglay eta: zeta depth: h"
+    levels = {"siglay": S_RHO, "siglev": S_W}
+    coords = {n: ((n, "node"), s[::-1, None] + np.zeros(3), attrs) for n, s in levels.items()}
+    variables = {"salinity": (("siglay", "node"), S[:, 0]), "thetao": (("siglay", "node"), T[:, 0])}
+    return xr.Dataset(variables | {"h": ("node", FLOOR[0]), "zeta": ("node", ZETA[0])}, coords)
+
+
+def gotm():
+    """Bottom-up, with heights that vary in time."""
+    dims, up = ("time", "z"), {"standard_name": "??", "positive": "up", "axis": "Z", "units": "m"}
+    variables = {"SA": (dims, S[::-1, 0].T), "CT": (dims, T[::-1, 0].T)}
+    variables["h"] = dims, [DZ[::-1]] * 3, {"standard_name": "cell_thickness"}
+    return xr.Dataset(variables, {"z": (dims, [-DEPTH[::-1]] * 3, up), "lat": 40.0})
+
+
+def points():
+    """Two profiles, end to end."""
+    fields = {"PSAL": PSAL, "TEMP": TEMP, "PRES": PRES}
+    variables = {name: ("N_POINTS", x[::2].ravel()) for name, x in fields.items()}
+    return xr.Dataset(variables, {"lon": -30.0, "lat": 40.0})

@@ -54,7 +54,8 @@ def test_levels_with_no_bounds_are_divided_halfway():
 def test_partial_cells_are_thinner():
     fraction = np.where(d.WET & ~np.roll(d.WET, -1, 0), 0.3, d.WET)
     ds = d.mitgcm().assign_coords(hFacC=(("Z", "j", "i"), fraction))
-    N2 = models.Nsquared(S, T, DEPTH, DZ * fraction, eos=MODEL["eos"])
+    middles = (DZ * fraction).cumsum(0) - DZ * fraction / 2
+    N2 = models.Nsquared(S, T, middles, DZ * fraction, eos=MODEL["eos"])
     heat = expected(S, T, DEPTH, DEPTH, DZ * fraction)[3]
     for assigned in ({}, {"dz": "drF"}, {"dz": ds.drF * ds.hFacC}):
         found = results(ds, False, ["N2", "heat_content"], **MODEL, **assigned)

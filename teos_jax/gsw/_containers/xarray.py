@@ -136,7 +136,9 @@ def _by_name(
         )
         kept = {name: c for name, c in labels.items() if set(c.dims) <= set(on)}
         attrs = result_attributes(definition, output, arguments)
-        return xarray.DataArray(values, kept, on, output, attrs).transpose(*final)
+        # Lazy coordinates that had been transposed would be computed to be compared.
+        result = xarray.DataArray(values, kept, on, output, attrs)
+        return result.transpose(*final, transpose_coords=False)
 
     return Unlabelled(arguments | plain, None if dim is None else order.index(dim), label)
 
@@ -192,7 +194,7 @@ def _new_axis(
         name, added = _of_targets(definition, position, arguments, own)
         return [name], others | added
     name = position.dim(old)
-    if old not in coords or coords[old].dtype.kind not in "fiuM":
+    if old not in coords or coords[old].ndim > 1 or coords[old].dtype.kind not in "fiuM":
         return [name], others
     edges = (
         coords[old].values if coords[old].dtype.kind == "M" else coords[old].values.astype(float)

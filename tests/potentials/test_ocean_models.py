@@ -122,8 +122,8 @@ def test_equations_in_other_variables_are_refused():
         teos.rho(35, 10, 0, eos=models.JMD95)
     with pytest.raises(TypeError, match="eos"):
         models.rho(35, 10, 0)
-    with pytest.raises(TypeError, match="eos"):
-        models.rho(35, 10, 0, eos=boussinesq.SEOS)
+    with pytest.raises(TypeError, match=r"got teos_jax\.boussinesq\.SEOS\. "):
+        teos.rho(35, 10, 0, eos=boussinesq.SEOS)
     with pytest.raises(TypeError, match="eos"):
         boussinesq.rho(35, 10, 0, eos=teos.POLY75)
 

@@ -69,7 +69,13 @@ class Bounds:
                 float
             )
         depth = self.depth()
-        return derived("edges", repr(name), partial(self._around, name, quantity, ends), depth)
+        step = derived("edges", repr(name), partial(self._around, name, quantity, ends), depth)
+        if "dz" in self.variables.assigned:  # which is the way round bounds that do not fit
+            try:
+                _ = step.value
+            except ValueError:
+                return None
+        return step
 
     def _around(self, name: Hashable, quantity: str, ends: Any, depth: xarray.DataArray) -> Edges:
         """From two bounds for each level, or from interfaces on a dimension of their own."""

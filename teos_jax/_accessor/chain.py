@@ -3,7 +3,7 @@
 import copy
 from collections.abc import Mapping
 from contextlib import suppress
-from functools import cache, cached_property, reduce
+from functools import cache, cached_property, partial, reduce
 from operator import and_, itemgetter
 from typing import Any
 
@@ -13,8 +13,15 @@ from teos_jax._accessor import equations
 from teos_jax._accessor.bounds import Bounds
 from teos_jax._accessor.columns import direction, down_columns
 from teos_jax._accessor.conventions import FAMILIES
-from teos_jax._accessor.finding import Variables, missing
-from teos_jax._accessor.functions import FIRST_OF, FUNCTIONS, ROUTES, ROUTES_OF_MODELS, SYNONYMS
+from teos_jax._accessor.finding import Variables
+from teos_jax._accessor.functions import (
+    FIRST_OF,
+    FOR_MODELS,
+    FUNCTIONS,
+    ROUTES,
+    ROUTES_OF_MODELS,
+    SYNONYMS,
+)
 from teos_jax._accessor.layers import Layers
 from teos_jax._accessor.mask import masked, read_mask
 from teos_jax._accessor.steps import MissingInputError, Step, derived
@@ -54,11 +61,19 @@ class Chain:
             self.valued,
         )
         self._draft = cache(self.layers.draft)  # it is both `draft` and `top`
+        self._warn_once = cache(partial(equations.warn_of_labels, self.eos, self.water))
         self.steps: dict[str, Step] = {}
         self.reference: dict[str, Step] = {}  # water that takes the place of the Dataset's
 
     def result(self, name: str) -> Step:
         """The step that gives a function's results, or a quantity."""
+        if name in FOR_MODELS and equations.is_a_models(self.eos):
+            key, fixed = FOR_MODELS[name]
+            other = copy.copy(self)
+            other.assigned = {**self.assigned, **fixed}
+            return other._call(key, name).then(
+                "", lambda x: x.assign_attrs(attributes(QUANTITIES[name]))
+            )
         for prefix in equations.families(self.eos):
             if prefix + name in FUNCTIONS:
                 return self._call(prefix + name)
@@ -153,14 +168,16 @@ class Chain:
             return None
         if self.layers.stated_dz is None:
             reasons = "from a pressure, given likewise", *self.vertical.why_no_levels()
-            raise missing("depth", QUANTITIES["depth"], reasons)
+            raise self.variables.missing("depth", QUANTITIES["depth"], reasons)
         return self.layers.middles() if name == "depth" else None
 
     def _thickness(self) -> Step:
         try:
             return self.layers.dz
         except MissingInputError as error:
-            raise missing("dz", QUANTITIES["dz"], [f"from the levels, {error.args[-1]}"]) from None
+            raise self.variables.missing(
+                "dz", QUANTITIES["dz"], [f"from the levels, {error.args[-1]}"]
+            ) from None
 
     def _nominal_depth(self) -> Step:
         """That of the levels, before any thickness has moved them."""
@@ -184,15 +201,17 @@ class Chain:
                 try:
                     return self._call(route, name, (*wanted, name))
                 except MissingInputError as error:
+                    if _is_the_cause(error.quantity, quantity):
+                        raise
                     reasons.append(f"for {route}, {error.args[-1]}".replace("\n", "\n  "))
-        raise missing(name, quantity, reasons)
+        raise self.variables.missing(name, quantity, reasons)
 
     def _call(self, key: str, gives: str | None = None, wanted: _Wanted = ()) -> Step:
         function = FUNCTIONS[key]
         definition = function._definition
+        options = self._options(key, gives)
         found = {name: self._argument(definition, name, wanted) for name in definition.arrays}
         inputs = {name: step for name, step in found.items() if step is not None}
-        options = self._options(key, gives)
         for name in sorted(_fields(definition) & inputs.keys() & self.assigned.keys()):
             self._require_on_grid(name, inputs[name].value, definition.positions[name])
 
@@ -233,7 +252,10 @@ class Chain:
                 options[name] = given[name]
             elif name not in definition.arrays and parameter.default is parameter.empty:
                 text = definition.describe(name)[1]
-                raise MissingInputError(f"{key} needs {name}, as in ds.teos({name}=...). {text}")
+                message = f"{key} needs {name}, as in ds.teos({name}=...). {text}"
+                raise MissingInputError(message, quantity=name)
+        if definition.family and "eos" in options:
+            definition.family.potential(options["eos"])  # so that `explain` refuses it too
         return options
 
     def _argument(self, definition: Definition, name: str, wanted: _Wanted) -> Step | None:
@@ -266,6 +288,7 @@ class Chain:
         """What S or T is. An equation says, and else it is the model's own or TEOS-10's."""
         eos = POLY75 if takes_eos and self.eos is None else self.eos
         if kinds := equations.variables_of(eos):
+            self._warn_once()
             return kinds[family]
         teos10, older = FAMILIES[family][:2]
         held = self.water.kinds(family, results=False)
@@ -291,6 +314,14 @@ class Chain:
         other.steps = {own: step for own, step in self.steps.items() if own not in KINDS}
         other.reference = {kind: self._given(own, QUANTITIES[kind]) for own, kind in kinds.items()}
         return other.need(needed[name])
+
+
+def _is_the_cause(lacking: str | None, wanted: Quantity) -> bool:
+    """Whether an error should open with what a route lacks, and not with what it leads to."""
+    if lacking not in QUANTITIES:
+        return lacking is not None  # an option
+    source = QUANTITIES[lacking].source
+    return source in _PLACES or (source == "pressure" and wanted.source == "water")
 
 
 def _fields(definition: Definition) -> set[str]:

@@ -16,20 +16,20 @@ TERRAIN_FOLLOWING["ocean_sigma/general_coordinate"] = "ocean_sigma_coordinate"  
 # Those of the main models and archives, in any case. Each quantity is also known by GSW's own.
 USUAL_NAMES = {
     "SP": "PSAL so salt salinity soce vosaline s_an practical_salinity",
-    "SA": "so_abs absolute_salinity",
+    "SA": "so_abs abssalt absolute_salinity",
     "SR": "",
     "Sstar": "",
     "C": "CNDC conductivity",
     "t": "t_an",
     "pt": "thetao THETA pt0 thetao_pot pot_temp potential_temperature",
-    "CT": "bigthetao thetao_con conservative_temperature",
+    "CT": "bigthetao thetao_con contemp conservative_temperature",
     "T": "temp temperature toce votemper water_temp",
     "p": "PRES pressure",
     "depth": "DEPTH DEPH lev olevel z_l zl deptht nav_lev st_ocean z_t",
     "z": "z_rho",
     "dz": "thkcello e3t dzt dht Hz layerThickness e3t_0 drF e3t_1d",
-    "lon": "LONGITUDE nav_lon lon_rho geolon geolon_t TLONG XC",
-    "lat": "LATITUDE nav_lat lat_rho geolat geolat_t TLAT YC",
+    "lon": "LONGITUDE nav_lon lon_rho geolon geolon_t TLONG XC lonCell",
+    "lat": "LATITUDE nav_lat lat_rho geolat geolat_t TLAT YC latCell",
     "rho": "",
     "mask": "mask_rho wetdry_mask_rho tmask wet maskC hFacC wet_nodes",
 }
@@ -48,6 +48,9 @@ STANDARD_NAMES = {
     "sea_binary_mask": "mask",
     **dict.fromkeys(TERRAIN_FOLLOWING, "s"),
 }
+LOOSE_STANDARD_NAMES = ("sea_water_pressure",)  # which give way to the strict one
+USUAL_UNITS = {"loncell": "radians", "latcell": "radians"}  # which MPAS does not always state
+OLDER_SCALES = {"IPTS68": "t90_from_t68", "IPTS48": "t90_from_t48"}  # by the `reference_scale`
 EXACT_NAMES = {"TEMP": "t", "Z": "z"}  # Argo's and MITgcm's, which count only in this case
 SURE_NAMES = {"s_rho": "s"}  # ROMS's, whatever its attributes
 IF_LONG_NAME_HAS = {"h": ("thickness", "dz")}  # MOM6's, and not the bathymetry of ROMS

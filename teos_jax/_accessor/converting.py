@@ -9,11 +9,22 @@ from typing import Any
 import numpy as np
 import xarray
 
+from teos_jax._accessor.conventions import OLDER_SCALES, USUAL_UNITS
+from teos_jax._accessor.functions import FUNCTIONS
 from teos_jax._quantities import Quantity
 from teos_jax.gsw._containers.units import in_pint, magnitude
 
 _DEGREES = r"(deg(ree)?s?|°|º)"
 _CELSIUS = r"(c|cel[sc]ius|centigrade)"
+_GRAM, _MILLIGRAM, _KILOGRAM = (rf"{x}g(ram(me)?s?)?" for x in ("", "m(illi)?", "k(ilo)?"))
+
+
+def _ratios(*masses: tuple[str, str]) -> str:
+    """Mass fractions, which pint would cancel to a plain number."""
+    salt, water = "((of)?salt)?", "((of)?(sea)?water)?"
+    return "|".join(rf"{a}{salt}((/|per){b}{water}|{b}(\^|\*\*)?-1)" for a, b in masses)
+
+
 # Whole units, in any case and with no spaces, dots, brackets or underscores.
 _SPELLINGS = {
     rf"{_DEGREES}?{_CELSIUS}(its-?90)?|celsius{_DEGREES}": "degC",
@@ -26,8 +37,9 @@ _SPELLINGS = {
     r"m|met(er|re)s?": "m",
     r"cm|centimet(er|re)s?": "cm",
     r"km|kilomet(er|re)s?": "km",
-    r"0001|10*e-0*3|10\^?-3|ppt|‰|partsperthousand|gramssaltperkgseawater": "g kg-1",
-    r"(kg|kilograms?)((/|per)(kg|kilograms?)|(kg|kilograms?)\^?-1)": "kg kg-1",
+    r"0001|10*e-0*3|10\^?-3|ppt|‰|partsperthousand": "g kg-1",
+    _ratios((_GRAM, _KILOGRAM), (_MILLIGRAM, _GRAM)): "g kg-1",
+    rf"(msu)?({_ratios(*((x, x) for x in (_MILLIGRAM, _GRAM, _KILOGRAM)))})|msu": "kg kg-1",
 }
 _PRACTICAL = r"\b(p\.?s\.?u\b\.?|pss[ -]?(78)?|practical salinity( units?| scale)?)"
 # pint tells symbols apart by their case, which files do not keep.
@@ -42,7 +54,9 @@ def spelt(units: str) -> str:
     return next((x for key, x in _SPELLINGS.items() if re.fullmatch(key, letters, re.I)), units)
 
 
-def converted(name: str, quantity: Quantity, value: Any, units: str | None) -> tuple[Any, str]:
+def converted(
+    name: str, quantity: Quantity, value: Any, units: str | None, shown: str
+) -> tuple[Any, str]:
     """The value in the quantity's unit, and a note on what was done. `units` overrides its own."""
     labelled = isinstance(value, xarray.DataArray)
     data = value.data if labelled else value
@@ -51,17 +65,32 @@ def converted(name: str, quantity: Quantity, value: Any, units: str | None) -> t
         note = f"in {data.units}"
     else:
         data = np.asarray(data.mid) if hasattr(data, "mid") else data  # the bins of a groupby
-        given = units or (str(value.attrs.get("units", "")).strip() if labelled else quantity.units)
-        result, note = _from_units(name, quantity, data, given), f"in {given}" if given else ""
+        given = units or (_own_units(value) if labelled else quantity.units)
+        result, note = (
+            _from_units(name, quantity, data, given, shown),
+            f"in {given}" if given else "",
+        )
         if not given and quantity.units not in ("", "1"):
             note = f"has no units, so taken in {quantity.units}"
     if not labelled:
         return result, note
-    return xarray.DataArray(result, value.coords, value.dims, value.name, attrs={}), note
+    scale = re.sub("[ _-]", "", str(value.attrs.get("reference_scale"))).upper()
+    if scale in OLDER_SCALES and quantity.source in ("water", "T", "reference T"):
+        result = FUNCTIONS[OLDER_SCALES[scale]](result)
+        note += f", from {value.attrs['reference_scale']}"
+    if isinstance(value.variable, xarray.IndexVariable):
+        return xarray.DataArray(result, value.coords, value.dims, value.name, attrs={}), note
+    bare = value.copy(deep=False, data=result)  # a new DataArray would copy every coordinate
+    bare.attrs, bare.encoding = {}, {}
+    return bare, note
 
 
-def _from_units(name: str, quantity: Quantity, data: Any, given: str) -> Any:
-    advice = f"Set its units attribute, or assign it with them: ds.teos({name}=(name, units))."
+def _own_units(x: xarray.DataArray) -> str:
+    return str(x.attrs.get("units", "")).strip() or USUAL_UNITS.get(str(x.name).lower(), "")
+
+
+def _from_units(name: str, quantity: Quantity, data: Any, given: str, shown: str) -> Any:
+    advice = f"Set its units attribute, or give its units in ds.teos({name}=({shown}, ...))."
     if not given and quantity.units in _NEVER_ASSUMED:
         raise ValueError(f"{name} ({quantity.long_name}) has no units. {advice}")
     units = spelt(given)

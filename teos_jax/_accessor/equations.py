@@ -1,8 +1,10 @@
 """What the `eos` of a request means for each family of functions."""
 
+import warnings
 from typing import Any
 
 from teos_jax import gsw
+from teos_jax._accessor.water import Water
 from teos_jax._boundary.boussinesq_equations import is_in_height
 from teos_jax._potentials import boussinesq as forms
 
@@ -27,3 +29,18 @@ def variables_of(eos: Any) -> dict[str, str]:
         return {"S": "SP", "T": "pt"}
     is_teos10 = eos is gsw.boussinesq.POLY_TEOS10 or eos.anomaly is forms.simple_form
     return {"S": "SA", "T": "CT"} if is_teos10 else {}
+
+
+def warn_of_labels(eos: Any, water: Water) -> None:
+    """NEMO under TEOS-10 writes SA and CT, but labels them practical and potential."""
+    is_teos10 = is_in_height(eos) and variables_of(eos) == {"S": "SA", "T": "CT"}
+    if not is_teos10 or water.assigned or [water.kinds(x)[:1] for x in "ST"] != [["SP"], ["pt"]]:
+        return
+    S, T = (repr(x.name) for x in water.sources.values())
+    warnings.warn(
+        f"{S} and {T} are labelled as Practical Salinity and potential temperature, so they are "
+        "converted for this equation. But NEMO labels them so even when they are SA and CT. "
+        f"If it ran with TEOS-10, say ds.teos(SA={S}, CT={T}). If the labels are right, say "
+        f"ds.teos(SP={S}, pt={T}).",
+        stacklevel=1,
+    )

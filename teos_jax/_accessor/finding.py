@@ -1,19 +1,22 @@
 """Which variable of a Dataset holds a quantity, and its values in our unit."""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping
+from functools import cache
 from typing import Any
 
 import xarray
 
 from teos_jax._accessor import flags
-from teos_jax._accessor.conventions import STANDARD_NAMES, USUAL_NAMES
+from teos_jax._accessor.conventions import FAMILIES, STANDARD_NAMES, USUAL_NAMES
 from teos_jax._accessor.converting import converted
 from teos_jax._accessor.functions import FUNCTIONS
-from teos_jax._accessor.names import meaning, notes
+from teos_jax._accessor.names import meaning, named, notes
 from teos_jax._accessor.steps import MissingInputError, Step
 from teos_jax._quantities import QUANTITIES, Quantity
 
 Names = list[Hashable]
+
+_TELLING = "standard_name", "long_name", "axis", "units"
 
 
 class Variables:
@@ -21,6 +24,7 @@ class Variables:
 
     def __init__(self, dataset: xarray.Dataset, assigned: Mapping[str, Any]):
         self.dataset, self.assigned = dataset, assigned
+        self.read_found = cache(self._read_found)
         self._heeds_flags = assigned.get("flags", True)
         self.edges = {n: e for n in dataset.variables if (e := _edges_of(dataset, n)) is not None}
         hidden = {*self.edges.values(), *flags.adjusted_twins(dataset)}
@@ -50,12 +54,44 @@ class Variables:
     def only(self, quantity: str, names: Names) -> Hashable | None:
         """The one of these that is meant, if there are any. Several raise a ValueError."""
         names = self.surest(names)
-        if len(names) > 1:
-            raise ValueError(
-                f"{quantity} ({QUANTITIES[quantity].long_name}) could be any of {names}. "
-                f"Choose one, as in ds.teos({quantity}={names[0]!r})."
+        if len(names) < 2:
+            return names[0] if names else None
+        first, *others = names = sorted(names, key=lambda name: not flags.is_adjusted(name))
+        way = f"ds.teos({quantity}={first!r})"
+        if flags.flags_of(self.dataset, first):
+            way = f"ds.drop_vars({others}); or in {way}, which does not heed its flags"
+        what = f"{quantity} ({QUANTITIES[quantity].long_name})"
+        raise ValueError(f"{what} could be any of {names}. Choose one, as in {way}.")
+
+    def missing(
+        self, name: str, quantity: Quantity, reasons: Iterable[str] = ()
+    ) -> MissingInputError:
+        """The error that says how to supply it, and why it was not computed."""
+        need, short = f"{name} ({quantity.long_name}) is needed", f"ds.teos({name}=...)"
+        if passed_over := self._passed_over(name):
+            return MissingInputError(f"{need}. {passed_over}", quantity=name)
+        way = f"assign it, as in {short}, with a variable's name or a value"
+        if standard := next((key for key, x in STANDARD_NAMES.items() if x == name), None):
+            names = ", ".join([name, *USUAL_NAMES[name].split()[:3]])
+            way = (
+                f"give a variable the standard_name {standard} or a name such as {names}; or {way}"
             )
-        return names[0] if names else None
+        reasons = list(reasons)
+        otherwise = " Or compute it:" * bool(reasons)
+        texts = ("\n- ".join([f"{need}: {x}.{otherwise}", *reasons]) for x in (way, short))
+        return MissingInputError(*texts, quantity=name)
+
+    def _passed_over(self, wanted: str) -> str:
+        """Why a salinity or a temperature that has a usual name was not taken, if one was not."""
+        kin = next((x for family, x in FAMILIES.items() if wanted in (family, *x)), ())
+        for name, x in self.dataset.variables.items():
+            kind = named(name)
+            if kind in kin and name not in self.meanings and name not in x.dims:
+                said = [f"its {k} is {x.attrs[k]!r}" for k in _TELLING if k in x.attrs]
+                way = f"ds.teos({kind}=({name!r}, {QUANTITIES[kind].units!r}))"
+                why = " and ".join(said) or f"it holds {x.dtype}"
+                return f"{name!r} was passed over, as {why}. If that is wrong, say {way}."
+        return ""
 
     def source(self, name: str, given: Any) -> tuple[Any, str | None, str]:
         """What an assignment stands for, any units that it states, and how to speak of it."""
@@ -69,10 +105,10 @@ class Variables:
     def read(self, name: str, given: Any, quantity: Quantity | None = None) -> Step:
         """A variable or a value, as it is but for its units."""
         value, units, shown = self.source(name, given)
-        result, note = converted(name, quantity or QUANTITIES[name], value, units)
+        result, note = converted(name, quantity or QUANTITIES[name], value, units, shown)
         return Step(name, f"{shown}, {note}" if note else shown, lambda: result)
 
-    def read_found(self, name: str, found: Hashable) -> Step:
+    def _read_found(self, name: str, found: Hashable) -> Step:
         """A variable that nobody assigned, so that its archive's rules apply."""
 
         def read(own: Hashable) -> Step:
@@ -91,18 +127,6 @@ def best(names: Iterable[Hashable], rank: Callable[[Any], Any]) -> Names:
     """Those of the lowest rank."""
     ranks = {name: rank(name) for name in names}
     return [name for name, x in ranks.items() if x == min(ranks.values())]
-
-
-def missing(name: str, quantity: Quantity, reasons: Iterable[str] = ()) -> MissingInputError:
-    """The error that says how a Dataset can be made to have it, and why it was not computed."""
-    way = f"assign it, as in ds.teos({name}=...), with a variable's name or a value"
-    if standard := next((key for key, x in STANDARD_NAMES.items() if x == name), None):
-        names = ", ".join([name, *USUAL_NAMES[name].split()[:3]])
-        way = f"give a variable the standard_name {standard} or a name such as {names}; or {way}"
-    reasons = list(reasons)
-    need, otherwise = f"{name} ({quantity.long_name}) is needed", " Or compute it:" * bool(reasons)
-    ways = way, f"ds.teos({name}=...)"
-    return MissingInputError(*("\n- ".join([f"{need}: {x}.{otherwise}", *reasons]) for x in ways))
 
 
 def _edges_of(dataset: xarray.Dataset, name: Hashable) -> Hashable | None:

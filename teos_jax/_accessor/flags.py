@@ -20,6 +20,11 @@ def adjusted_twins(dataset: xarray.Dataset) -> list[str]:
     return [f"{name}_ADJUSTED" for name in dataset.variables if _mode_of(dataset, name)]
 
 
+def is_adjusted(name: Hashable) -> bool:
+    """Whether it is named as the better of two."""
+    return str(name).endswith("_ADJUSTED")
+
+
 def by_mode(dataset: xarray.Dataset, name: Hashable, read: Callable[[Hashable], Step]) -> Step:
     """Adjusted or raw, as each profile's mode says."""
     raw, mode, adjusted = read(name), _mode_of(dataset, name), f"{name}_ADJUSTED"
@@ -28,11 +33,11 @@ def by_mode(dataset: xarray.Dataset, name: Hashable, read: Callable[[Hashable], 
     better = read(adjusted)
 
     def choose(x: xarray.DataArray) -> xarray.DataArray:
-        is_adjusted = _is_among(dataset[mode], known.ADJUSTED_MODES)
+        is_better = _is_among(dataset[mode], known.ADJUSTED_MODES)
         if mode == known.MODE_OF_EACH:
             listed = _is_among(dataset[known.PARAMETERS], [name])
-            is_adjusted = (is_adjusted & listed).any([d for d in listed.dims if d not in x.dims])
-        return x.where(~is_adjusted, better.value)
+            is_better = (is_better & listed).any([d for d in listed.dims if d not in x.dims])
+        return x.where(~is_better, better.value)
 
     return raw.then(f"or {better.how} where {mode} is A or D", choose)
 

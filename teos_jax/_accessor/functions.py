@@ -30,3 +30,4 @@ ROUTES = {
 ROUTES_OF_MODELS = {"p": ("models.p_from_depth",)}  # in their place, given a model's eos or rule
 FIRST_OF = {"N2": "Nsquared"}  # with TEOS-10, when it is asked for by name
 SYNONYMS = {"pt0": "pt"}
+FOR_MODELS = {f"sigma{n}": ("models.sigma", {"p_ref": 1000 * n}) for n in range(5)}

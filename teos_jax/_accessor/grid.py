@@ -133,7 +133,8 @@ class Grid:
             options = best(ranks, ranks.get)
             if len(options) != 1:
                 return None
-            x, renamed[own] = x.isel({own: rows[options[0]]}), options[0]
+            renamed[own] = dim = options[0]
+            x = self._the_same_way(x.isel({own: rows[dim]}), own, dim)
         moved = {own for own, dim in renamed.items() if own != dim}
         bare = {n: _with_dims(c, renamed) for n, c in x.coords.items() if moved & {*c.dims}}
         return self._where_it_agrees(_with_dims(x, renamed), bare)
@@ -161,6 +162,17 @@ class Grid:
         """NEMO's mesh has its depths in a variable that is no coordinate."""
         found = (self.variables.dataset[name] for name in self.variables.holding("depth"))
         return next((x.to_index() for x in found if x.dims == (dim,) and not is_lazy(x)), None)
+
+    def _the_same_way(self, x: xarray.DataArray, own: Hashable, dim: Hashable) -> xarray.DataArray:
+        """Depths that are lazy could not be looked up, but they can turn the levels round."""
+        found = (self.variables.dataset[name].variable for name in self.variables.holding("depth"))
+        theirs, ours = next((y for y in found if y.dims == (own,)), None), self._index(dim)
+        if own == dim or theirs is None or ours is None or not is_lazy(theirs):
+            return x
+        agrees = (theirs[0] < theirs[-1]) == (ours[0] < ours[-1])
+        return x.copy(
+            data=x.variable.where(agrees, x.variable.isel({own: slice(None, None, -1)})).data
+        )
 
     def _where_it_agrees(self, x: xarray.DataArray, coords: dict[Hashable, Any]) -> Any:
         """Dimensions without labels may have been turned round, which their positions show."""

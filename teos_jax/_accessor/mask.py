@@ -75,14 +75,25 @@ def _not_zeros(water: Water, of_a_model: bool) -> dict[str, xarray.DataArray]:
         return {}
     steps: Any = {family: water.main(family) for family in sources}
     names = " and ".join(repr(x.name or steps[family].name) for family, x in sources.items())
-    zeros = abs(steps["T"].value.variable) < _ZERO
+    heat = steps["T"].value.variable
     if "S" in steps:
-        zeros = (steps["S"].value.variable == 0) & zeros
-        return {f"not where {names} are both 0": xarray.DataArray(~zeros)}
+        is_fresh = steps["S"].value.variable == 0
+        if _has_none(is_fresh, heat):
+            return {}
+        return {
+            f"not where {names} are both 0": xarray.DataArray(~(is_fresh & (abs(heat) < _ZERO)))
+        }
     along = [dim for dim in water.grid.verticals if dim in T.dims]
     if not along:
         return {}
-    return {f"not where {names} is 0 throughout": xarray.DataArray(~zeros.all(along))}
+    return {f"not where {names} is 0 throughout": xarray.DataArray(~(abs(heat) < _ZERO).all(along))}
+
+
+def _has_none(is_fresh: xarray.Variable, heat: xarray.Variable) -> bool:
+    """Whether it is quick to see that no fresh cell is at 0 degC, which spares several passes."""
+    if is_lazy(is_fresh) or is_lazy(heat) or is_fresh.dims != heat.dims:
+        return False
+    return not (abs(heat.values[is_fresh.values]) < _ZERO).any()
 
 
 def _is_observed(water: Water, T: xarray.DataArray) -> bool:

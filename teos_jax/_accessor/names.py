@@ -9,6 +9,7 @@ from teos_jax._accessor.conventions import (
     EXACT_NAMES,
     FAMILIES,
     IF_LONG_NAME_HAS,
+    LOOSE_STANDARD_NAMES,
     STANDARD_NAMES,
     SURE_NAMES,
     USUAL_NAMES,
@@ -32,9 +33,10 @@ class Evidence(IntEnum):
     """The surest first."""
 
     STANDARD_NAME = 0
-    DIRECTION = 1
-    NAME = 2
-    UNITS = 3
+    LOOSE_STANDARD_NAME = 1
+    DIRECTION = 2
+    NAME = 3
+    UNITS = 4
 
 
 class Meaning(NamedTuple):
@@ -53,8 +55,15 @@ def meaning(name: Hashable, variable: Any) -> Meaning | None:
     if found is None or (kind == "b" and found.quantity != "mask"):
         return None
     quantity = _refined(name, variable, *found)
+    if named(name) in _OF_THE_WATER and quantity in ("depth", "z") and name not in variable.dims:
+        return None  # arithmetic has given it the attributes of its levels
     is_bins = hasattr(variable.dtype, "subtype")  # they give way to the means within them
     return Meaning(quantity, Evidence.UNITS if is_bins else found.evidence) if quantity else None
+
+
+def named(name: Hashable) -> str | None:
+    """The quantity that this name usually stands for."""
+    return _BY_EXACT_NAME.get(str(name)) or _BY_NAME.get(str(name).lower())
 
 
 def notes(variable: Any) -> dict[str, Any]:
@@ -68,13 +77,15 @@ def _text(variable: Any, *keys: str) -> str:
 
 def _claimed(name: str, variable: Any) -> Meaning | None:
     standard, units = _text(variable, "standard_name"), spelt(_text(variable, "units"))
-    by_name = _BY_EXACT_NAME.get(name) or _BY_NAME.get(name.lower())
+    by_name = named(name)
     if by_name == "mask":  # CROCO calls its mask of the sea a land_binary_mask
         return Meaning(by_name, Evidence.NAME)
     if "formula_terms" in notes(variable) and by_name not in _OF_THE_WATER:
         return Meaning("s", Evidence.STANDARD_NAME)
     if standard in STANDARD_NAMES:
-        return Meaning(STANDARD_NAMES[standard], Evidence.STANDARD_NAME)
+        is_loose = standard in LOOSE_STANDARD_NAMES
+        evidence = Evidence.LOOSE_STANDARD_NAME if is_loose else Evidence.STANDARD_NAME
+        return Meaning(STANDARD_NAMES[standard], evidence)
     if name in SURE_NAMES:
         return Meaning(SURE_NAMES[name], Evidence.NAME)
     word, meant = IF_LONG_NAME_HAS.get(name, ("", by_name))

@@ -11,6 +11,10 @@ import xarray
 class MissingInputError(KeyError):
     """Its arguments are the message, which a KeyError would put in quotes, and any short form."""
 
+    def __init__(self, *messages: str, quantity: str | None = None):
+        super().__init__(*messages)
+        self.quantity = quantity  # that is missing
+
     def __str__(self) -> str:
         return str(self.args[0])
 

@@ -132,9 +132,10 @@ class Vertical:
         key = self._downward_key
         if key is None or key.ndim != 1:
             return True
+        by = next(iter(self._holding(*_LEVELS, "s")), dim)
         message = (
             f"The levels along {dim!r} go both down and up, so they are not a column. Select one "
-            "profile, or put them in order with sortby."
+            f"profile, or put them in order, as in ds.sortby({by!r})."
         )
         levels = key.chunk(-1) if is_lazy(key) else key
         holds = xarray.apply_ufunc(
@@ -220,11 +221,11 @@ class Vertical:
         if step.name != "depth" or not isinstance(x, xarray.DataArray):
             return step
         along = self.known_dim if self.known_dim in x.dims else ...
-        is_height = ~(x > 0).any(along) & (x < 0).any(along)
+        is_height = ~(x.variable > 0).any(along) & (x.variable < 0).any(along)
         if not is_lazy(x) and not is_height.any():
             return step
         note = "with its sign changed" + " if it is negative" * is_lazy(x)
-        return step.then(note, lambda x: x.where(~is_height, -x))
+        return step.then(note, lambda x: x.where(~xarray.DataArray(is_height), -x))
 
 
 def _go_one_way(levels: np.ndarray) -> Any:

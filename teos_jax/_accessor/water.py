@@ -6,7 +6,7 @@ from typing import Any
 import xarray
 
 from teos_jax._accessor.conventions import FAMILIES
-from teos_jax._accessor.finding import Names, Variables, best, missing
+from teos_jax._accessor.finding import Names, Variables, best
 from teos_jax._accessor.grid import Grid
 from teos_jax._accessor.names import meaning
 from teos_jax._accessor.samples import is_axis, mismatch, sampled_dims
@@ -74,14 +74,16 @@ class Water:
         kinds = self.kinds(family)
         if not kinds:
             others = ", ".join(x for x in FAMILIES[family] if x != kind)
-            raise missing(kind, QUANTITIES[kind], [f"from any of {others}, given likewise"])
+            raise self.variables.missing(
+                kind, QUANTITIES[kind], [f"from any of {others}, given likewise"]
+            )
         if kinds == [family]:
             name = self.assigned.get(family) if family in self.assigned else self.found[family][0]
             shown = repr(name) if isinstance(name, str) else "..."
-            ways = ", ".join(f"{x}={shown}" for x in FAMILIES[family][:3])
+            ways = ", ".join(f"ds.teos({x}={shown})" for x in FAMILIES[family][:3])
             raise MissingInputError(
                 f"{kind} ({QUANTITIES[kind].long_name}) is needed, but nothing tells for sure "
-                f"which kind of {_WORDS[family]} {shown} is. Give ds.teos(...) one of {ways}."
+                f"which kind of {_WORDS[family]} {shown} is. Say one of {ways}."
             )
 
     def kind_of(self, given: Any, family: str) -> str | None:

@@ -130,7 +130,9 @@ def test_an_equation_in_height(name):
     if name == "POLY_TEOS10":
         salt = gsw.SA_from_SP(S, DEPTH, d.LON, d.LAT)
         heat = gsw.CT_from_pt(salt, T)
-    rho, base, N2, buoyancy = results(d.nemo36(), True, [*NAMES[:3], "buoyancy"], eos=eos)
+    labels = {"SP": "soce", "pt": "toce"} if name == "POLY_TEOS10" else {}
+    names = [*NAMES[:3], "buoyancy"]
+    rho, base, N2, buoyancy = results(d.nemo36(), True, names, eos=eos, **labels)
     assert_matches(rho, boussinesq.rho(salt, heat, -DEPTH, eos=eos), 1e-12)
     assert_matches(buoyancy, boussinesq.buoyancy(salt, heat, -DEPTH, eos=eos), 1e-12)
     sigma = boussinesq.rho(salt, heat, 0, eos=eos) - 1026

@@ -38,6 +38,10 @@ UNRELATED = {
     "plev": ("plev", [1e5, 5e4], {"standard_name": "air_pressure", "positive": "down"}),
     "station_lat": ("station", [10.0, 20], {"standard_name": "latitude"}),
     "p": ("sensor", [1.0, 2], {}),
+    "thkcello": (("other_lev", "station"), np.ones((3, 2)), {"standard_name": "cell_thickness"}),
+    "lon_v": ("xq", [0.0, 1, 2, 3], {"units": "degrees_east"}),
+    "oxygen": ("oxygen_obs", np.ones(7), {}),
+    "ap": ("ap", [0.1, 0.9], {"formula_terms": "ap: ap b: b ps: ps"}),
 }
 
 
@@ -60,12 +64,32 @@ def in_other_units(ds):
     return ds
 
 
-@pytest.mark.parametrize("make", [*d.ON_LEVELS[:-1], d.roms, d.argo])
+def with_flags(ds, rng):
+    """Nothing that they reject is in the water. Some are for variables that are not in it."""
+    for name in [n for n, x in ds.items() if x.ndim == 3 and x.dtype.kind == "f"]:
+        codes = xr.where(ds[name].isnull(), 4, rng.choice([0, 1, 2, 5])).drop_attrs()
+        ds = ds.assign({f"{name}_flag": codes.assign_attrs(d.OCEANSITES)})
+        ds = ds.assign({name: ds[name].assign_attrs(ancillary_variables=f"{name}_flag")})
+    return ds
+
+
+def with_a_nominal_axis(ds, rng):
+    """Layers that state their thickness get an axis of depths that are not theirs."""
+    if "layerThickness" not in ds:
+        return ds
+    depths = d.DEPTH * rng.choice([0.1, 0.5, 1]) ** np.arange(5).clip(0, 1) + np.array(
+        [0, 5, 5, 5, 5]
+    )
+    return ds.assign_coords(nVertLevels=("nVertLevels", depths, d.DOWN))
+
+
+@pytest.mark.parametrize("make", [*d.ON_LEVELS, d.roms, d.argo])
 @settings(max_examples=5)
 @given(st.randoms(use_true_random=True))
 def test_flipping_transposing_rechunking_converting_and_merging(make, rng):
     ds, teos10 = make(), rng.random() < 0.5
     expected = as_it_came(make, teos10)
+    ds = with_a_nominal_axis(with_flags(ds, rng) if rng.random() < 0.5 else ds, rng)
     # NEMO 5's thickness cannot follow a flip of dimensions that have no labels.
     dims = [x for x in ds.dims if "grid_T" not in x and x != "z"]
     flips = {x: slice(None, None, -1) for x in dims if rng.random() < 0.5}

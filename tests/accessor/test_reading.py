@@ -268,3 +268,8 @@ def test_bounds_that_gained_a_dimension():
     twice = xr.concat([column(), column()], "time", data_vars="all")
     assert twice.lev_bnds.dims == ("time", "lev", "bnds")
     assert_allclose(heat(twice, bottom=1000), [11000] * 2)
+
+
+def test_a_lazy_mesh_follows_levels_that_have_been_turned():
+    turned = d.nemo_with_its_mesh().isel(deptht=UPWARD["lev"]).chunk(2)
+    assert (turned.teos(**MODEL)["rho"].notnull() == d.WET[::-1]).all()

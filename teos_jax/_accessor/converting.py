@@ -48,6 +48,7 @@ _SYMBOLS = {x.lower(): x for x in ("Pa", "hPa", "kPa", "S", "mS", "uS", "J", "K"
 _NEVER_ASSUMED = ("mS cm-1",)
 
 
+@cache
 def spelt(units: str) -> str:
     """The usual spelling, if it is one of the units that files spell in many ways."""
     letters = re.sub(r"[\s_.()\[\]]", "", units)

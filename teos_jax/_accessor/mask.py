@@ -89,7 +89,7 @@ def _not_zeros(water: Water, of_a_model: bool) -> dict[str, xarray.DataArray]:
     return {f"not where {names} is 0 throughout": xarray.DataArray(~(abs(heat) < _ZERO).all(along))}
 
 
-def _has_none(is_fresh: xarray.Variable, heat: xarray.Variable) -> bool:
+def _has_none(is_fresh: Any, heat: Any) -> bool:
     """Whether it is quick to see that no fresh cell is at 0 degC, which spares several passes."""
     if is_lazy(is_fresh) or is_lazy(heat) or is_fresh.dims != heat.dims:
         return False

@@ -1,5 +1,5 @@
 """What `Dataset.teos` is made of.
 
-A Dataset is read once, into its `Water`, its `Vertical` with the `Layers`, and a mask. The `Chain`
-feeds every function from those.
+A Dataset is read once, into a `Description`: its `Water`, its `Vertical` with the `Layers`, and a
+mask. The `Chain` feeds every function from that, and an `Ocean` is made from it too.
 """

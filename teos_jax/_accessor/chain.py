@@ -3,17 +3,16 @@
 import copy
 from collections.abc import Mapping
 from contextlib import suppress
-from functools import cache, cached_property, partial, reduce
-from operator import and_, itemgetter
+from functools import cache, partial
+from operator import itemgetter
 from typing import Any
 
 import xarray
 
 from teos_jax._accessor import equations
-from teos_jax._accessor.bounds import Bounds
 from teos_jax._accessor.columns import direction, down_columns
 from teos_jax._accessor.conventions import FAMILIES
-from teos_jax._accessor.finding import Variables
+from teos_jax._accessor.description import OF_THE_FILE, Description
 from teos_jax._accessor.functions import (
     FIRST_OF,
     FOR_MODELS,
@@ -22,17 +21,15 @@ from teos_jax._accessor.functions import (
     ROUTES_OF_MODELS,
     SYNONYMS,
 )
-from teos_jax._accessor.layers import Layers
-from teos_jax._accessor.mask import masked, read_mask
+from teos_jax._accessor.mask import masked
 from teos_jax._accessor.steps import MissingInputError, Step, derived
-from teos_jax._accessor.vertical import Vertical
-from teos_jax._accessor.water import KINDS, Water
+from teos_jax._accessor.water import KINDS
 from teos_jax._boundary.boussinesq_equations import is_in_height
 from teos_jax._boundary.built_in import POLY75, TEOS10
 from teos_jax._boundary.definition import Definition
 from teos_jax._boundary.model_equations import MODELS
 from teos_jax._positions import COORDINATE, LEVEL, Position
-from teos_jax._quantities import QUANTITIES, Quantity, Source, envelope
+from teos_jax._quantities import QUANTITIES, Quantity, Source
 from teos_jax.gsw._containers.xarray import attributes
 
 _Wanted = tuple[str, ...]  # the quantities that wait for a step, and so cannot be used for it
@@ -41,25 +38,14 @@ _READABLE = {
     *ROUTES,
     *(name for name, x in QUANTITIES.items() if x.source in (*_PLACES, "thickness")),
 }
-# An assignment of these is a part of the description of the file, and is read with the rest of it.
-_OF_THE_FILE: tuple[Source, ...] = "water", "pressure", "depth", "height", "thickness"
 _REFERENCES: dict[str, Source] = {"S": "reference S", "T": "reference T"}
 
 
-class Chain:
+class Chain(Description):
     """The steps for one request."""
 
     def __init__(self, dataset: xarray.Dataset, assigned: Mapping[str, Any]):
-        dataset, assigned = _aligned(dataset, assigned)
-        self.assigned, self.eos = assigned, assigned.get("eos")
-        self.variables = Variables(dataset, assigned)
-        self.water = Water(self.variables, equations.variables_of(self.eos))
-        self.grid = self.water.grid
-        self.vertical = Vertical(self.variables, self.grid)
-        self.layers = Layers(
-            Bounds(self.water, self.vertical, cache(self._nominal_depth), self._depth_at),
-            self.valued,
-        )
+        super().__init__(dataset, assigned)
         self._draft = cache(self.layers.draft)  # it is both `draft` and `top`
         self._warn_once = cache(partial(equations.warn_of_labels, self.eos, self.water))
         self.steps: dict[str, Step] = {}
@@ -85,23 +71,10 @@ class Chain:
         hint = f" It is among the results of {', '.join(holders[:3])}." if holders else ""
         raise MissingInputError(f"{name!r} is not a function of teos_jax or its models.{hint}")
 
-    @cached_property
-    def mask(self) -> Step | None:
-        return read_mask(self.water, equations.is_a_models(self.eos))
-
-    def valued(self) -> xarray.DataArray | None:
-        """The cells within the mask that have a salinity and a temperature, if anything tells."""
-        fields = filter(None, map(self.water.main, FAMILIES))
-        parts = [envelope(x.name).contains(self.grid.labelled(x.value)) for x in fields]
-        parts = [
-            x for x in (*parts, self.mask and self.mask.value) if isinstance(x, xarray.DataArray)
-        ]
-        return reduce(and_, parts) if parts else None
-
     def need(self, name: str, wanted: _Wanted = (), quantity: Quantity | None = None) -> Step:
         """The step that gives a quantity."""
         quantity = quantity or QUANTITIES[name]
-        if name in self.assigned and quantity.source not in _OF_THE_FILE:
+        if name in self.assigned and quantity.source not in OF_THE_FILE:
             return self._given(name, quantity)
         if name in SYNONYMS:
             return self.need(SYNONYMS[name], wanted)
@@ -127,6 +100,8 @@ class Chain:
                 return self._of_the_water(name, wanted)
             case "pressure":
                 return self._pressure(wanted)
+            case "height" if {"z", "depth"} <= self.assigned.keys():
+                return self._given(name, quantity)
             case "depth" | "height":
                 return self._geometric(name)
             case "thickness":
@@ -155,56 +130,19 @@ class Chain:
                 return self._derive("p", QUANTITIES["p"], wanted)
         return self.vertical.pressure and self.vertical.pressure.step
 
-    def _geometric(self, name: str) -> Step | None:
-        if name == "z" and {"z", "depth"} <= self.assigned.keys():
-            return self._given(name, QUANTITIES[name])
-        levels = self.vertical.geometric
-        if self.layers.is_nominal:
-            return self.layers.placed() if name == "depth" else None
-        if levels is not None:
-            return levels.step if levels.step.name == name else None
-        has_pressure = "Absolute_Pressure" in self.assigned or self.vertical.pressure is not None
-        if has_pressure:
-            return None
-        if self.layers.stated_dz is None:
-            reasons = "from a pressure, given likewise", *self.vertical.why_no_levels()
-            raise self.variables.missing("depth", QUANTITIES["depth"], reasons)
-        return self.layers.middles() if name == "depth" else None
-
-    def _thickness(self) -> Step:
-        try:
-            return self.layers.dz
-        except MissingInputError as error:
-            raise self.variables.missing(
-                "dz", QUANTITIES["dz"], [f"from the levels, {error.args[-1]}"]
-            ) from None
-
-    def _nominal_depth(self) -> Step:
-        """That of the levels, before any thickness has moved them."""
-        levels = self.vertical.geometric
-        if levels is None:
-            return self.need("depth")
-        if levels.step.name == "depth":
-            return levels.step
-        return derived("depth", "depth_from_z(z)", FUNCTIONS["depth_from_z"], levels.step)
-
-    def _depth_at(self, p: Any) -> Any:
-        return -FUNCTIONS["z_from_p"](p, self.need("lat").value)
-
     def _derive(self, name: str, quantity: Quantity, wanted: _Wanted) -> Step:
         routes = ROUTES.get(name, ())
         if "rule" in self.assigned or equations.is_a_models(self.eos):
             routes = ROUTES_OF_MODELS.get(name, routes)
-        reasons = []
+        reasons, causes = [], []
         for route in routes:
             if not {*wanted} & {*FUNCTIONS[route]._definition.arrays}:
                 try:
                     return self._call(route, name, (*wanted, name))
                 except MissingInputError as error:
-                    if _is_the_cause(error.quantity, quantity):
-                        raise
+                    causes += [error] * _is_the_cause(error.quantity, quantity)
                     reasons.append(f"for {route}, {error.args[-1]}".replace("\n", "\n  "))
-        raise self.variables.missing(name, quantity, reasons)
+        raise causes[0] if causes else self.variables.missing(name, quantity, reasons)
 
     def _call(self, key: str, gives: str | None = None, wanted: _Wanted = ()) -> Step:
         function = FUNCTIONS[key]
@@ -329,7 +267,7 @@ def _fields(definition: Definition) -> set[str]:
     required = {n for n, x in definition.signature.parameters.items() if x.default is x.empty}
     profiles = {n for n in required & {*definition.arrays} if definition.positions[n].is_vertical}
     fields = (profiles if definition.along_axis else set()) | definition.read_as(*_PLACES)
-    return fields - definition.read_as("S", "T", *_OF_THE_FILE)  # which were checked when read
+    return fields - definition.read_as("S", "T", *OF_THE_FILE)  # which were checked when read
 
 
 def _as_they_came(definition: Definition, results: Any, inputs: Mapping[str, Step]) -> Any:
@@ -344,21 +282,3 @@ def _as_they_came(definition: Definition, results: Any, inputs: Mapping[str, Ste
 
 def _briefly(option: Any) -> str:
     return repr(option) if len(repr(option)) < 60 else "the one assigned"
-
-
-def _aligned(
-    dataset: xarray.Dataset, assigned: Mapping[str, Any]
-) -> tuple[xarray.Dataset, dict[str, Any]]:
-    """Water that is assigned on some of the levels then has the edges and the mask of those."""
-    placed = (n for n, x in QUANTITIES.items() if x.source in (*FAMILIES, *_OF_THE_FILE))
-    given = {name: assigned[name] for name in placed if name in assigned}
-    pairs = {name: x if isinstance(x, tuple) and x else (x,) for name, x in given.items()}
-    fields = {n: x for n, (x, *_) in pairs.items() if isinstance(x, xarray.DataArray) and x.indexes}
-    single = {d for x in fields.values() for d, size in x.sizes.items() if size == 1}
-    changed = dict(assigned)
-    if fields:
-        objects: list[Any] = [dataset, *fields.values()]
-        dataset, *cut = xarray.align(*objects, copy=False, exclude=single)
-        for name, x in zip(fields, cut, strict=True):
-            changed[name] = (x, *pairs[name][1:]) if pairs[name][1:] else x
-    return dataset, changed

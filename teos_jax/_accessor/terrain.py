@@ -103,7 +103,7 @@ class Terrain:
     def _lacking(self, what: str) -> MissingInputError:
         return MissingInputError(
             f"The levels {self.name!r} follow the terrain, and to give depths they need {what}. "
-            "Add that, or assign the depth, as in ds.teos(depth=...)."
+            "Add that, or assign the depth in metres, as in ds.teos(depth=...)."
         )
 
 

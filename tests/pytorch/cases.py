@@ -41,6 +41,8 @@ def awkward_cells(function):
 def awkward_columns(function):
     """Ragged casts, and beside them casts with ties, which end in land."""
     ragged, options = column_arguments(function)
+    if not function._definition.is_independent:  # whose columns cannot be put side by side
+        return ragged, options
     ties, _ = tied(function)
 
     def joined(name):

@@ -193,7 +193,7 @@ def test_a_new_batch_is_not_traced_again():
     def train(*shape):
         T = torch.linspace(20, 5, 6).view(6, *[1] * len(shape)).repeat(1, *shape).requires_grad_()
         (ours.rho(35, T, 0).sum() + ours.models.heat_content(T, 10.0).sum()).backward()
-        return _functions._program.__wrapped__.cache_info().misses
+        return _functions.program.__wrapped__.cache_info().misses
 
     assert len({train(*shape) for shape in [(3,), (1,), (50,), (2, 4), ()]}) == 1
 

@@ -169,7 +169,7 @@ def test_traces_for_old_numbers_of_levels_are_let_go():
 import functools, gc, torch, teos_jax.torch as teos
 from teos_jax.torch import _functions
 _functions._KEPT_PROGRAMS = 5
-_functions._program = functools.lru_cache(5)(_functions._program.__wrapped__.__wrapped__)
+_functions.program = functools.lru_cache(5)(_functions.program.__wrapped__.__wrapped__)
 for levels in range(11, 41):
     assert teos.models.heat_content(torch.ones(levels), 1.0) > 0
     if levels in (20, 40):

@@ -47,7 +47,7 @@ def own_arguments(function, S, T):
         "tracer": T**2,
         "target density": np.array([1020.0, 1026, 1027, 1027.7, 1040]),
     }
-    factors = {LEVEL: rng.normal(size=S.shape) + 0 * T, INTERFACE: np.ones(S[1:].shape)}
+    factors = {LEVEL: rng.normal(size=S.shape) + 0 * T, INTERFACE: rng.uniform(1, 2, S[1:].shape)}
     factors[COLUMN] = rng.uniform(0.5, 1, surface.shape)
     definition, own = function._definition, signature(getattr(models.Ocean, function.__name__))
     arrays = {}

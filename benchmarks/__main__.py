@@ -15,7 +15,7 @@ from pathlib import Path
 import gsw
 import jax
 
-from benchmarks import accuracy, drop_in, jobs, models, pytorch, speed, stabilising
+from benchmarks import accessor, accuracy, drop_in, jobs, models, pytorch, speed, stabilising
 from benchmarks.charts import draw
 from benchmarks.tables import write
 
@@ -25,7 +25,13 @@ PARTS = {
     for part in (
         *(speed.headline, speed.gradients, speed.columns, speed.sizes, speed.importing),
         *(speed.rivals, speed.every_function, drop_in.drop_in, accuracy.fits, accuracy.float32),
-        *(jobs.jobs, models.model_output, stabilising.stabilising, pytorch.pytorch),
+        *(
+            accessor.accessor,
+            jobs.jobs,
+            models.model_output,
+            stabilising.stabilising,
+            pytorch.pytorch,
+        ),
     )
 }
 

@@ -138,6 +138,20 @@ def model_output(r):
     return table(header, [row(*item) for item in r.items()])
 
 
+def accessor(r):
+    header = ["Result", "The drop-in by hand", "`ds.teos`", "Over by hand", "Planning 1,000 chunks"]
+    rows = (
+        [
+            f"`{name}`",
+            *map(duration, (t["by hand"], t["accessor"])),
+            f"{t['accessor'] / t['by hand']:.2f}",
+            duration(t["lazy"]),
+        ]
+        for name, t in r.items()
+    )
+    return table(header, rows)
+
+
 def stabilising(r):
     rows = {
         "`models.stabilise`": ("ours", "ours"),
@@ -280,6 +294,7 @@ WRITERS = {
     **{f: f.__name__ for f in (headline, every_function, gradients, columns, sizes, drop_in)},
     **{f: f.__name__ for f in (importing, rivals, fits, float32, jobs, model_output, stabilising)},
     pytorch: "pytorch",
+    accessor: "accessor",
     first_calls: "headline",
     one_cast: "jobs",
     pause: "jobs",

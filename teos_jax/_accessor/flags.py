@@ -39,7 +39,7 @@ def by_mode(dataset: xarray.Dataset, name: Hashable, read: Callable[[Hashable], 
             is_better = (is_better & listed).any([d for d in listed.dims if d not in x.dims])
         return x.where(~is_better, better.value)
 
-    return raw.then(f"or {better.how} where {mode} is A or D", choose)
+    return raw.then(f"or where {mode} is A or D, {better.how}", choose)
 
 
 def flags_of(dataset: xarray.Dataset, name: Hashable) -> list[str]:

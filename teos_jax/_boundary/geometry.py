@@ -116,6 +116,10 @@ class Geometry(NamedTuple):
             raise ValueError(
                 f"land must be a number, not of shape {tuple(self.arrays['land'].shape)}"
             )
+        lines = [tuple(self.arrays[name].shape) for name in _MAP_AXES if name in self.arrays]
+        are_axes = len(self.shape) == 3 and [len(x) for x in lines] == [1, 1]
+        if are_axes and lines[0] + lines[1] not in (self.shape[1:], self.shape[:0:-1]):
+            raise ValueError(f"lat {lines[0]} and lon {lines[1]} do not span {self.shape[1:]}")
         self.arguments(SURVEY._replace(held=(), optional=tuple(HELD)), {})
 
     def check_values(self, name: str) -> None:

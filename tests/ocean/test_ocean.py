@@ -96,6 +96,7 @@ def test_a_call_that_does_not_fit_is_refused(call, message):
         ({"p": 1e4 * DEPTH}, ValueError, "p must lie between"),
         ({"rho0": 1.026}, ValueError, "rho0 must lie between"),
         ({"lat": [0, 100]}, ValueError, "lat must lie between"),
+        ({"lon": [0, 1], "lat": [0, 1]}, ValueError, "do not span"),
         ({"area": np.ones(6)}, ValueError, "area has the shape"),
         ({"land": LAT}, ValueError, "land must be a number"),
     ],

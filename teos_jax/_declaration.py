@@ -27,6 +27,10 @@ AtFaces = Annotated[Array, FACE]
 Midway = Annotated[Array, MIDWAY]
 
 
+class ConflictError(ValueError):
+    """Optional arguments that may not be given together, or may not all be left out."""
+
+
 class Refusal(NamedTuple):
     """Values for which the drop-in raises a ValueError, as gsw does, where others give NaN."""
 
@@ -51,6 +55,7 @@ class Declaration:
     any_order: bool = False
     reads: tuple[str, ...] = ()
     water: tuple[str, ...] = ()
+    if_omitted: Mapping[str, float] = field(default_factory=dict)
 
 
 def declare(**facts: Any) -> Callable[[_F], _F]:
@@ -77,6 +82,9 @@ def declare(**facts: Any) -> Callable[[_F], _F]:
         public function they take its place, or are keywords if they are optional.
     water
         For a function of a `Column`: the fields whose NaNs show the land, if not all of them.
+    if_omitted
+        Leading arguments that may be None, or be left out if the rest are named, and the number
+        that each then stands for.
     classes
         For results in classes: the name of their dimension in xarray.
     """

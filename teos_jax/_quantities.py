@@ -43,6 +43,7 @@ class Quantity(NamedTuple):
     follows: str = ""  # the unit, if it depends on those of other arguments or on an order
     is_scale: bool = False  # a number like Practical Salinity, which no unit rescales
     source: Source | None = None
+    may_repeat: bool = False  # although it increases
 
     def named(self, long_name: str) -> Self:
         """Another quantity of the same kind."""
@@ -87,6 +88,11 @@ def _fraction(long_name: str, typical: float = 0.01) -> Quantity:
 
 def _sigma(long_name: str, typical: float, cf: str | None = None) -> Quantity:
     return Quantity("kg m-3", long_name, Envelope(-200, 500, typical), cf)
+
+
+def _flux(units: str, of: str, most: float, typical: float) -> Quantity:
+    envelope = Envelope(-most, most, typical)
+    return Quantity(units, f"flux of {of} into the ocean", envelope, position=COLUMN)
 
 
 _Q = Quantity
@@ -318,6 +324,9 @@ QUANTITIES: dict[str, Quantity] = {
         COORDINATE
     ),
     "c": _Q("m s-1", "speed of the first baroclinic gravity wave", Envelope(0, 900, 2)).per(COLUMN),
+    "heat_flux": _flux("W m-2", "heat", 9000, 100),
+    "freshwater_flux": _flux("kg m-2 s-1", "fresh water", 100, 3e-5),
+    "salt_flux": _flux("kg m-2 s-1", "salt", 10, 1e-6),
     # Dissolved gases
     **{
         f"{gas}sol": _Q("umol kg-1", f"solubility of {gas} from moist air at one atmosphere")

@@ -54,7 +54,8 @@ def parameter(p: inspect.Parameter, definition: Definition, array_type: str) -> 
     if p.name in (*definition.options, "eos"):
         annotation = definition.describe(p.name)[0]
     else:
-        annotation = array_type + (" | None" if p.default is None else "")
+        may_be_none = p.default is None or p.name in definition.declared.if_omitted
+        annotation = array_type + (" | None" if may_be_none else "")
     default = (
         "" if p.default is p.empty else re.sub(r"teos_jax[.a-z]*|inf$", _spelt, f" = {p.default!r}")
     )

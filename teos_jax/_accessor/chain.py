@@ -210,6 +210,8 @@ class Chain(Description):
                 return self.need("p" if "p" in self.assigned else "depth", wanted)
             case "levels":
                 return self.need("depth") if self.layers.has_levels() else None
+            case _ if name in definition.declared.if_omitted.keys() - self.assigned.keys():
+                return None
             case _ if parameter.default is parameter.empty or name in self.assigned:
                 return self.need(name, wanted, quantity)
             case "latitude":

@@ -103,6 +103,11 @@ class Definition:
 
     def bind(self, args: tuple[Any, ...], kwargs: dict[str, Any]) -> dict[str, Any]:
         """Every argument by name, defaults included."""
+        stand_ins = self.declared.if_omitted
+        found = self._bound(args, kwargs if args or not stand_ins else {**stand_ins, **kwargs})
+        return found | {name: x for name, x in stand_ins.items() if found[name] is None}
+
+    def _bound(self, args: tuple[Any, ...], kwargs: dict[str, Any]) -> dict[str, Any]:
         positional, defaults = self._usual_call
         if not kwargs and len(args) == len(positional) and defaults is not None:
             return dict(zip(positional, args, strict=True)) | defaults  # at a tenth of the cost

@@ -30,7 +30,8 @@ def from_values(definition: Definition, arrays: Arrays, keywords: dict[str, Any]
     values = [arrays[n] for n in declared.water or fields if n not in declared.reads]
     water = Water.of(*values or [arrays["dz"]], dz=arrays.get("dz"), depth=arrays.get("depth"))
     column, results = _evaluated(definition, water, None, arrays, keywords)
-    return [nan_unless(column.usable & column.found & jnp.isfinite(y), y) for y in results]
+    pairs = zip(results, column.found_for(len(results)), strict=True)
+    return [nan_unless(column.usable & found & jnp.isfinite(y), y) for y, found in pairs]
 
 
 def facts(wet: Array, dz: Array, depth: Array) -> Arrays:
@@ -58,13 +59,13 @@ def on_an_ocean(
     arrays = arrays | {name: dried(arrays[name], wet) for name in sorted(definition.having(LEVEL))}
     column, results = _evaluated(definition, water, ocean["sound"], arrays, keywords)
 
-    def finished(y: Array, position: Any) -> Array:
-        y = jnp.where(column.found, nan_unless(jnp.isfinite(y), y), ocean["land"])
+    def finished(y: Array, found: Any, position: Any) -> Array:
+        y = jnp.where(found, nan_unless(jnp.isfinite(y), y), ocean["land"])
         has_water = water.inner if position == INTERFACE else water.last >= 0
         has_water = has_water & wet if position == LEVEL else has_water
         return jnp.where(has_water, nan_unless(column.usable, y), ocean["land"])
 
-    return list(map(finished, results, definition.results))
+    return list(map(finished, results, column.found_for(len(results)), definition.results))
 
 
 def dried(x: Array, wet: Array) -> Array:

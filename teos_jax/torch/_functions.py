@@ -56,6 +56,7 @@ def _public(definition: Definition, module: str) -> Callable[..., Any]:
     exec(compile(text, f"<{key}>", "exec"), scope)
     function: Any = scope[definition.name]
     function.__module__, function.__doc__ = module, definition.docstring()
+    function.__signature__ = definition.signature
     return function
 
 

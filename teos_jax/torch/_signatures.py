@@ -30,12 +30,21 @@ def left_out(name: str) -> str:
 
 def first_line(definition: Definition, parameters: Mapping[str, Any]) -> str:
     """`def name(...):`. A default is its repr, so `teos_jax` and `inf` must be in scope."""
-    return f"def {definition.name}{inspect.Signature(list(parameters.values()))}:"
+    return f"def {definition.name}{inspect.Signature(_lenient(definition, parameters))}:"
+
+
+def _lenient(definition: Definition, parameters: Mapping[str, Any]) -> list[inspect.Parameter]:
+    """Python lets a first argument be left out only if all may be. None is then refused."""
+    may_lack = definition.arrays if definition.declared.if_omitted else ()
+    return [
+        p.replace(default=None) if name in may_lack and p.default is p.empty else p
+        for name, p in parameters.items()
+    ]
 
 
 def arrays_call(definition: Definition) -> str:
     """The expression that makes tensors of the array arguments."""
-    return f"tensors({_named(definition.arrays)}, {optional(definition)})"
+    return f"tensors({_named(definition.arrays, definition)}, {optional(definition)})"
 
 
 def optional(definition: Definition) -> tuple[str, ...]:
@@ -84,12 +93,12 @@ def _of_a_function(definition: Definition) -> str:
     own = [name for name in definition.arrays if name in parameters]
     held = f"self._needed_rule({definition.name!r})"
     options = "".join(f"{x if x in parameters else held}, " for x in definition.options)
-    call = f"self._call(_METHODS[{definition.name!r}], ({options}), {_named(own)})"
+    call = f"self._call(_METHODS[{definition.name!r}], ({options}), {_named(own, definition)})"
     result = (
         f"{definition.result_type.__name__}(*{call})" if definition.result_type else f"{call}[0]"
     )
     body = _quoted(definition.docstring()), f"return {result}"
-    return _method(definition.name, list(parameters.values()), *body)
+    return _method(definition.name, _lenient(definition, parameters), *body)
 
 
 def _method(name: str, parameters: Sequence[inspect.Parameter], *body: str) -> str:
@@ -98,8 +107,10 @@ def _method(name: str, parameters: Sequence[inspect.Parameter], *body: str) -> s
     return f"def {name}{inspect.Signature([first, *parameters])}:\n{lines}"
 
 
-def _named(names: Sequence[str]) -> str:
-    return "{" + ", ".join(f"{name!r}: {name}" for name in names) + "}"
+def _named(names: Sequence[str], definition: Definition | None = None) -> str:
+    stand_ins = definition.declared.if_omitted if definition else {}
+    values = {n: f"{stand_ins[n]} if {n} is None else {n}" if n in stand_ins else n for n in names}
+    return "{" + ", ".join(f"{name!r}: {value}" for name, value in values.items()) + "}"
 
 
 def _quoted(docstring: str) -> str:

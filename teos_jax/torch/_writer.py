@@ -18,6 +18,7 @@ from teos_jax._boundary.boussinesq_equations import is_in_height
 from teos_jax._boundary.checks import static_options
 from teos_jax._boundary.definition import Definition
 from teos_jax._boundary.methods import as_method, method_of
+from teos_jax._declaration import ConflictError
 from teos_jax.torch._signatures import METHODS, RULES, arrays_call, first_line, ocean_text, optional
 from teos_jax.torch._translator.programs import Source, translate
 from teos_jax.torch._translator.requests import MethodRequest, Request, fewest_rows, real_inputs
@@ -191,7 +192,11 @@ def _statement(entry: _Entry, dtypes: Sequence[str], order: int, sources: dict[s
     rows, choices = [], ([True, False][: 1 + (x in entry.optional)] for x in entry.positions)
     for dtype, kept in product(dtypes, product(*choices)):
         given = tuple(compress(entry.positions, kept))
-        programs = _derivatives(entry.request._replace(given=given, dtype=dtype), order)
+        try:
+            programs = _derivatives(entry.request._replace(given=given, dtype=dtype), order)
+        except ConflictError as error:
+            rows.append(f"    {(dtype, given)}: {str(error)!r},")
+            continue
         sources |= {source.name: source for source in programs}
         rows.append(f"    {(dtype, given)}: [{', '.join(source.name for source in programs)}],")
     fewest = (0, 0) if entry.results == () else fewest_rows(entry.request.definition)

@@ -59,7 +59,7 @@ def test_pickles_of_models():
     stored = pickle.loads((STORED / "version_1_models.pickle").read_bytes())
     assert stored["functions"]["teos_jax.gsw.models.wave_speed"] is gsw.models.wave_speed
     for name, signature in stored["signatures"].items():
-        now = str(inspect.signature(stored["functions"][name]))
+        now = str(inspect.signature(stored["functions"][name])).replace(" interpolate=True,", "")
         gained_depth = name.endswith((".Nsquared", ".neutral_slope"))  # an optional keyword
         assert (now.replace(" depth=None,", "") if gained_depth else now) == signature
     assert {name: y._fields for name, y in stored["results"].items()} == stored["fields"]

@@ -74,6 +74,7 @@ def isopycnal_tracer(
     },
     refuses=_refuse_sigma("edges"),
     classes="density",
+    if_omitted={"tracer": 1.0},
     reads=("dz",),
 )
 def remap_to_density(
@@ -90,7 +91,8 @@ def remap_to_density(
 
     Density runs linearly through a layer, between the means with its two neighbours, whichever
     is greater. The first and last classes are open-ended, so the column's totals are kept. The
-    mean tracer of a class is content / thickness.
+    mean tracer of a class is content / thickness. For a census of volume, give None for the
+    tracer, or leave it out and name the other arguments.
     """
     sigma = potential_sigma(S, T, p_ref, eos=eos)
     return DensityClasses(*in_classes(column, tracer, sigma, edges - 1000, _SIGMA))

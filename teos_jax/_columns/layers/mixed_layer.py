@@ -28,6 +28,7 @@ def _declared(name: str, long_name: str, units: str, criterion: str) -> Callable
             "smoothing": step.named("width of a soft threshold, if any"),
             name: Quantity("m", long_name, None, standard_name),
         },
+        options={"interpolate": "If False, it is the depth of the first level past the threshold."},
         reads=("depth",),
     )
 
@@ -42,6 +43,7 @@ def mixed_layer_depth(
     threshold: Array | float = 0.03,
     reference_depth: Array | float = 10,
     smoothing: Array | None = None,
+    interpolate: bool = True,
 ) -> PerColumn:
     """The first depth at which potential density exceeds that at `reference_depth` by `threshold`.
 
@@ -51,10 +53,12 @@ def mixed_layer_depth(
 
     With `smoothing`, the threshold is a logistic step of about that width. Every level near the
     base then has a gradient, and the result tends to the sharp one as the width tends to zero.
+    With `interpolate=False`, as forecast benchmarks score it, it is the depth of a level. That
+    moves in steps, so it is of no use in a loss.
     """
     sigma = column.sigma(S, T, eos=eos)
     start = column.at_depth(sigma, reference_depth)
-    return column.first_crossing(sigma, start, threshold, reference_depth, smoothing)
+    return column.first_crossing(sigma, start, threshold, reference_depth, smoothing, interpolate)
 
 
 @_declared("isothermal_layer_depth", "isothermal layer depth", "K", "temperature")
@@ -65,8 +69,11 @@ def isothermal_layer_depth(
     threshold: Array | float = 0.2,
     reference_depth: Array | float = 10,
     smoothing: Array | None = None,
+    interpolate: bool = True,
 ) -> PerColumn:
     """As `mixed_layer_depth`, for a change of temperature by `threshold`, up or down."""
     (T,) = column.admit(T)
     start = column.at_depth(T, reference_depth)
-    return column.first_crossing(T, start, threshold, reference_depth, smoothing, either_way=True)
+    return column.first_crossing(
+        T, start, threshold, reference_depth, smoothing, interpolate, either_way=True
+    )

@@ -24,7 +24,8 @@ class Column:
         self.water, self.draft = water, draft
         self.is_stated = is_stated  # by a mask; otherwise the water is wherever there are values
         self.usable: Any = True  # elsewhere the results are NaN
-        self.found: Any = True  # elsewhere there is no such water, and they are those of land
+        # Elsewhere there is no such water, and they are those of land. A list has one for each.
+        self.found: Any = True
 
     def require(self, condition: Any) -> None:
         """Make the results NaN where this does not hold."""
@@ -43,6 +44,15 @@ class Column:
         """Fields that have been checked, with zeros for NaN."""
         self.check(*fields)
         return [or_else(x, 0) for x in fields]
+
+    def admit_for_columns(self, *values: Array) -> list[Array]:
+        """As `admit`, for what has one value in each column."""
+        self.require(known(*values))
+        return [or_else(x, 0) for x in values]
+
+    def found_for(self, results: int) -> list[Any]:
+        """`found`, for each result."""
+        return self.found if isinstance(self.found, list) else [self.found] * results
 
     def sigma(self, S: Array, T: Array, *, eos: Volume) -> Array:
         """Potential density at the surface less 1000 kg/m^3, admitted."""

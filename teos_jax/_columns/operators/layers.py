@@ -32,6 +32,37 @@ class Layers(Column):
         """The depth of the top of each layer."""
         return self.draft + down.sum_before(self.dz)
 
+    @cached_property
+    def bottoms(self) -> Array:
+        """The depth of the bottom of each layer, which is exactly the top of the next."""
+        is_last = self.water.rows == self.dz.shape[0] - 1
+        return jnp.where(is_last, self.tops + self.dz, down.following(self.tops))
+
+    @cached_property
+    def levels(self) -> Array:
+        """The depth of each level, which is the middle of its layer unless it was given."""
+        middles, water = self.tops + self.dz / 2, self.water
+        if water.depth is None:
+            return middles
+        if not self.is_stated:
+            self.require(water.in_order & ~down.anywhere(water.wet & ~known(water.depth)))
+        return jnp.where(known(water.depth), water.depth, middles)
+
+    @property
+    def surface(self) -> Array:
+        """The depth of the top of the water."""
+        return down.pick(self.tops, self.water.first)
+
+    @property
+    def floor(self) -> Array:
+        """The depth of the bottom of the water."""
+        return down.pick(self.tops + self.dz, self.water.last)
+
+    def at_the_top(self, fields: Level) -> Level:
+        """Those of the first wet layer."""
+        self.require(self.water.first >= 0)
+        return down.pick(fields, self.water.first)
+
     @property
     def water_above(self) -> Array:
         """The thickness of the water above each layer."""

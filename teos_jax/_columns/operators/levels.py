@@ -8,6 +8,7 @@ from jax import Array, lax
 
 from teos_jax._columns.operators.column import Column
 from teos_jax._columns.operators.smoothing import soft_thickness
+from teos_jax._declaration import ConflictError
 from teos_jax._numerics import down
 from teos_jax._numerics.cells import Level, cellwise, change
 from teos_jax._numerics.guard import known, nan_unless, or_else
@@ -37,17 +38,23 @@ class Levels(Column):
         threshold: Any,
         below: Any,
         smoothing: Any = None,
+        interpolate: bool = True,
         either_way: bool = False,
     ) -> Array:
         """Where y first exceeds `start`, its value at the depth `below`, by a threshold.
 
         If it never does, that is the last level. With `smoothing`, the threshold is a logistic step
-        of about that width.
+        of about that width. Without `interpolate`, it is the first level that is past it.
         """
+        if smoothing is not None and not interpolate:
+            raise ConflictError("smoothing cannot be used with interpolate=False")
         self.require((self.water.first >= 0) & self.water.in_order)
         top, moved = self._within(below), y - start
         deeper = self.water.wet & (self.depth > top)
         passed = (jnp.abs(moved) if either_way else moved) > threshold
+        if not interpolate:
+            row = down.first_row(deeper & passed)
+            return down.pick(self.depth, jnp.where(row >= 0, row, self.water.last))
         found, above, step = self._line_to(deeper & passed, y)
         rest = start - above.y + jnp.where(step.y > 0, threshold, -threshold)
         crossing = above.depth + rest / jnp.where(found & (step.y != 0), step.y, 1) * step.depth

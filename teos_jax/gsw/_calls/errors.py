@@ -33,7 +33,8 @@ def check_values(call: Call, arrays: dict[str, Any]) -> None:
     plan = layout(definition.positions, shapes, dict(call.options)["axis"])
     for name in sorted(name for name in known if definition.quantity(name).increases):
         values = known[name].reshape(plan.shapes[name]).swapaxes(0, plan.axis)
-        if _any(values[1:] <= values[:-1]):
+        is_out_of_order = np.less if definition.quantity(name).may_repeat else np.less_equal
+        if _any(is_out_of_order(values[1:], values[:-1])):
             raise ValueError(f"{name} must be increasing along the specified axis")
 
 

@@ -21,8 +21,9 @@ class Written(NamedTuple):
     positions: Positions
     results: Sequence[Position] | None  # None for a method of `Ocean`
     fewest: tuple[int, int]  # levels and targets
-    # By the dtype and the arrays that are given: the function, its gradient, and so on.
-    programs: Mapping[tuple[str, tuple[str, ...]], Sequence[Program]]
+    # By the dtype and the arrays that are given: the function, its gradient, and so on. Or
+    # why those arrays are refused.
+    programs: Mapping[tuple[str, tuple[str, ...]], Sequence[Program] | str]
 
 
 WRITTEN: dict[str, Written] = {}
@@ -41,6 +42,8 @@ def _computed(call: tuple[str, Any], arrays: Sequence[Tensor | None]) -> tuple[T
     def choose(dtype: str, given: tuple[str, ...], levels: int, targets: int) -> Derivative:
         if (dtype, given) not in programs:
             raise TypeError(f"{name} was not written for {dtype}: see --dtype")
+        if isinstance(orders := programs[dtype, given], str):
+            raise ValueError(orders)
         for kind, count, needed in zip(
             ("levels", "targets"), (levels, targets), fewest, strict=True
         ):
@@ -50,11 +53,11 @@ def _computed(call: tuple[str, Any], arrays: Sequence[Tensor | None]) -> tuple[T
         def find(path: Path) -> Program:
             if any(seeded is None for _, seeded in path):
                 raise NotImplementedError(f"the written {name} has no forward mode")
-            if len(path) >= len(programs[dtype, given]):
+            if len(path) >= len(orders):
                 raise NotImplementedError(
                     f"{name} was written without derivatives of order {len(path)}: see --order"
                 )
-            return programs[dtype, given][len(path)]
+            return orders[len(path)]
 
         return Derivative(find, 2 if results is None else int(bool(results)), True)
 

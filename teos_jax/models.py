@@ -25,6 +25,7 @@ from teos_jax._columns.layers import integrals as _integrals
 from teos_jax._columns.layers import mixed_layer as _mixed_layer
 from teos_jax._columns.layers import mixing_energy as _mixing_energy
 from teos_jax._columns.layers import stratification as _stratification
+from teos_jax._columns.layers import surface_fluxes as _surface_fluxes
 from teos_jax._potentials import ocean_models as _potentials
 from teos_jax._properties import model_properties as _properties
 
@@ -65,6 +66,8 @@ energy_mixed_layer_depth = _columnwise(_mixing_energy.energy_mixed_layer_depth)
 potential_energy_anomaly = _columnwise(_mixing_energy.potential_energy_anomaly)
 layer_mean = _columnwise(_integrals.layer_mean)
 heat_content = _columnwise(_integrals.heat_content)
+salt_content = _columnwise(_integrals.salt_content)
+buoyancy_flux = _columnwise(_surface_fluxes.buoyancy_flux)
 hydrostatic_pressure = _columnwise(_integrals.hydrostatic_pressure, "p")
 steric_height = _columnwise(_integrals.steric_height)
 Nsquared = _columnwise(_stratification.Nsquared, "N2")

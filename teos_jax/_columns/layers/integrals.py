@@ -53,6 +53,26 @@ def heat_content(
 
 
 @declare(
+    quantities=_LIMITS | CONSTANTS | {"salt_content": Quantity("kg m-2", "mass of salt")},
+    reads=("dz", "draft"),
+)
+def salt_content(
+    S: Array,
+    column: Layers,
+    top: Array | float = 0,
+    bottom: Array | float = inf,
+    *,
+    rho0: Array | float = MODEL_DENSITY,
+) -> PerColumn:
+    """Salt content, rho0 / 1000 times the integral of S over the water between two depths.
+
+    S counts as g/kg whatever its kind, as in the models' own budgets. The limits are as in
+    `heat_content`.
+    """
+    return rho0 / 1000 * column.integral(S, top, bottom)
+
+
+@declare(
     quantities=_LIMITS | {"layer_mean": Quantity("", "mean of the tracer", follows="{tracer}")},
     reads=("dz", "draft"),
 )

@@ -53,10 +53,11 @@ def Nsquared(
 @across_an_interface
 def frequency(at: Level, d: Level, g: Array | float, *, eos: Volume) -> Array:
     """N2 between two layers."""
-    return g * (_densening(at, d.S, d.T, eos) / d.z)
+    return g * (densening(at, d.S, d.T, eos) / d.z)
 
 
-def _densening(at: Level, dS: Array, dT: Array, eos: Volume) -> Array:
+def densening(at: Level, dS: Array, dT: Array, eos: Volume) -> Array:
+    """The change of density over density that these changes make at a state."""
     return beta(at.S, at.T, at.p, eos=eos) * dS - alpha(at.S, at.T, at.p, eos=eos) * dT
 
 
@@ -96,7 +97,7 @@ def neutral_slope(
 
 @across_an_interface
 def _slope(at: Level, d: Level, cap: Array | None, *, eos: Volume) -> Array:
-    across, downward = _densening(at, at.S_x, at.T_x, eos), _densening(at, d.S, d.T, eos) / d.z
+    across, downward = densening(at, at.S_x, at.T_x, eos), densening(at, d.S, d.T, eos) / d.z
     if cap is None:
         return across / downward
     steep = jnp.abs(across) >= cap * downward

@@ -24,6 +24,7 @@ from teos_jax._columns.layers import density_space as _density_space
 from teos_jax._columns.layers import integrals as _integrals
 from teos_jax._columns.layers import mixed_layer as _mixed_layer
 from teos_jax._columns.layers import mixing_energy as _mixing_energy
+from teos_jax._columns.layers import new_levels as _new_levels
 from teos_jax._columns.layers import stratification as _stratification
 from teos_jax._columns.layers import surface_fluxes as _surface_fluxes
 from teos_jax._potentials import ocean_models as _potentials
@@ -77,6 +78,9 @@ rossby_radius = _pointwise(_stratification.rossby_radius)
 isopycnal_depth = _columnwise(_density_space.isopycnal_depth)
 isopycnal_tracer = _columnwise(_density_space.isopycnal_tracer, "tracer_i")
 remap_to_density = _columnwise(_density_space.remap_to_density)
+isotherm_depth = _columnwise(_new_levels.isotherm_depth)
+at_depths = _columnwise(_new_levels.at_depths)
+to_layers = _columnwise(_new_levels.to_layers)
 stabilise = _columnwise(_stabilising.stabilise)
 
 _add_methods(_registry.functions_of(_sys.modules[__name__]).values())

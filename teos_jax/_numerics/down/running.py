@@ -19,11 +19,11 @@ def total(x: Array) -> Array:
 
 
 def total_at(
-    targets: Array, term: Callable[[Array, Any], _Tree], rows: Any, most: bool = False
+    targets: Any, term: Callable[[Any, Any], _Tree], rows: Any, most: bool = False
 ) -> _Tree:
     """For each target, the sum of `term(target, row)` over the rows. Or its most, from 0 up."""
 
-    def by_row(targets: Array, rows: Any) -> _Tree:
+    def by_row(targets: Any, rows: Any) -> _Tree:
         def add(so_far: _Tree, row: Any) -> tuple[_Tree, None]:
             return jax.tree.map(lax.max if most else lax.add, so_far, term(targets, row)), None
 
@@ -31,13 +31,13 @@ def total_at(
         # The checkpoint spares reverse mode from storing the work on every row.
         return lax.scan(jax.checkpoint(add), zeros, rows)[0]
 
-    def one(target: Array, rows: Any) -> _Tree:
+    def one(target: Any, rows: Any) -> _Tree:
         return jax.tree.map(partial(jnp.max if most else jnp.sum, axis=0), term(target, rows))
 
-    def by_target(targets: Array, rows: Any) -> _Tree:
+    def by_target(targets: Any, rows: Any) -> _Tree:
         """All at once, a GPU would store a field for each."""
         step = jax.checkpoint(lambda _, target: (None, one(target, rows)), prevent_cse=False)
-        return lax.scan(step, None, targets, unroll=block_size(targets, 16))[1]
+        return lax.scan(step, None, targets, unroll=block_size(jax.tree.leaves(targets)[0], 16))[1]
 
     at_once = jax.vmap(one, (0, None))
     return lax.platform_dependent(targets, rows, cpu=by_row, tpu=at_once, default=by_target)

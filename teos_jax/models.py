@@ -20,6 +20,7 @@ from teos_jax._boundary.ocean import Ocean as Ocean
 from teos_jax._boundary.ocean import add_methods as _add_methods
 from teos_jax._boundary.pointwise import pointwise as _any_pointwise
 from teos_jax._columns import stabilising as _stabilising
+from teos_jax._columns.layers import convection as _convection
 from teos_jax._columns.layers import density_space as _density_space
 from teos_jax._columns.layers import integrals as _integrals
 from teos_jax._columns.layers import mixed_layer as _mixed_layer
@@ -82,6 +83,7 @@ isotherm_depth = _columnwise(_new_levels.isotherm_depth)
 at_depths = _columnwise(_new_levels.at_depths)
 to_layers = _columnwise(_new_levels.to_layers)
 stabilise = _columnwise(_stabilising.stabilise)
+convective_adjustment = _columnwise(_convection.convective_adjustment)
 
 _add_methods(_registry.functions_of(_sys.modules[__name__]).values())
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from teos_jax._boundary.definition import Definition
 from teos_jax._columns import interpolation, isopycnal, stabilising, streamfunctions
+from teos_jax._columns.layers.convection import convective_adjustment
 from teos_jax._columns.layers.mixed_layer import isothermal_layer_depth
 
 _FEW, _MRST = 7, 49
@@ -29,6 +30,7 @@ _SCRATCH: dict[Any, Any] = {
         lambda given: _MRST if given["interp_method"] == "mrst" else 20,
     ),
 }
+_ITERATING = stabilising.stabilise, stabilising.stabilise_SA_const_t, convective_adjustment
 
 
 def scratch(definition: Definition, given: Mapping[str, Any]) -> int:
@@ -42,4 +44,4 @@ def scratch(definition: Definition, given: Mapping[str, Any]) -> int:
 
 def iterates(definition: Definition) -> bool:
     """Whether it loops until all its columns are done."""
-    return definition.function in (stabilising.stabilise, stabilising.stabilise_SA_const_t)
+    return definition.function in _ITERATING

@@ -19,6 +19,7 @@ from tests.support.portability import assert_lowers_for_accelerators
 KINDS = "Nsquared models.heat_content models.wave_speed"
 LARGER_KINDS = "geo_strf_dyn_height mlp models.mixed_layer_depth models.remap_to_density"
 LARGER_KINDS += " pchip_interp models.stabilise"
+IN_STEPS = [(models.convective_adjustment, "p")]  # which decides only what is mixed
 
 
 def drop_in_of(function):
@@ -39,7 +40,7 @@ def test_gradients_on_ragged_casts(function):
     for name, x in arrays.items():
         assert np.isfinite(slopes[name]).all()
         assert_array_equal(slopes[name][np.isnan(x)], 0)
-        if kinds(function)[name] == "target index":
+        if kinds(function)[name] == "target index" or (function, name) in IN_STEPS:
             continue
         # Tied levels cannot all move at once without meeting a kink: test_ties.py moves each.
         dx = 1e-8 * np.nanmax(np.abs(x)) * rng.uniform(0.5, 1, x.shape) * (x != 0)

@@ -32,8 +32,9 @@ def nearly(function, arrays):
     return {name: thrice(name, x) for name, x in arrays.items()}
 
 
+# In neutral water any change of one layer mixes it, up or down, so no one gradient fits both sides.
 @each(
-    INDEPENDENT,
+    [function for function in INDEPENDENT if function is not models.convective_adjustment],
     "pchip_interp geo_strf_dyn_height models.mixed_layer_depth models.heat_content",
     "sa_ct_interp tracer_interp mlp Nsquared_min models.wave_speed models.isopycnal_depth",
 )

@@ -63,7 +63,7 @@ TIED_CASTS = {
 REFERENCES = [0.0, 50, 200, 400]  # on the ends and on a sample
 # The others look past a layer only when it has no thickness at all.
 SMOOTH_AS_LAYERS_VANISH = """heat_content hydrostatic_pressure steric_height wave_speed layer_mean
-potential_energy_anomaly energy_mixed_layer_depth geo_strf_dyn_height_pc
+salt_content to_layers potential_energy_anomaly energy_mixed_layer_depth geo_strf_dyn_height_pc
 geo_strf_isopycnal_pc""".split()
 
 

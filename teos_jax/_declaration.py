@@ -10,7 +10,7 @@ from typing import Annotated, Any, NamedTuple, NewType, TypeVar
 
 from jax import Array
 
-from teos_jax._positions import CLASS, COLUMN, FACE, INTERFACE, LEVEL, MIDWAY, TARGET
+from teos_jax._positions import CLASS, COLUMN, FACE, INTERFACE, LEVEL, MIDWAY, TARGET, TOTAL
 from teos_jax._quantities import Quantity
 
 _F = TypeVar("_F", bound=Callable[..., Any])
@@ -21,6 +21,7 @@ Order = NewType("Order", int)  # of a derivative
 AtLevels = Annotated[Array, LEVEL]
 AtInterfaces = Annotated[Array, INTERFACE]
 PerColumn = Annotated[Array, COLUMN]
+PerOcean = Annotated[Array, TOTAL]
 AtTargets = Annotated[Array, TARGET]
 InClasses = Annotated[Array, CLASS]
 AtFaces = Annotated[Array, FACE]
@@ -78,8 +79,8 @@ def declare(**facts: Any) -> Callable[[_F], _F]:
     any_order
         For a column function: whether its axis may run either way, as a line of stations does.
     reads
-        For a function of a `Column`: which of `dz`, `depth` and `draft` that is made from. In the
-        public function they take its place, or are keywords if they are optional.
+        For a function of a `Column`: which of the arrays of an `Ocean` that is made from. In the
+        public function `dz` or `depth` takes its place, and the others are keywords.
     water
         For a function of a `Column`: the fields whose NaNs show the land, if not all of them.
     if_omitted

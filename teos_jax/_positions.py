@@ -15,8 +15,8 @@ class Position(NamedTuple):
     counts: Literal["levels", "targets", "stations"] | None
     between: bool = False
     # How many of the dimensions an array has: those of a field, by NumPy's rules for broadcasting;
-    # those, or else just the one that it counts along; or only that one.
-    spans: Literal["field", "field or line", "line"] = "field or line"
+    # those, or else just the one that it counts along; only that one; or only a batch.
+    spans: Literal["field", "field or line", "line", "none"] = "field or line"
 
     def __repr__(self) -> str:
         return self.name.upper()
@@ -44,6 +44,8 @@ LEVEL = Position("level", "levels", spans="field")
 COORDINATE = Position("coordinate", "levels")  # such as pressure, which all columns may share
 INTERFACE = Position("interface", "levels", between=True)
 COLUMN = Position("column", None, spans="field")
+TOTAL = Position("total", None, spans="none")  # one for a whole ocean
+EARLIER = Position("earlier", "levels", spans="field")  # at the levels, when others may be wet
 TARGET = Position("target", "targets")
 CLASS = Position("class", "targets", between=True)
 # A function with any of these needs each column's neighbours, and works across the columns.

@@ -28,6 +28,9 @@ Source = Literal[
     "load",  # the pressure on top of the water
     "longitude",
     "latitude",
+    "area",
+    "sea level",
+    "before",  # the layers at the start of a step, which only an assignment gives
 ]
 
 
@@ -100,6 +103,7 @@ _SEA_PRESSURE = "sea_water_pressure_due_to_sea_water"
 _POTENTIAL_TEMPERATURE = "sea_water_potential_temperature"
 _CONSERVATIVE_TEMPERATURE = "sea_water_conservative_temperature"
 _BUOYANCY_FREQUENCY = "square_of_brunt_vaisala_frequency_in_sea_water"
+_SEA_LEVEL = "sea_surface_height_above_geoid"
 _ANY = Envelope(-1e19, 1e19, 0)
 _POSITIVE = Envelope(0, 1e19, 7, open_below=True)
 _SURFACE = Envelope(0, 100, 27, open_below=True)
@@ -324,6 +328,7 @@ QUANTITIES: dict[str, Quantity] = {
         COORDINATE
     ),
     "c": _Q("m s-1", "speed of the first baroclinic gravity wave", Envelope(0, 900, 2)).per(COLUMN),
+    "ssh": _Q("m", "sea level", Envelope(-900, 900, 0.5), _SEA_LEVEL, COLUMN),
     "heat_flux": _flux("W m-2", "heat", 9000, 100),
     "freshwater_flux": _flux("kg m-2 s-1", "fresh water", 100, 3e-5),
     "salt_flux": _flux("kg m-2 s-1", "salt", 10, 1e-6),
@@ -339,7 +344,7 @@ QUANTITIES: dict[str, Quantity] = {
 _SUPPLIED: dict[str, Source] = {"S": "S", "T": "T", "S_ref": "reference S", "T_ref": "reference T"}
 _SUPPLIED |= dict.fromkeys(["SA", "SP", "SR", "Sstar", "C", "CT", "pt", "t"], "water")
 _SUPPLIED |= {"p": "pressure", "depth": "depth", "z": "height", "dz": "thickness"}
-_SUPPLIED |= {"lon": "longitude", "lat": "latitude"}
+_SUPPLIED |= {"lon": "longitude", "lat": "latitude", "area": "area", "ssh": "sea level"}
 QUANTITIES |= {name: QUANTITIES[name].read_as(source) for name, source in _SUPPLIED.items()}
 
 # The stems and suffixes of derivative names such as h_SA_CT and v_SA_wrt_h.

@@ -11,6 +11,7 @@ from functools import partial as _partial
 from teos_jax._boundary import registry as _registry
 from teos_jax._boundary.built_in import FUNNEL as _FUNNEL
 from teos_jax._boundary.columnwise import columnwise as _any_columnwise
+from teos_jax._boundary.definition import define as _define
 from teos_jax._boundary.equation_of_state import Range as _Range
 from teos_jax._boundary.model_equations import MODELS as _FAMILY
 from teos_jax._boundary.model_equations import Equation as Equation
@@ -19,6 +20,9 @@ from teos_jax._boundary.model_equations import linear as linear
 from teos_jax._boundary.ocean import Ocean as Ocean
 from teos_jax._boundary.ocean import add_methods as _add_methods
 from teos_jax._boundary.pointwise import pointwise as _any_pointwise
+from teos_jax._boundary.surface_currents import (
+    surface_geostrophic_velocity as surface_geostrophic_velocity,
+)
 from teos_jax._columns import stabilising as _stabilising
 from teos_jax._columns.layers import convection as _convection
 from teos_jax._columns.layers import density_space as _density_space
@@ -28,6 +32,9 @@ from teos_jax._columns.layers import mixing_energy as _mixing_energy
 from teos_jax._columns.layers import new_levels as _new_levels
 from teos_jax._columns.layers import stratification as _stratification
 from teos_jax._columns.layers import surface_fluxes as _surface_fluxes
+from teos_jax._columns.whole import budgets as _budgets
+from teos_jax._columns.whole import currents as _currents
+from teos_jax._columns.whole import sums as _sums
 from teos_jax._potentials import ocean_models as _potentials
 from teos_jax._properties import model_properties as _properties
 
@@ -85,6 +92,24 @@ to_layers = _columnwise(_new_levels.to_layers)
 stabilise = _columnwise(_stabilising.stabilise)
 convective_adjustment = _columnwise(_convection.convective_adjustment)
 
-_add_methods(_registry.functions_of(_sys.modules[__name__]).values())
+_add_methods(f._definition for f in _registry.functions_of(_sys.modules[__name__]).values())
+
+# Methods that need more than one column
+_add_methods(
+    _define(function, family=_FAMILY)
+    for function in (
+        _sums.integral,
+        _sums.mean,
+        _sums.area_mean,
+        _budgets.heat_imbalance,
+        _budgets.salt_imbalance,
+        _budgets.conserve_heat,
+        _budgets.conserve_salt,
+        _budgets.conserve_volume,
+        _currents.surface_geostrophic_velocity,
+        _currents.geostrophic_velocity,
+        _currents._currents_where_known,
+    )
+)
 
 __all__ = [name for name in dir() if not name.startswith("_")]

@@ -71,8 +71,13 @@ def compiled(definition: Definition, options: checks.Options) -> Callable[..., A
     return jit(kernel)
 
 
-def on_lined_up(definition: Definition, settings: dict[str, Any]) -> Callable[[Any, Arrays], Any]:
-    """The results for arrays with their rows first. An ocean adds its own to the arguments."""
+def on_lined_up(
+    definition: Definition, settings: dict[str, Any], horizontal: int = 0
+) -> Callable[[Any, Arrays], Any]:
+    """The results for arrays with their rows first.
+
+    An ocean adds its own to the arguments, and says how many of the last axes are horizontal.
+    """
 
     @jax.jit  # to be traced once, though tiles and their derivatives each ask for it
     @usual_promotion()
@@ -82,7 +87,7 @@ def on_lined_up(definition: Definition, settings: dict[str, Any]) -> Callable[[A
         clean = {n: nan_unless(definition.envelope(n).contains(x), x) for n, x in own.items()}
         keywords = settings | ({"eos": eos} if eos else {})
         if ocean:
-            return surveyed.on_an_ocean(definition, clean, ocean, keywords)
+            return surveyed.on_an_ocean(definition, clean, ocean, keywords, horizontal)
         if definition.column:
             return surveyed.from_values(definition, clean, keywords)
         # This also stops a NaN cotangent from coming in.

@@ -56,7 +56,12 @@ class Definition:
     @property
     def is_independent(self) -> bool:
         """Whether no column needs any other."""
-        return all(position.counts != "stations" for position in self.results)
+        return self.reach == "column" and all(x.counts != "stations" for x in self.results)
+
+    @property
+    def reach(self) -> str:
+        """What a method of `Ocean` needs of the other columns. See `Column`."""
+        return self.column.reach if self.column else "column"
 
     @property
     def is_local(self) -> bool:
@@ -133,7 +138,8 @@ class Definition:
             return kind, self.declared.options[name]
         units, text, *_ = self.quantity(name)
         units = "dimensionless" if units == "1" else units
-        return f"array{', ' + units if units else ''}", f"{text[0].upper()}{text[1:]}."
+        kind = "Ocean" if name in self.read_as("before") else f"array{', ' * bool(units)}{units}"
+        return kind, f"{text[0].upper()}{text[1:]}."
 
     def docstring(self) -> str:
         """The definition's own text, followed by the arguments and results with their units."""
@@ -208,8 +214,9 @@ def _with_geometry(given: _Parameters, reads: tuple[str, ...]) -> _Parameters:
     placed_by, found = column.annotation.placed_by, list(given.values())
     found[found.index(column)] = column.replace(name=placed_by, annotation=Array)
     found = [p for p in found if p.name != placed_by or placed_by in reads]
-    for name in set(reads) - {placed_by}:
-        found.append(inspect.Parameter(name, column.KEYWORD_ONLY, default=_OPTIONAL[name]))
+    for name in sorted(set(reads) - {placed_by}):
+        default = _OPTIONAL.get(name, column.empty)
+        found.append(inspect.Parameter(name, column.KEYWORD_ONLY, default=default))
     last = {name: i for i, name in enumerate(_LAST, 1)}
     found.sort(key=lambda p: last.get(p.name, 0) * (p.kind == p.KEYWORD_ONLY))
     return {p.name: p for p in found}

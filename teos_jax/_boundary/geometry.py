@@ -8,8 +8,9 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from teos_jax._boundary.layout import Positions, Shape
+from teos_jax._boundary.maps import cell_areas, check_axis, check_neighbours
 from teos_jax._numerics.shapes import common_shape
-from teos_jax._positions import COLUMN, COORDINATE, INTERFACE, LEVEL, TARGET, Position
+from teos_jax._positions import COLUMN, COORDINATE, INTERFACE, LEVEL, TARGET, TOTAL, Position
 
 HELD = dict.fromkeys(["dz", "p", "depth"], COORDINATE) | {"wet": LEVEL}
 HELD |= dict.fromkeys(["draft", "lon", "lat", "area", "rho0", "cp", "g", "land"], COLUMN)
@@ -18,8 +19,10 @@ HELD |= dict.fromkeys(["draft", "lon", "lat", "area", "rho0", "cp", "g", "land"]
 FACTS = {"thick": LEVEL, "inner": INTERFACE}
 FACTS |= dict.fromkeys(["first", "last", "whole", "highest", "lowest", "sound"], COLUMN)
 
+_AREAS = "areas_from_axes"
 _MAP_AXES = {"lat": 0, "lon": 1}  # along which they lie if they are 1-D, unless only the other fits
 _NEEDS = {"p": "a pressure: give the Ocean `p`, or the model's `rule`"}
+_NEEDS["area"] = "`area`: give it to the Ocean, or give the 1-D `lon` and `lat` of a map"
 
 
 class Method(NamedTuple):
@@ -33,6 +36,9 @@ class Method(NamedTuple):
     optional: tuple[str, ...]  # and what it takes only if the ocean was given it
     results: tuple[Position, ...]
     is_cellwise: bool = False  # so that what is usually one for a column may be a field too
+    reach: str = "column"  # or "sums" over all columns, or their "neighbours"
+    oceans: tuple[str, ...] = ()  # arguments that are an ocean, and stand for its water's thickness
+    ordered: tuple[tuple[str, bool], ...] = ()  # targets that increase, and whether they may repeat
 
     def given(self, own: Mapping[str, Any]) -> dict[str, Any]:
         """Without the optional arguments that were left out."""
@@ -67,9 +73,20 @@ class Geometry(NamedTuple):
         """The levels, and then the horizontal."""
         return tuple(self.arrays["wet"].shape)
 
+    def measured(self) -> dict[str, Any]:
+        """To be kept with its arrays: the areas, if they follow from a 1-D `lon` and `lat`."""
+        lines = [self.arrays[name].shape for name in _MAP_AXES if name in self.arrays]
+        has_axes = len(self.shape) == 3 and [len(x) == 1 and x[0] > 1 for x in lines] == [True] * 2
+        if "area" in self.arrays or not has_axes:
+            return {}
+        areas = cell_areas(self.arrays["lon"], self.arrays["lat"], self.library)
+        return {_AREAS: areas if tuple(areas.shape) == self.shape[1:] else areas.T}
+
     def arguments(self, method: Method, own: Mapping[str, Any]) -> tuple[dict[str, Any], Shape]:
         """The arrays for a method, lined up, and the shape of the batch."""
         found = {}
+        if method.reach == "neighbours":
+            self._require_a_map(method.name)
         for name, x in own.items():
             is_a_field = method.is_cellwise and tuple(x.shape[-len(self.shape) :]) == self.shape
             found[name] = x.reshape(
@@ -97,12 +114,26 @@ class Geometry(NamedTuple):
         if name == "p" and self.rule is not None:
             depth, rho0, g = (self.lined_up(x) for x in ("depth", "rho0", "g"))
             return self.p_from_depth(depth, rule=self.rule, rho0=rho0, g=g)
+        if name == "area" and _AREAS in self.arrays:
+            return self.arrays[_AREAS][None]
         raise ValueError(f"{asker} needs {_NEEDS.get(name, f'`{name}`: give it to the Ocean')}")
 
+    def handed_back(self, y: Any, position: Position) -> Any:
+        """A result that is lined up, without the axes that its position does not have."""
+        if position == TOTAL:
+            return y.reshape(y.shape[: -len(self.shape)])
+        return y.squeeze(-len(self.shape)) if position.counts is None else y
+
+    def thickness(self) -> Any:
+        """That of the water in each cell."""
+        return self.library.where(self.arrays["wet"], self.lined_up("dz"), 0)
+
     def shown(self, name: str) -> Any:
-        """`depth` or `p` as a user would give it: 1-D if all columns share it, or else a field."""
+        """As a user would give it. A depth or a pressure is 1-D if all columns share it."""
         if name in self.arrays:
             return self.arrays[name]
+        if name == "area":
+            return self.arrays.get(_AREAS)
         x = self.lined_up(name)
         if tuple(x.shape) == self._fitted(name, self.shape[:1], COORDINATE):
             return x.reshape(-1)
@@ -132,6 +163,30 @@ class Geometry(NamedTuple):
             rises = x[(..., slice(1, None), *across)] + 0.01 < x[(..., slice(-1), *across)]
             if (wet[1:] & wet[:-1] & rises).any():
                 raise ValueError(f"{name} must increase from the top down: flip the levels")
+        if name in _MAP_AXES and len(self.shape) == 3:
+            self._check_places(name)
+
+    def check_order(self, name: str, x: Any, may_repeat: bool) -> None:
+        """Raise a ValueError if targets do not increase in some wet column."""
+        x = x.reshape(self._fitted(name, x.shape, TARGET))
+        across = (slice(None),) * (len(self.shape) - 1)
+        lower, upper = x[(..., slice(1, None), *across)], x[(..., slice(-1), *across)]
+        is_wrong = lower < upper if may_repeat else lower <= upper
+        if is_wrong.any() and (is_wrong & self.arrays["wet"].any(0)).any():
+            raise ValueError(f"{name} must increase, but some are out of order")
+
+    def _check_places(self, name: str) -> None:
+        if self.arrays[name].ndim == 1:
+            check_axis(name, self.arrays[name], self.library)
+        elif all(n in self.arrays and self.arrays[n].ndim for n in _MAP_AXES):
+            check_neighbours(self.lined_up("lon"), self.lined_up("lat"), self.arrays["wet"].any(0))
+
+    def _require_a_map(self, asker: str) -> None:
+        if len(self.shape) != 3:
+            raise ValueError(f"{asker} needs a map: wet must be (level, y, x), not {self.shape}")
+        for name in _MAP_AXES:
+            if name in self.arrays and not self.arrays[name].ndim:
+                raise ValueError(f"{asker} needs the `{name}` of each column, not a single one")
 
     def _middles(self) -> Any:
         """Depth is the sum of `draft` and of every known `dz` above."""
@@ -158,8 +213,8 @@ class Geometry(NamedTuple):
         """The shape that lines an array up, or a ValueError."""
         shape, (levels, *horizontal) = tuple(own), self.shape
         shared = (1,) * len(horizontal)
-        if not shape:
-            return (1, *shared)
+        if not shape or position == TOTAL:
+            return (*shape, 1, *shared)
         if len(shape) == 1 and (position == TARGET or (position, shape) == (COORDINATE, (levels,))):
             return (*shape, *shared)
         has_rows = position.counts is not None and position != TARGET

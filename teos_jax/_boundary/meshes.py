@@ -1,6 +1,6 @@
-"""Run a function of independent columns on each device's own share of them."""
+"""Run a function of columns on a mesh whose axes are explicit."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import jax
@@ -18,16 +18,9 @@ def on_each_device(function: Callable[[Any, Arrays], Any], shared: Any, arrays: 
     On an explicit mesh, JAX would ask every gather and loop for the sharding of its result. Inside
     `shard_map` none is needed. Columns that are split along axis 0 are gathered first.
     """
-    shardings = [jax.typeof(x).sharding for x in arrays.values()]
-    split = [s for s in shardings if any(s.spec)]
-    if not split:
+    mesh, axes = _split_of(arrays)
+    if mesh is None:
         return function(shared, arrays)
-    mesh, rank = split[0].mesh, next(iter(arrays.values())).ndim
-    axes: list[Any] = [None] * rank
-    for i in range(1, rank):
-        taken = set(jax.tree.leaves(axes))
-        named = (s.spec[i] for s in split if s.spec[i])
-        axes[i] = next((x for x in named if not taken & set(jax.tree.leaves(x))), None)
     specs = {
         name: PartitionSpec(
             *(axis if n != 1 else None for axis, n in zip(axes, x.shape, strict=True))
@@ -46,3 +39,31 @@ def on_each_device(function: Callable[[Any, Arrays], Any], shared: Any, arrays: 
         out_specs=PartitionSpec(*axes),
         axis_names=set(mesh.explicit_axes),
     )(shared, arrays)
+
+
+def across_devices(
+    function: Callable[[Any, Arrays], Any], shared: Any, arrays: Arrays, summed: Sequence[int]
+) -> Any:
+    """As `on_each_device`, for columns that need each other. XLA chooses what the devices exchange.
+
+    For each result, `summed` is the number of its last axes that it is a sum over.
+    """
+    mesh, axes = _split_of(arrays)
+    if mesh is None:
+        return function(shared, arrays)
+    results = [NamedSharding(mesh, PartitionSpec(*axes[: len(axes) - n])) for n in summed]
+    automatic = jax.sharding.auto_axes(function, axes=mesh.explicit_axes, out_sharding=results)
+    with jax.sharding.use_abstract_mesh(mesh):
+        return automatic(shared, arrays)
+
+
+def _split_of(arrays: Arrays) -> tuple[Any, list[Any]]:
+    """The explicit mesh, if any, and the axes of it that each axis of the arrays is split over."""
+    shardings = [jax.typeof(x).sharding for x in arrays.values()]
+    split = [s for s in shardings if any(s.spec)]
+    axes: list[Any] = [None] * next(iter(arrays.values())).ndim
+    for i in range(1, len(axes)):
+        taken = set(jax.tree.leaves(axes))
+        named = (s.spec[i] for s in split if s.spec[i])
+        axes[i] = next((x for x in named if not taken & set(jax.tree.leaves(x))), None)
+    return split[0].mesh if split else None, axes

@@ -14,10 +14,10 @@ from teos_jax._boundary import columnwise, pointwise, surveyed
 from teos_jax._boundary.checks import Options
 from teos_jax._boundary.definition import Definition
 from teos_jax._boundary.geometry import FACTS, HELD, Method
-from teos_jax._boundary.meshes import Arrays, on_each_device
+from teos_jax._boundary.meshes import Arrays, across_devices, on_each_device
 from teos_jax._numerics.down import tiled
 from teos_jax._numerics.guard import nan_unless
-from teos_jax._positions import COLUMN, LEVEL
+from teos_jax._positions import COLUMN, LEVEL, TOTAL
 from teos_jax._quantities import CONSTANTS, DEPTH, DRAFT, QUANTITIES
 from teos_jax._xla.operation import usual_promotion
 
@@ -60,6 +60,11 @@ def method_of(definition: Definition) -> Method:
         tuple(name for name in may_be_none if name in HELD),
         definition.results or (COLUMN if is_a_map else LEVEL,) * len(definition.outputs),
         not definition.along_axis and not is_a_map,
+        definition.reach,
+        tuple(sorted(definition.read_as("before"))),
+        tuple(
+            (n, definition.quantity(n).may_repeat) for n in own if definition.quantity(n).increases
+        ),
     )
 
 
@@ -73,9 +78,29 @@ def kernel(definition: Definition, options: Options) -> Kernel:
     @usual_promotion()
     def on_an_ocean(eos: Any, arrays: Arrays, axis: int) -> list[Array]:
         columns = _rows_first(method.inputs, arrays, axis, definition.declared.unbroadcast)
-        return [jnp.moveaxis(y, 0, axis) for y in on_columns(eos, columns)]
+        if definition.is_independent:
+            results = on_columns(eos, columns)
+        else:
+            results = _on_all_columns(definition, options, eos, columns, axis)
+        return [jnp.moveaxis(y, 0, axis) for y in results]
 
     return on_an_ocean
+
+
+def _on_all_columns(
+    definition: Definition, options: Options, eos: Any, columns: Arrays, batch: int
+) -> list[Array]:
+    _, *shape = jnp.broadcast_shapes(*((1, *x.shape[1:]) for x in columns.values()))
+    whole = columnwise.on_lined_up(definition, dict(options), len(shape) - batch)
+    summed = [(len(shape) - batch) * (position == TOTAL) for position in definition.results]
+
+    def spread(eos: Any, columns: Arrays) -> list[Array]:
+        pairs = zip(whole(eos, columns), summed, strict=True)
+        return [
+            jnp.broadcast_to(y, (y.shape[0], *shape[: len(shape) - n], *[1] * n)) for y, n in pairs
+        ]
+
+    return across_devices(spread, eos, columns, summed)
 
 
 @usual_promotion()

@@ -18,7 +18,7 @@ from teos_jax._boundary.equation_of_state import check_closures
 from teos_jax._boundary.geometry import FACTS, HELD, SURVEY, Geometry, Method
 from teos_jax._boundary.meshes import Arrays
 from teos_jax._boundary.model_equations import MODELS
-from teos_jax._boundary.registry import FUNCTIONS
+from teos_jax._boundary.registry import FUNCTIONS, METHODS
 from teos_jax._numerics.arguments import as_numeric, promote, share_devices
 from teos_jax._tables.constants import MODEL_DENSITY, MODEL_GRAVITY, cp0
 from teos_jax._xla.compiling import jit
@@ -33,9 +33,10 @@ class Ocean:
     """A model's layers, land, equation and constants, stated and checked once.
 
     Each function of `models` is a method, less the arguments that the ocean holds, and with no
-    `axis`. A field is a number or ends in the shape of `wet`, and a surface field in its horizontal
-    shape. Leading dimensions are a batch. Whatever a dry cell holds is ignored, and its gradient is
-    zero. Whatever depends on a bad value in a wet cell is NaN. A result has the fields' dtype.
+    `axis`. Other methods give sums, budgets and currents. A field is a number or ends in the shape
+    of `wet`, and a surface field in its horizontal shape. Leading dimensions are a batch. Whatever
+    a dry cell holds is ignored, and its gradient is zero. Whatever depends on a bad value in a wet
+    cell is NaN. A result has the fields' dtype.
 
     It is immutable and a pytree. To differentiate in `dz`, or for layers that move, build it or
     call `replace` inside the function.
@@ -58,7 +59,8 @@ class Ocean:
     draft : array, m, optional
         The depth of the top of the first layer that has a thickness.
     lon, lat, area : array, optional
-        Of each column, in degrees and m^2. On a map `lon` and `lat` may also be 1-D.
+        Of each column, in degrees and m^2. On a map `lon` and `lat` may also be 1-D, and `area`
+        then follows from them.
     rho0, cp, g : float, optional
         The model's density, heat capacity and gravitational acceleration.
     land : float, optional
@@ -93,8 +95,7 @@ class Ocean:
         given |= {name: x for name, x in optional.items() if x is not None}
         check_settings(eos, rule)
         arrays = _checked({name: as_numeric(name, x, _ADVICE) for name, x in given.items()})
-        facts = dict(zip(FACTS, _surveyed(arrays), strict=True))
-        vars(self).update(eos=eos, rule=rule, _arrays=arrays | facts)
+        vars(self).update(eos=eos, rule=rule, _arrays=arrays | _surveyed(arrays))
 
     def replace(self, **changes: Any) -> Self:
         """A copy with some arguments changed. A depth or a pressure that was given stays so."""
@@ -109,6 +110,11 @@ class Ocean:
     def p(self) -> Array:
         """The sea pressure of each level in dbar, as it was given or else by the rule."""
         return _geometry(self._arrays, *self._setting).shown("p")
+
+    @property
+    def area(self) -> Array | None:
+        """That of each column in m^2, as it was given or else from a 1-D `lon` and `lat`."""
+        return _geometry(self._arrays).shown("area")
 
     def __getattr__(self, name: str) -> Any:
         if name not in HELD or "_arrays" not in vars(self):
@@ -161,10 +167,11 @@ def check_settings(eos: Any, rule: str | None) -> None:
         checks.static_options(FUNCTIONS["models.p_from_depth"]._definition, {"rule": rule})
 
 
-def add_methods(functions: Iterable[Any]) -> None:
+def add_methods(definitions: Iterable[Definition]) -> None:
     """Give `Ocean` a method for each of these."""
-    for function in functions:
-        setattr(Ocean, function.__name__, _as_method(function._definition))
+    for definition in definitions:
+        METHODS[definition.name] = definition
+        setattr(Ocean, definition.name, _as_method(definition))
 
 
 def _as_method(definition: Definition) -> Callable[..., Any]:
@@ -175,8 +182,12 @@ def _as_method(definition: Definition) -> Callable[..., Any]:
         if "rule" in public.options and self.rule is None:
             raise ValueError(f"{definition.name} needs `rule`: give it to the Ocean")
         options = checks.static_options(public, arguments | {"rule": self.rule})
-        own = {name: arguments[name] for name in method.own}
-        own = {n: as_numeric(n, x, _ADVICE) for n, x in method.given(own).items()}
+        given = method.given({name: arguments[name] for name in method.own})
+        own = {
+            name: _thickness(name, x) if name in method.oceans else as_numeric(name, x, _ADVICE)
+            for name, x in given.items()
+        }
+        _check_call(method, self._arrays["wet"], own)
         eos = checks.potential(definition, {"eos": self.eos})
         return definition.packed(
             _compiled(definition, options, self._setting)(eos, self._arrays, own)
@@ -189,6 +200,24 @@ def _as_method(definition: Definition) -> Callable[..., Any]:
     return published
 
 
+def _thickness(name: str, ocean: Any) -> Array:
+    if not isinstance(ocean, Ocean):
+        raise TypeError(f"{name} must be an Ocean, such as ocean.replace(dz=...)")
+    return _geometry(ocean._arrays).thickness()
+
+
+def _check_call(method: Method, wet: Any, own: dict[str, Any]) -> None:
+    if method.reach != "column" and jax.typeof(wet).manual_axis_type.varying:
+        raise ValueError(
+            f"{method.name} needs all the columns, but shard_map has split the ocean among "
+            "devices. Call it outside shard_map, on the sharded arrays."
+        )
+    for name, may_repeat in method.ordered:
+        if _is_at_hand(own[name]) and (_is_at_hand(wet) or np.ndim(own[name]) == 1):
+            sea = np.asarray(wet) if _is_at_hand(wet) else np.ones((1, *wet.shape[1:]), bool)
+            _geometry({"wet": sea}).check_order(name, np.asarray(own[name]), may_repeat)
+
+
 @cache
 def _compiled(definition: Definition, options: checks.Options, setting: _Setting) -> Any:
     method, kernel = methods.method_of(definition), methods.kernel(definition, options)
@@ -199,9 +228,8 @@ def _compiled(definition: Definition, options: checks.Options, setting: _Setting
         dtype = promote(typed or [*own.values()] or [held["dz"]])[0].dtype
         check_closures(eos, dtype)
         held, own = (_in_precision(x, dtype) for x in (held, own))
-        results, axis = _lined_up_call(method, partial(kernel, eos), held, own, setting, eos)
-        pairs = zip(results, method.results, strict=True)
-        return [y.squeeze(axis) if position.counts is None else y for y, position in pairs]
+        results = _lined_up_call(method, partial(kernel, eos), held, own, setting, eos)
+        return list(map(_geometry(held).handed_back, results, method.results))
 
     run.__name__ = definition.name
     return jit(run)
@@ -209,19 +237,20 @@ def _compiled(definition: Definition, options: checks.Options, setting: _Setting
 
 @jit
 @usual_promotion()
-def _surveyed(held: Arrays) -> list[Array]:
+def _surveyed(held: Arrays) -> Arrays:
+    areas = _geometry(held).measured()
     held = _in_precision(held, promote([held["dz"]])[0].dtype)
-    return _lined_up_call(SURVEY, partial(methods.survey, None), held, {}, (None, False))[0]
+    facts = _lined_up_call(SURVEY, partial(methods.survey, None), held, {}, (None, False))
+    return dict(zip(FACTS, facts, strict=True)) | areas
 
 
 def _lined_up_call(
     method: Method, kernel: Any, held: Arrays, own: Arrays, setting: _Setting, eos: Any = None
-) -> tuple[list[Array], int]:
-    """The results, and the axis of their rows."""
+) -> list[Array]:
     arrays, batch = _geometry(held, *setting).arguments(method, own)
     rank = len(batch) + held["wet"].ndim
     alike = share_devices([jnp.expand_dims(x, range(rank - x.ndim)) for x in arrays.values()], eos)
-    return kernel(dict(zip(arrays, alike, strict=True)), len(batch)), len(batch)
+    return kernel(dict(zip(arrays, alike, strict=True)), len(batch))
 
 
 def _geometry(

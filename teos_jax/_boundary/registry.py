@@ -5,6 +5,8 @@ from typing import Any
 
 # By label, in the order of the export lists. Importing teos_jax fills it.
 FUNCTIONS: dict[str, Any] = {}
+# The definition of each method of `Ocean`, by its name. Some have no function.
+METHODS: dict[str, Any] = {}
 
 
 def label(function: Any) -> str:
@@ -16,6 +18,14 @@ def register(function: Any) -> Any:
     """Enter a function that has been published, and return it."""
     FUNCTIONS[label(function)] = function
     return function
+
+
+def of_maps(module: ModuleType) -> dict[str, Any]:
+    """Its functions of whole maps, each of which calls a method of `Ocean`."""
+    found = {name: getattr(module, name) for name in module.__all__}
+    return {
+        n: f for n, f in found.items() if hasattr(f, "_definition") and label(f) not in FUNCTIONS
+    }
 
 
 def functions_of(module: ModuleType) -> dict[str, Any]:

@@ -16,7 +16,7 @@ from teos_jax._columns.operators.layers import Layers
 from teos_jax._columns.water import Water
 from teos_jax._numerics import down
 from teos_jax._numerics.guard import known, nan_unless, or_else
-from teos_jax._positions import COLUMN, COORDINATE, INTERFACE, LEVEL
+from teos_jax._positions import COLUMN, COORDINATE, INTERFACE, LEVEL, TOTAL
 
 # Each attribute of the `Water`, and the fact of an ocean that gives it.
 _OF_LAYERS = {"wet": "thick", "first": "first", "last": "last", "whole": "whole", "inner": "inner"}
@@ -49,21 +49,24 @@ def facts_for(definition: Definition) -> tuple[str, ...]:
 
 
 def on_an_ocean(
-    definition: Definition, arrays: Arrays, ocean: Arrays, keywords: dict[str, Any]
+    definition: Definition, arrays: Arrays, ocean: Arrays, keywords: dict[str, Any], horizontal: int
 ) -> list[Array]:
     """The results, given `wet`, `land` and the facts. Only what is dry can be land."""
     wet, yes = ocean["wet"], jnp.asarray(True)
     stated = {name: ocean[fact] for name, fact in _sources(definition).items()}
     stated |= {"given": wet, "touching": yes, "in_order": yes}
     water = Water(wet, arrays.get("dz"), arrays.get("depth"), **stated)
-    arrays = arrays | {name: dried(arrays[name], wet) for name in sorted(definition.having(LEVEL))}
-    column, results = _evaluated(definition, water, ocean["sound"], arrays, keywords)
+    arrays = {n: dried(x, wet) if n in definition.having(LEVEL) else x for n, x in arrays.items()}
+    column, results = _evaluated(definition, water, ocean["sound"], arrays, keywords, horizontal)
 
     def finished(y: Array, found: Any, position: Any) -> Array:
-        y = jnp.where(found, nan_unless(jnp.isfinite(y), y), ocean["land"])
+        land = ocean["land"][(..., *[slice(1)] * horizontal * (position == TOTAL))]
+        y = jnp.where(found, nan_unless(jnp.isfinite(y), y), land)
+        if position == TOTAL:
+            return nan_unless(column.usable, y)
         has_water = water.inner if position == INTERFACE else water.last >= 0
         has_water = has_water & wet if position == LEVEL else has_water
-        return jnp.where(has_water, nan_unless(column.usable, y), ocean["land"])
+        return jnp.where(has_water, nan_unless(column.usable, y), land)
 
     return list(map(finished, results, column.found_for(len(results)), definition.results))
 
@@ -74,19 +77,25 @@ def dried(x: Array, wet: Array) -> Array:
 
 
 def _sources(definition: Definition) -> dict[str, str]:
-    return _OF_LAYERS if definition.column is Layers else _OF_LEVELS
+    return _OF_LAYERS if definition.column and issubclass(definition.column, Layers) else _OF_LEVELS
 
 
 def _evaluated(
-    definition: Definition, water: Water, sound: Any, arrays: Arrays, keywords: dict[str, Any]
+    definition: Definition,
+    water: Water,
+    sound: Any,
+    arrays: Arrays,
+    keywords: dict[str, Any],
+    horizontal: int = 0,
 ) -> tuple[Column, list[Array]]:
     """A bad parameter spoils its column, and the definition is given a usual one in its place."""
-    parameters = {name: x for name, x in arrays.items() if name in definition.having(COLUMN)}
+    parameters = {name: x for name, x in arrays.items() if name in definition.having(COLUMN, TOTAL)}
     arrays = arrays | {n: or_else(x, definition.envelope(n).typical) for n, x in parameters.items()}
     assert definition.column is not None
-    column = definition.column(water, sound is not None, arrays.get("draft", 0))
+    held = {name: x for name, x in arrays.items() if name in definition.declared.reads}
+    column = definition.column(water, sound is not None, horizontal, **held)
     column.require(sound is None or sound)
     for x in parameters.values():
         column.require(known(x))
-    own = {name: x for name, x in arrays.items() if name not in definition.declared.reads}
+    own = {name: x for name, x in arrays.items() if name not in held}
     return column, jax.tree.leaves(definition.function(**own, **keywords, column=column))

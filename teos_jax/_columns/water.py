@@ -1,7 +1,7 @@
 """Which levels of a column hold water."""
 
 from functools import cached_property
-from typing import Self
+from typing import Self, TypeVar
 
 import jax.numpy as jnp
 from jax import Array
@@ -11,6 +11,8 @@ from teos_jax._numerics.cells import cellwise, midpoints
 from teos_jax._numerics.guard import known
 from teos_jax._potentials.contract import Volume
 from teos_jax._quantities import DEPTH_ROUND_OFF
+
+_Tree = TypeVar("_Tree")
 
 
 class Water:
@@ -103,11 +105,11 @@ class Water:
         thick, wet = self.dz > 0, self.wet.astype(self.dz.dtype)
         return down.nearest(thick, wet * down.nearest(thick, wet, 0), 0, reverse=True)[:-1] > 0
 
-    def above(self, values: Array) -> Array:
+    def above(self, values: _Tree) -> _Tree:
         """For each level, the values at the nearest wet one above it, or NaN."""
         return down.nearest(self.wet, values, jnp.nan)
 
-    def below(self, values: Array) -> Array:
+    def below(self, values: _Tree) -> _Tree:
         """For each level, the values at the nearest wet one below it, or NaN."""
         return down.nearest(self.wet, values, jnp.nan, reverse=True)
 

@@ -9,6 +9,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from teos_jax import models
+from teos_jax._boundary import tuning
 from teos_jax._boundary.methods import method_of
 from teos_jax._positions import INTERFACE, LEVEL
 from tests.samples.oceans import FUNCTIONS, SETTINGS, as_a_function, case, filled
@@ -79,7 +80,7 @@ def test_with_land_ice_and_vanished_layers(function):
 
 @each(FUNCTIONS, "", "models.heat_content models.mixed_layer_depth models.wave_speed")
 def test_on_levels_that_all_columns_share_and_in_tiles(function):
-    if method_of(function._definition).is_cellwise or function is models.stabilise:
+    if method_of(function._definition).is_cellwise or tuning.iterates(function._definition):
         assert_equal_whatever_is_on_land(function, *case(function, 12, awkward=False))
     else:
         assert_equal_whatever_is_on_land(function, *case(function, 2, awkward=False))
@@ -94,7 +95,8 @@ def test_a_bad_value_in_the_water_is_never_taken_for_land(function, bad):
     floor = np.flatnonzero((wet & (dz > 0))[:, j, i])[-1]
     position = method_of(function._definition).results[0]
     good = by_method(function)(arrays | geometry, wet, lat, 0.0)[0][0]
-    for row in (0, 5, floor - (function._definition.positions[name] == INTERFACE)):
+    rows = 0, 5, floor - (function._definition.positions[name] == INTERFACE)
+    for row in rows[:1] if function is models.buoyancy_flux else rows:  # which sees only the top
         x = arrays[name].copy()
         x[(row, j, i)[-x.ndim :]] = bad
         (y, *_), slopes = by_method(function)(arrays | geometry | {name: x}, wet, lat, 0.0)

@@ -6,10 +6,10 @@ from inspect import Parameter, signature
 import numpy as np
 
 from teos_jax import models
-from teos_jax._boundary.registry import functions_of
+from teos_jax._boundary.registry import METHODS, functions_of
 from teos_jax._positions import COLUMN, INTERFACE, LEVEL
 from tests.samples import cm4
-from tests.samples.kinds import kinds
+from tests.samples.kinds import kind, kinds
 
 nan = np.nan
 FUNCTIONS = list(functions_of(models).values())
@@ -46,16 +46,17 @@ def own_arguments(function, S, T):
         "reference temperature": 0.9 * T,
         "tracer": T**2,
         "target density": np.array([1020.0, 1026, 1027, 1027.7, 1040]),
+        "target position": np.array([3.0, 30, 111, 700, 2500, 9000]),
     }
     factors = {LEVEL: rng.normal(size=S.shape) + 0 * T, INTERFACE: rng.uniform(1, 2, S[1:].shape)}
     factors[COLUMN] = rng.uniform(0.5, 1, surface.shape)
     definition, own = function._definition, signature(getattr(models.Ocean, function.__name__))
     arrays = {}
-    for name, kind in kinds(function).items():
-        if name in own.parameters and kind != "stratification":
+    for name, sort in kinds(function).items():
+        if name in own.parameters and sort != "stratification":
             typical = definition.envelope(name).typical or 5.0
             position = definition.positions[name]
-            arrays[name] = known[kind] if kind in known else typical * factors[position]
+            arrays[name] = known[sort] if sort in known else typical * factors[position]
     if "p_ref" in arrays and definition.along_axis:
         arrays["p_ref"] /= 100
     return arrays
@@ -78,7 +79,7 @@ def case(function, every=12, awkward=True):
     """The method's arrays, and the ocean's `dz`, `lat` and `wet`."""
     S, T, dz, lat = world(every, awkward)
     arrays, wet = own_arguments(function, S, T), np.isfinite(S)
-    for name in (name for name, kind in kinds(function).items() if kind == "stratification"):
+    for name in (name for name, sort in kinds(function).items() if sort == "stratification"):
         N2 = as_a_function(models.Nsquared, {"S": S, "T": T}, dz, lat, wet)
         arrays[name] = np.asarray(N2)
     return arrays, dz, lat, wet
@@ -87,3 +88,44 @@ def case(function, every=12, awkward=True):
 def filled(arrays, fill):
     """With something else on land."""
     return {name: np.where(np.isnan(x), fill, x) for name, x in arrays.items()}
+
+
+# The methods that need more than one column. A name may be followed by one of its other forms.
+OF_THE_WHOLE = [n for n, x in METHODS.items() if not (x.is_independent or n.startswith("_"))]
+OF_THE_WHOLE += ["conserve_heat:all", "conserve_salt:all", "geostrophic_velocity:all"]
+
+
+def whole_case(name, every=12):
+    """`call(Ocean, **arrays)`, and its arrays with NaN on land. The layers are among them.
+
+    The form "all" has every optional argument, but for one that conflicts with another.
+    """
+    name, _, form = name.partition(":")
+    (S, T, dz, lat), rng = world(every), np.random.default_rng(2)
+    wet, definition = np.isfinite(S), METHODS[name]
+    lon, is_sea = cm4.dataset().lon.values[::every], (wet & (dz > 0)).any(0)
+    parameters, arrays = signature(getattr(models.Ocean, name)).parameters, {}
+    alternatives = {"sea level": not form, "bottom": bool(form), "before": False}
+    for own in (x for x in definition.arrays if x in parameters):
+        quantity = definition.quantity(own)
+        if parameters[own].default is None and not alternatives.get(quantity.source, form):
+            continue
+        typical = quantity.envelope.typical or 5.0
+        if quantity.position.is_vertical:
+            near = {"salinity": S, "temperature": T, "tracer": T**2}
+            near = near.get(kind(quantity.per(LEVEL)), typical + 0 * T)
+            arrays[own] = near * rng.uniform(0.99, 1, T.shape)
+        elif quantity.position == COLUMN:
+            arrays[own] = np.where(is_sea, typical * rng.uniform(0.5, 1, lat.shape), nan)
+        else:
+            arrays[own] = np.array(float(typical))
+    if "dz" in definition.arrays:
+        arrays["dz"] = dz
+
+    def call(Ocean, dz=dz, land=0, settings=SETTINGS, **own):
+        ocean = Ocean(dz, wet, lon=lon, lat=lat[:, 0], land=land, **settings)
+        if form and "before" in parameters:
+            own["before"] = ocean.replace(dz=0.999 * dz)
+        return getattr(ocean, name)(**own)
+
+    return call, arrays

@@ -18,7 +18,7 @@ from teos_jax._tables.constants import MODEL_DENSITY, MODEL_GRAVITY, PA_PER_DBAR
 
 BOTTOM = LIMIT.named("lower depth").read_as("bottom")._replace(envelope=Envelope(-20, inf, 700))
 _LOAD = QUANTITIES["p_ref"].named("sea pressure on top of the water, as under ice").usually(0)
-_LIMITS = {"top": LIMIT.named("upper depth").read_as("top"), "bottom": BOTTOM, "draft": DRAFT}
+LIMITS = {"top": LIMIT.named("upper depth").read_as("top"), "bottom": BOTTOM, "draft": DRAFT}
 
 
 class StericHeight(NamedTuple):
@@ -29,7 +29,7 @@ class StericHeight(NamedTuple):
 
 @declare(
     quantities={
-        **_LIMITS,
+        **LIMITS,
         **CONSTANTS,
         "heat_content": Quantity("J m-2", "heat content relative to 0 degC"),
     },
@@ -53,7 +53,7 @@ def heat_content(
 
 
 @declare(
-    quantities=_LIMITS | CONSTANTS | {"salt_content": Quantity("kg m-2", "mass of salt")},
+    quantities=LIMITS | CONSTANTS | {"salt_content": Quantity("kg m-2", "mass of salt")},
     reads=("dz", "draft"),
 )
 def salt_content(
@@ -73,7 +73,7 @@ def salt_content(
 
 
 @declare(
-    quantities=_LIMITS | {"layer_mean": Quantity("", "mean of the tracer", follows="{tracer}")},
+    quantities=LIMITS | {"layer_mean": Quantity("", "mean of the tracer", follows="{tracer}")},
     reads=("dz", "draft"),
 )
 def layer_mean(

@@ -19,9 +19,11 @@ class Column:
     """
 
     placed_by: ClassVar[str]  # the argument that says where the levels are
+    reach: ClassVar[str] = "column"  # or "sums" over all columns, or their "neighbours"
 
-    def __init__(self, water: Water, is_stated: bool = False, draft: Array | float = 0):
-        self.water, self.draft = water, draft
+    def __init__(self, water: Water, is_stated: bool = False, horizontal: int = 0, **held: Array):
+        self.water, self.held, self.draft = water, held, held.get("draft", 0)
+        self.horizontal = horizontal  # how many of the last axes tell one ocean's columns apart
         self.is_stated = is_stated  # by a mask; otherwise the water is wherever there are values
         self.usable: Any = True  # elsewhere the results are NaN
         # Elsewhere there is no such water, and they are those of land. A list has one for each.

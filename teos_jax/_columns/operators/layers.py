@@ -81,9 +81,13 @@ class Layers(Column):
 
     def mean(self, x: Array, top: Any, bottom: Any) -> Array:
         """The mean of x over the water between two depths, if there is any."""
-        thickness = down.total(jnp.where(self.water.given, self._thickness_between(top, bottom), 0))
+        thickness = self.water_between(top, bottom)
         self.found = thickness > 0
         return self.integral(x, top, bottom) * (1 / jnp.where(self.found, thickness, 1))
+
+    def water_between(self, top: Any, bottom: Any) -> Array:
+        """The thickness of the water between two depths."""
+        return down.total(jnp.where(self.water.given, self._thickness_between(top, bottom), 0))
 
     def integral_above(self, x: Array) -> Array:
         """The integral of an admitted field down to the top of each layer."""
@@ -175,14 +179,14 @@ class Layers(Column):
         return down.total(jnp.where(counted, nan_unless(known(x), or_else(x, 0) * thickness), 0))
 
     def _thickness_between(self, top: Any, bottom: Any) -> Array:
-        above_bottom = self.dz if bottom is None else self._thickness_above(bottom)
+        above_bottom = self.dz if bottom is None else self.thickness_above(bottom)
         if top is None:
             return above_bottom
         self.require(top <= bottom)
-        return above_bottom - self._thickness_above(top)
+        return above_bottom - self.thickness_above(top)
 
-    def _thickness_above(self, depth: Any) -> Array:
-        """Just one layer is cut. A depth on an interface, to round-off, cuts the upper."""
+    def thickness_above(self, depth: Any) -> Array:
+        """Of each layer. Just one is cut, and at an interface, to round-off, it is the upper."""
         dz, upper, rows = self.dz, self.tops, self.water.rows
         inside = depth * (1 - 4 * float(jnp.finfo(dz.dtype).eps))
         cut = down.last_row((dz > 0) & (upper < inside))

@@ -45,6 +45,15 @@ def following(x: Array) -> Array:
     return _shifted(x, -1, 0)
 
 
+def rolled(x: Array, by: int, axis: int) -> Array:
+    """Moved by one along an axis that is counted from the end. What leaves comes round again."""
+    if jnp.ndim(x) < -axis or x.shape[axis] == 1:
+        return x
+    cut = x.shape[axis] - 1 if by > 0 else 1
+    first, second = (lax.slice_in_dim(x, a, b, axis=axis) for a, b in ((0, cut), (cut, None)))
+    return jnp.concatenate([second, first], axis)
+
+
 def settled(x: _Tree, everywhere: bool = False) -> _Tree:
     """Worked out once. A CPU would repeat the work in every pass that reads these arrays.
 

@@ -1,0 +1,1 @@
+"""Diagnostics that need more than one column. They are methods of `Ocean`."""

@@ -16,7 +16,8 @@ from teos_jax import boussinesq, models
 from teos_jax._boundary.definition import Definition
 from teos_jax._boundary.methods import as_method
 from teos_jax._boundary.ocean import check_settings
-from teos_jax.torch._signatures import LEFT_OUT, METHODS, left_out, offered
+from teos_jax._boundary.registry import METHODS
+from teos_jax.torch._signatures import LEFT_OUT, left_out, offered
 from teos_jax.torch._writer import Wanted, module_text
 
 _PROGRAM = "python -m teos_jax.torch"
@@ -124,7 +125,7 @@ def _methods(
             is_method=True,
         )
         for name, definition in METHODS.items()
-        if "" in named or name in named
+        if name in named or ("" in named and not name.startswith("_"))
     ]
 
 
@@ -142,6 +143,8 @@ def _function(name: str, eos: Any) -> tuple[str, Definition]:
     """Its full name, and its definition."""
     place, _, bare = name.rpartition(".")
     refusal = left_out(bare) if bare in LEFT_OUT else f"there is no function {name}"
+    if bare in METHODS:
+        refusal += f". Write the method, Ocean.{bare}"
     for key, module in _MODULES.items():
         if place not in ("", key) or not (definition := offered(module).get(bare)):
             continue

@@ -4,6 +4,7 @@ from importlib.util import find_spec
 from types import ModuleType
 from typing import Any
 
+from teos_jax._boundary.registry import of_maps
 from teos_jax.torch._signatures import LEFT_OUT, left_out, offered
 
 
@@ -12,7 +13,8 @@ def mirror(module: ModuleType, namespace: dict[str, Any]) -> None:
 
     Without torch the package can still be imported, so that it can write a module.
     """
-    name, translated = namespace["__name__"], {*offered(module), *{"Ocean"} & {*module.__all__}}
+    name = namespace["__name__"]
+    translated = {*offered(module), *of_maps(module), *{"Ocean"} & {*module.__all__}}
 
     def missing(wanted: str) -> Any:
         if wanted in translated:
@@ -31,6 +33,6 @@ def mirror(module: ModuleType, namespace: dict[str, Any]) -> None:
 
         namespace |= functions(module, name)
         if "Ocean" in translated:
-            from teos_jax.torch._ocean import ocean
+            from teos_jax.torch._ocean import ocean_and_its_functions
 
-            namespace["Ocean"] = ocean()
+            namespace |= ocean_and_its_functions()

@@ -11,11 +11,14 @@ from teos_jax._boundary import checks, methods
 from teos_jax._boundary.boussinesq_equations import is_in_height
 from teos_jax._boundary.definition import Definition
 from teos_jax._boundary.geometry import SURVEY
+from teos_jax._boundary.registry import METHODS
+from teos_jax._boundary.surface_currents import surface_currents
 from teos_jax.torch import _functions
 from teos_jax.torch._equations import Outline, taken_apart
+from teos_jax.torch._runtime.arguments import tensors
 from teos_jax.torch._runtime.autograd import Derivative
 from teos_jax.torch._runtime.oceans import OceanModule
-from teos_jax.torch._signatures import METHODS, ocean_text
+from teos_jax.torch._signatures import ocean_text
 from teos_jax.torch._translator.requests import MethodRequest
 
 _MODULE = "teos_jax.torch.models"
@@ -44,8 +47,15 @@ class TranslatedOcean(OceanModule):
         return _functions.call(key, False, None, (rule,), (depth, rho0, g))[0]
 
 
-def ocean() -> Any:
-    """The public class. Each method has code of its own, for Dynamo's sake."""
+def ocean_and_its_functions() -> dict[str, Any]:
+    """The public class, and the functions that build one."""
+    ocean = _ocean()
+    currents = surface_currents(ocean, lambda name, x: tensors({name: x}, ())[0], _MODULE)
+    return {"Ocean": ocean, currents.__name__: currents}
+
+
+def _ocean() -> Any:
+    """Each method has code of its own, for Dynamo's sake."""
     for name, definition in {SURVEY.name: None, **METHODS}.items():
         _functions.CALLERS[f"{_MODULE}.Ocean.{name}"] = partial(_of_a_method, definition)
     scope = {d.result_type.__name__: d.result_type for d in METHODS.values() if d.result_type}
@@ -65,10 +75,10 @@ def _of_a_method(
         names, public = list(methods.method_of(definition).inputs), methods.as_method(definition)
         settings = checks.static_options(public, dict(zip(public.options, options, strict=True)))
     given = {name: x for name, x in zip(names, inputs, strict=False) if x is not None}
-    parameters, (batch, _, cells) = inputs[len(names) :], inputs[0].shape
+    parameters, (batch, _, *cells) = inputs[len(names) :], inputs[0].shape
     forms = tuple(
         (bool(b == batch), int(rows), bool(c == cells))
-        for b, rows, c in (x.shape for x in given.values())
+        for b, rows, *c in (x.shape for x in given.values())
     )
     dtype = str(next(x.dtype for x in inputs if x.is_floating_point())).removeprefix("torch.")
     shapes = tuple(tuple(map(int, x.shape)) for x in parameters)

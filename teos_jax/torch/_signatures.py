@@ -9,7 +9,7 @@ from typing import Any, get_args
 from teos_jax import models
 from teos_jax._boundary.definition import Definition
 from teos_jax._boundary.methods import LIMITS
-from teos_jax._boundary.registry import functions_of
+from teos_jax._boundary.registry import METHODS, functions_of
 
 LEFT_OUT = {"jit": "use torch.compile"}
 
@@ -19,7 +19,6 @@ def offered(module: ModuleType) -> dict[str, Definition]:
     return {name: f._definition for name, f in functions_of(module).items()}
 
 
-METHODS = offered(models)  # of `Ocean`
 RULES = get_args(METHODS["p_from_depth"].options["rule"])
 
 

@@ -18,13 +18,15 @@ from teos_jax._boundary.boussinesq_equations import is_in_height
 from teos_jax._boundary.checks import static_options
 from teos_jax._boundary.definition import Definition
 from teos_jax._boundary.methods import as_method, method_of
+from teos_jax._boundary.registry import METHODS
 from teos_jax._declaration import ConflictError
-from teos_jax.torch._signatures import METHODS, RULES, arrays_call, first_line, ocean_text, optional
+from teos_jax.torch._signatures import RULES, arrays_call, first_line, ocean_text, optional
 from teos_jax.torch._translator.programs import Source, translate
 from teos_jax.torch._translator.requests import MethodRequest, Request, fewest_rows, real_inputs
 
 _RUNTIME = "modes operations program autograd arguments calls exports oceans written".split()
-_COPIED = ["_numerics/shapes", "_positions", "_boundary/layout", "_boundary/geometry"]
+_COPIED = ["_tables/constants", "_numerics/shapes", "_positions"]
+_COPIED += [f"_boundary/{x}" for x in ("layout", "maps", "geometry")]
 _COPIED += [f"torch/_runtime/{x}" for x in _RUNTIME]
 
 
@@ -77,13 +79,14 @@ def runtime() -> tuple[list[str], list[str]]:
     modules, names, copies = {"import operator"}, {"math": {"inf", "nan"}}, []
     for path in _COPIED:
         text = (files(teos_jax) / f"{path}.py").read_text(encoding="utf-8")
-        found = [x for x in ast.parse(text).body if isinstance(x, ast.Import | ast.ImportFrom)]
+        docstring, *body = ast.parse(text).body
+        found = [x for x in body if isinstance(x, ast.Import | ast.ImportFrom)]
         for line in found:
             if isinstance(line, ast.Import):
                 modules.add(ast.unparse(line))
             elif line.module and not line.module.startswith("teos_jax"):
                 names.setdefault(line.module, set()).update(map(ast.unparse, line.names))
-        copies.append("\n".join(text.splitlines()[found[-1].end_lineno :]).strip())
+        copies.append("\n".join(text.splitlines()[[docstring, *found][-1].end_lineno :]).strip())
     taken = (f"from {module} import {', '.join(sorted(x))}" for module, x in names.items())
     return [*sorted(modules), *sorted(taken)], copies
 

@@ -2,6 +2,7 @@
 
 import importlib
 import os
+import re
 import subprocess
 import sys
 
@@ -16,7 +17,9 @@ from teos_jax import models
 from tests.pytorch.cases import assert_agrees, awkward
 from tests.pytorch.test_ocean import assert_method_agrees
 from tests.pytorch.test_tools import WITH_LAND, Calling, gradient
+from tests.pytorch.test_whole import assert_whole_method_agrees
 from tests.samples.equations import OF_MANY_FUNCTIONS
+from tests.samples.oceans import OF_THE_WHOLE
 from tests.support.compare import assert_within
 from tests.support.processes import ROOT, plain_environment, run_python
 
@@ -34,7 +37,11 @@ COMMANDS = {
     "of_an_ocean": "Ocean.rho Ocean.sigma Ocean.p_from_depth Ocean.heat_content Ocean.Nsquared "
     "Ocean.mixed_layer_depth Ocean.isopycnal_depth --eos JMD95 --option rule=boussinesq "
     "--dtype float64 --order 1",
+    "of_the_whole": "Ocean.mean Ocean.conserve_heat Ocean.surface_geostrophic_velocity "
+    "Ocean.geostrophic_velocity Ocean.at_depths Ocean.to_layers Ocean.convective_adjustment "
+    "--eos JMD95 --option rule=boussinesq --dtype float64 --order 1",
 }
+CONSTANTS = {"rho0": 1035, "cp": 3992, "g": 9.8}
 
 
 @pytest.fixture(scope="module")
@@ -174,4 +181,24 @@ def test_what_was_not_written_is_refused(seawater):
 @pytest.mark.parametrize("name", [x[6:] for x in COMMANDS["of_an_ocean"].split() if "Ocean." in x])
 def test_an_ocean(name):
     written = importlib.import_module("of_an_ocean").Ocean
-    assert_method_agrees(written, getattr(models, name), {"rho0": 1035, "cp": 3992, "g": 9.8})
+    assert_method_agrees(written, getattr(models, name), CONSTANTS)
+
+
+@pytest.mark.usefixtures("folder")
+@pytest.mark.parametrize(
+    "name", [*re.findall(r"Ocean\.(\w+)", COMMANDS["of_the_whole"]), "conserve_heat:all"]
+)
+def test_sums_currents_and_new_levels(name):
+    written = importlib.import_module("of_the_whole").Ocean
+    if name in OF_THE_WHOLE:
+        assert_whole_method_agrees(written, name, CONSTANTS)
+    else:
+        assert_method_agrees(written, getattr(models, name), CONSTANTS)
+
+
+@pytest.mark.usefixtures("folder")
+def test_arguments_that_conflict_are_refused():
+    written = importlib.import_module("of_the_whole").Ocean
+    sea = written(1, np.ones((3, 2, 2), bool), lon=[0, 1], lat=[30, 31])
+    with pytest.raises(ValueError, match="either ssh or reference_depth"):
+        sea.geostrophic_velocity(35, torch.ones(3, 2, 2).double())

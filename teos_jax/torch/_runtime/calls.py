@@ -8,7 +8,7 @@ from torch import Tensor
 
 from teos_jax._boundary.layout import Positions, layout
 from teos_jax._numerics.shapes import common_shape
-from teos_jax._positions import TARGET, Position
+from teos_jax._positions import TARGET, TOTAL, Position
 
 # Of the dtype's name, the names of the arrays that were given, and the levels and targets.
 Chooser = Callable[[str, tuple[str, ...], int, int], Callable[..., Sequence[Tensor]]]
@@ -48,10 +48,11 @@ def whole_batch_call(
 ) -> tuple[Tensor, ...]:
     """For a method whose one program takes every input whole, as (batch, rows, columns)."""
     given = {name: x for name, x in zip(positions, arrays, strict=True) if x is not None}
-    (batch, _, columns), levels = next(iter(given.values())).shape, given["wet"].shape[1]
+    (batch, _, *columns), levels = next(iter(given.values())).shape, given["wet"].shape[1]
     targets = max((x.shape[1] for n, x in given.items() if positions[n] == TARGET), default=0)
     dtype = next(str(x.dtype) for x in given.values() if x.is_floating_point())
     whole = (
-        x.expand(batch, positions[n].length(levels, targets), columns) for n, x in given.items()
+        x.expand(batch, at.length(levels, targets), *(x.shape[2:] if at == TOTAL else columns))
+        for x, at in zip(given.values(), map(positions.__getitem__, given), strict=True)
     )
     return tuple(choose(dtype.removeprefix("torch."), tuple(given), levels, targets)(*whole))

@@ -8,6 +8,7 @@ import torch
 from torch import Tensor
 
 from teos_jax._boundary.geometry import FACTS, HELD, SURVEY, Geometry, Method
+from teos_jax._positions import TOTAL
 from teos_jax.torch._runtime.arguments import as_tensor, common_device, from_array, tensors
 from teos_jax.torch._runtime.modes import are_plain, is_traced
 
@@ -24,7 +25,7 @@ class OceanModule(torch.nn.Module):
     _is_in_height: bool
 
     dz, wet, draft, lon, lat = map(_held, ("dz", "wet", "draft", "lon", "lat"))
-    area, rho0, cp, g, land = map(_held, ("area", "rho0", "cp", "g", "land"))
+    rho0, cp, g, land = map(_held, ("rho0", "cp", "g", "land"))
 
     @property
     def rule(self) -> str | None:
@@ -40,6 +41,11 @@ class OceanModule(torch.nn.Module):
     def p(self) -> Tensor:
         """The sea pressure of each level in dbar, as it was given or else by the rule."""
         return self._geometry(self._precision()).shown("p")
+
+    @property
+    def area(self) -> Tensor | None:
+        """That of each column in m^2, as it was given or else from a 1-D `lon` and `lat`."""
+        return self._geometry(self._precision()).shown("area")
 
     def replace(self, **changes: Any) -> Any:
         """A copy with some arguments changed. A depth or a pressure that was given stays so."""
@@ -57,7 +63,7 @@ class OceanModule(torch.nn.Module):
         type(self).__init__(self, **given)
 
     def _run(self, name: str, options: Sequence[Any], inputs: Sequence[Any]) -> Sequence[Tensor]:
-        """A method's program, on its inputs as (batch, rows, columns), or None if not given."""
+        """A method's program, on its inputs as (batch, rows, *columns), or None if not given."""
         raise NotImplementedError
 
     def _p_from_depth(self, depth: Tensor, *, rule: str, rho0: Tensor, g: Tensor) -> Tensor:
@@ -81,20 +87,37 @@ class OceanModule(torch.nn.Module):
                 geometry.check_values(name)
         with torch.no_grad():
             facts = self._lined_up_call(geometry, SURVEY, (), {})
-        for name, fact in zip(FACTS, facts, strict=True):
-            self.register_buffer(f"_{name}", fact, persistent=False)
-        self._names = (*self._names, *FACTS)
+        found = dict(zip(FACTS, facts, strict=True))
+        found.update(geometry._replace(arrays=self._tensors()).measured())
+        for name, x in found.items():
+            self.register_buffer(f"_{name}", x, persistent=False)
+        self._names = (*self._names, *found)
 
     def _call(self, method: Method, options: Sequence[Any], given: dict[str, Any]) -> list[Tensor]:
+        given = {
+            name: _thickness(name, x) if name in method.oceans and x is not None else x
+            for name, x in given.items()
+        }
         own = {n: x if _is_number(x) else from_array(n, x) for n, x in method.given(given).items()}
+        self._check_order(method, own)
         placed = {name: x for name, x in given.items() if isinstance(x, Tensor)}
         device = common_device({**placed, "the Ocean": self.wet})
         typed = {name: given[name] for name in method.fields if not _is_number(given[name])}
         first: Any = tensors(typed or method.given(given) or {"dz": self.dz}, ())[0]
         own = {name: as_tensor(x, first.dtype, device) for name, x in own.items()}
-        results = self._lined_up_call(self._geometry(first.dtype), method, options, own)
-        pairs = zip(results, method.results, strict=True)
-        return [y.squeeze(-self.wet.ndim) if at.counts is None else y for y, at in pairs]
+        geometry = self._geometry(first.dtype)
+        results = self._lined_up_call(geometry, method, options, own)
+        return list(map(geometry.handed_back, results, method.results))
+
+    def _check_order(self, method: Method, own: dict[str, Any]) -> None:
+        """Only on the CPU: to read from another device would hold up every step."""
+        for name, may_repeat in method.ordered:
+            x = own[name]
+            if isinstance(x, Tensor) and x.is_cpu and _can_be_read([self.wet, x]):
+                wet = self.wet if self.wet.is_cpu else torch.ones((1, *self.wet.shape[1:])) > 0
+                if x.ndim == 1 or self.wet.is_cpu:
+                    geometry = self._geometry(self._precision())._replace(arrays={"wet": wet})
+                    geometry.check_order(name, x, may_repeat)
 
     def _needed_rule(self, asker: str) -> str:
         if self.rule is None:
@@ -115,16 +138,22 @@ class OceanModule(torch.nn.Module):
             axis = x.ndim - 1 - len(horizontal)
             x = x.expand(*batch, *x.shape[axis:]) if math.prod(x.shape[:axis]) != 1 else x
             axis = x.ndim - 1 - len(horizontal)
-            return x.reshape(
-                math.prod(x.shape[:axis]), x.shape[axis], math.prod(x.shape[axis + 1 :])
-            )
+            across = x.shape[axis + 1 :]
+            across = across if method.reach == "neighbours" else [math.prod(across)]
+            return x.reshape(math.prod(x.shape[:axis]), x.shape[axis], *across)
 
         inputs = [flat(arrays[name]) if name in arrays else None for name in method.inputs]
         results = self._run(method.name, options, inputs)
-        return [y.reshape(*batch, y.shape[1], *horizontal) for y in results]
+        return [
+            y.reshape(*batch, y.shape[1], *([1] * len(horizontal) if at == TOTAL else horizontal))
+            for y, at in zip(results, method.results, strict=True)
+        ]
 
     def _arrays(self) -> dict[str, Any]:
-        return {**{name: getattr(self, f"_{name}") for name in self._names}, **self._numbers}
+        return {**self._tensors(), **self._numbers}
+
+    def _tensors(self) -> dict[str, Tensor]:
+        return {name: getattr(self, f"_{name}") for name in self._names}
 
     def _precision(self) -> Any:
         return torch.get_default_dtype() if _is_number(self.dz) else self.dz.dtype
@@ -147,6 +176,12 @@ class OceanModule(torch.nn.Module):
             return y if x.is_floating_point() or y.dtype == x.dtype else x.to(y.device)
 
         return super()._apply(moved, recurse)
+
+
+def _thickness(name: str, ocean: Any) -> Tensor:
+    if not isinstance(ocean, OceanModule):
+        raise TypeError(f"{name} must be an Ocean, such as ocean.replace(dz=...)")
+    return ocean._geometry(ocean._precision()).thickness()
 
 
 def _is_number(x: Any) -> bool:

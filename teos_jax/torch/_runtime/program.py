@@ -42,12 +42,9 @@ class Program:
         if traced and self.long:
             _programs[self.run.__name__] = self
             return _uncompiled(self.run.__name__, list(inputs), rank)
-        cells = inputs[0].shape[rank:]
         if self.cellwise:
-            return [y.expand(cells).clone() for y in self.run(*inputs)]
-        flat = self._flat(inputs, rank)
-        results = zip(self.run(*flat), self.kinds(*flat), self._types(inputs, rank), strict=True)
-        return [y.expand(kind[0]).reshape(own[0]).clone() for y, kind, own in results]
+            return [y.expand(inputs[0].shape[rank:]).clone() for y in self.run(*inputs)]
+        return self._at_once(inputs, rank)
 
     def empty(self, inputs: Sequence[Tensor], rank: int) -> Tensors:
         """Room for the results."""
@@ -55,6 +52,8 @@ class Program:
 
     def in_blocks(self, inputs: Sequence[Tensor], rank: int) -> Tensors:
         """The results, one operation at a time."""
+        if len(self.shared_inputs) == len(inputs):  # its cells need each other
+            return self._at_once(inputs, rank)
         flat = self._flat(inputs, rank)
         results, count = self.empty(inputs, rank), flat[0].shape[-1]
         size = (
@@ -73,6 +72,12 @@ class Program:
                 else:
                     whole.view(*whole.shape[:rank], count)[block].copy_(y)
         return results
+
+    def _at_once(self, inputs: Sequence[Tensor], rank: int) -> Tensors:
+        flat = self._flat(inputs, rank)
+        results = zip(self.run(*flat), self.kinds(*flat), self._types(inputs, rank), strict=True)
+        whole = (y.expand(kind[0]).reshape(own[0]) for y, kind, own in results)
+        return [y.clone(memory_format=torch.contiguous_format) for y in whole]
 
     def _types(self, inputs: Sequence[Tensor], rank: int) -> list[tuple[tuple[int, ...], Any]]:
         cells = inputs[0].shape[rank:]

@@ -13,6 +13,7 @@ from teos_jax._boundary import columnwise, methods, pointwise
 from teos_jax._boundary.checks import Options
 from teos_jax._boundary.definition import Definition
 from teos_jax._boundary.geometry import SURVEY, Method
+from teos_jax._positions import TOTAL
 
 Flat = Callable[..., list[Any]]
 Form = tuple[bool, int, bool]  # of an input: whether it has the batch, its rows, whether the cells
@@ -41,7 +42,7 @@ class Request(NamedTuple):
     def flat(self) -> tuple[Flat, list[Any], Any]:
         """A function of the arrays and then the parameters, their types, and the cells."""
         definition, given = self.definition, self.given
-        _, cells, *rows = _symbols(fewest_rows(definition))
+        _, _, cells, *rows = _symbols(fewest_rows(definition))
         if definition.along_axis:
             # A function of its own, so that JAX forgets its traces for this number of levels.
             compiled = columnwise.compiled.__wrapped__(definition, (*self.options, ("axis", None)))
@@ -58,7 +59,10 @@ class Request(NamedTuple):
 
 
 class MethodRequest(NamedTuple):
-    """A method of `Ocean`, or with no definition its survey. Arrays are (batch, rows, cells)."""
+    """A method of `Ocean`, or with no definition its survey.
+
+    Arrays are (batch, rows, cells), or (batch, rows, lines, cells) where neighbours are needed.
+    """
 
     definition: Definition | None
     options: Options
@@ -79,17 +83,22 @@ class MethodRequest(NamedTuple):
         return methods.method_of(self.definition) if self.definition else SURVEY
 
     def flat(self) -> tuple[Flat, list[Any], Any]:
-        """As for a function."""
+        """As for a function. If the columns need each other, none of the axes counts as cells."""
         definition, given = self.definition, self.given
-        batch, cells, *rows = _symbols(fewest_rows(definition))
+        batch, lines, cells, *rows = _symbols(fewest_rows(definition))
         kernel = methods.kernel(definition, self.options) if definition else methods.survey
-        whole = [(True, self.method.widest(name).length(*rows), True) for name in given]
-        shapes = [(batch if b else 1, n, cells if c else 1) for b, n, c in self.forms or whole]
+        widest = map(self.method.widest, given)
+        whole = [(True, position.length(*rows), position != TOTAL) for position in widest]
+        across = [lines, cells] if self.method.reach == "neighbours" else [cells]
+        shapes = [
+            (batch if b else 1, n, *(across if c else [1] * len(across)))
+            for b, n, c in self.forms or whole
+        ]
 
         def function(*inputs: Any) -> list[Any]:
             return kernel(_potential(self, inputs), dict(zip(given, inputs, strict=False)), 1)
 
-        return function, _types(self, shapes), cells
+        return function, _types(self, shapes), cells if self.method.reach == "column" else None
 
 
 def fewest_rows(definition: Definition | None) -> tuple[int, int]:
@@ -105,7 +114,7 @@ def real_inputs(request: Request | MethodRequest) -> list[int]:
 
 def _symbols(fewest: tuple[int, int]) -> Any:
     limits = [f"levels >= {fewest[0]}", f"targets >= {fewest[1]}"]
-    return jax.export.symbolic_shape("batch, cells, levels, targets", constraints=limits)
+    return jax.export.symbolic_shape("batch, lines, cells, levels, targets", constraints=limits)
 
 
 def _potential(request: Request | MethodRequest, inputs: Sequence[Any]) -> Any:

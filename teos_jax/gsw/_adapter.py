@@ -9,7 +9,7 @@ import numpy as np
 
 from teos_jax._boundary import checks, pointwise
 from teos_jax._boundary.definition import Definition
-from teos_jax._boundary.registry import functions_of
+from teos_jax._boundary.registry import functions_of, of_maps
 from teos_jax._numerics.arguments import has_units
 from teos_jax.gsw._calls.arrays import Call, as_array, is_lazy, on_cells, on_columns, result_dtype
 from teos_jax.gsw._calls.errors import check_values, checks_values
@@ -19,6 +19,7 @@ from teos_jax.gsw._containers.ufuncs import as_ufunc, foreign
 from teos_jax.gsw._containers.units import from_pint
 from teos_jax.gsw._containers.unlabelled import Unlabelled, instances
 from teos_jax.gsw._containers.xarray import from_xarray
+from teos_jax.gsw._maps import adapt_for_maps
 
 _FOR_JAX = "jit", "Ocean"
 
@@ -26,6 +27,7 @@ _FOR_JAX = "jit", "Ocean"
 def adapt_all(module: Any) -> dict[str, Any]:
     """What a module exports, with its functions in their drop-in form."""
     exports = {name: getattr(module, name) for name in module.__all__ if name not in _FOR_JAX}
+    exports |= {name: adapt_for_maps(f) for name, f in of_maps(module).items()}
     return exports | {name: adapt(f) for name, f in functions_of(module).items()}
 
 

@@ -6,8 +6,8 @@ from typing import Any, overload
 import xarray
 
 from teos_jax._accessor.chain import Chain as _Chain
+from teos_jax._accessor.functions import DEFINITIONS as _DEFINITIONS
 from teos_jax._accessor.functions import FIRST_OF as _FIRST_OF
-from teos_jax._accessor.functions import FUNCTIONS as _FUNCTIONS
 from teos_jax._accessor.oceans import read_ocean as _read_ocean
 from teos_jax._boundary.ocean import Ocean as _Ocean
 from teos_jax._positions import INTERFACE as _INTERFACE
@@ -16,13 +16,20 @@ from teos_jax.gsw._containers.xarray import attributes as _attributes
 
 __all__ = ["Accessor"]
 
-_KEYWORDS = {name for f in _FUNCTIONS.values() for name in f._definition.signature.parameters}
+_KEYWORDS = {name for x in _DEFINITIONS.values() for name in x.signature.parameters}
 _KEYWORDS = _KEYWORDS - {"axis", "out", "where"} | {"mask", "flags"}
+# The water and the sea level at the end of a step are the Dataset's own.
+_ALIASES = {
+    name: own
+    for own, source in {"S": "S", "T": "T", "ssh": "sea level"}.items()
+    for definition in _DEFINITIONS.values()
+    for name in definition.read_as(source)
+}
 
 
 @xarray.register_dataset_accessor("teos")
 class Accessor:
-    """Compute any function of `teos_jax` or `teos_jax.models` from the variables of a Dataset.
+    """Compute any function of `teos_jax` or `models`, or method of `Ocean`, from a Dataset.
 
     `ds.teos["sigma0"]` reads the water, its levels and its land from the attributes and the usual
     names of the variables, converts their `units`, and takes whatever steps lead to the result. It
@@ -44,7 +51,7 @@ class Accessor:
         if unknown := sorted(assigned.keys() - _KEYWORDS):
             raise TypeError(f"no function has an argument named {', '.join(unknown)}")
         new = Accessor(self._dataset)
-        new._assigned = self._assigned | assigned
+        new._assigned = self._assigned | {_ALIASES.get(k, k): x for k, x in assigned.items()}
         return new
 
     @overload

@@ -14,9 +14,11 @@ from teos_jax._accessor.columns import direction, down_columns
 from teos_jax._accessor.conventions import FAMILIES
 from teos_jax._accessor.description import OF_THE_FILE, Description
 from teos_jax._accessor.functions import (
+    DEFINITIONS,
     FIRST_OF,
     FOR_MODELS,
     FUNCTIONS,
+    OF_THE_OCEAN,
     ROUTES,
     ROUTES_OF_MODELS,
     SYNONYMS,
@@ -24,11 +26,12 @@ from teos_jax._accessor.functions import (
 from teos_jax._accessor.mask import masked
 from teos_jax._accessor.steps import MissingInputError, Step, derived
 from teos_jax._accessor.water import KINDS
+from teos_jax._accessor.whole import over_the_ocean
 from teos_jax._boundary.boussinesq_equations import is_in_height
 from teos_jax._boundary.built_in import POLY75, TEOS10
 from teos_jax._boundary.definition import Definition
 from teos_jax._boundary.model_equations import MODELS
-from teos_jax._positions import COORDINATE, LEVEL, Position
+from teos_jax._positions import COORDINATE, Position
 from teos_jax._quantities import QUANTITIES, Quantity, Source
 from teos_jax.gsw._containers.xarray import attributes
 
@@ -36,7 +39,7 @@ _Wanted = tuple[str, ...]  # the quantities that wait for a step, and so cannot 
 _PLACES: tuple[Source, ...] = "longitude", "latitude"
 _READABLE = {
     *ROUTES,
-    *(name for name, x in QUANTITIES.items() if x.source in (*_PLACES, "thickness")),
+    *(name for name, x in QUANTITIES.items() if x.source in (*_PLACES, "thickness", "area")),
 }
 _REFERENCES: dict[str, Source] = {"S": "reference S", "T": "reference T"}
 
@@ -61,13 +64,13 @@ class Chain(Description):
                 "", lambda x: x.assign_attrs(attributes(QUANTITIES[name]))
             )
         for prefix in equations.families(self.eos):
-            if prefix + name in FUNCTIONS:
+            if prefix + name in DEFINITIONS:
                 return self._call(prefix + name)
         if name in FIRST_OF and not equations.is_a_models(self.eos):
             return derived(name, "the first of these", itemgetter(0), self._call(FIRST_OF[name]))
         if name in _READABLE:
             return self.need(name)
-        holders = [key for key, f in FUNCTIONS.items() if name in f._definition.outputs]
+        holders = [key for key, x in DEFINITIONS.items() if name in x.outputs]
         hint = f" It is among the results of {', '.join(holders[:3])}." if holders else ""
         raise MissingInputError(f"{name!r} is not a function of teos_jax or its models.{hint}")
 
@@ -87,11 +90,11 @@ class Chain(Description):
 
     def _given(self, name: str, quantity: Quantity) -> Step:
         step = self.variables.read_assigned(name, self.assigned[name], quantity)
-        if quantity.position not in (LEVEL, COORDINATE):
+        if not quantity.position.is_vertical or quantity.position.between:
             return step
         along = self.vertical.known_dim if quantity.position == COORDINATE else None
         step = step.then("", lambda x: self.grid.labelled(x, along))
-        return step if quantity.source in _PLACES else masked(step, self.mask)
+        return step if quantity.source in (*_PLACES, "before") else masked(step, self.mask)
 
     def _read(self, name: str, quantity: Quantity, wanted: _Wanted) -> Step | None:
         """It, if it needs no function to give it."""
@@ -108,6 +111,8 @@ class Chain(Description):
                 return self._thickness()
             case "longitude" | "latitude":
                 return self.grid.position(name)
+            case "area":
+                return self.area()
         names = list(filter(self.grid.holds, self.variables.holding(name)))
         found = self.variables.only(name, names)
         return None if found is None else masked(self.variables.read_found(name, found), self.mask)
@@ -136,7 +141,7 @@ class Chain(Description):
             routes = ROUTES_OF_MODELS.get(name, routes)
         reasons, causes = [], []
         for route in routes:
-            if not {*wanted} & {*FUNCTIONS[route]._definition.arrays}:
+            if not {*wanted} & {*DEFINITIONS[route].arrays}:
                 try:
                     return self._call(route, name, (*wanted, name))
                 except MissingInputError as error:
@@ -145,8 +150,7 @@ class Chain(Description):
         raise causes[0] if causes else self.variables.missing(name, quantity, reasons)
 
     def _call(self, key: str, gives: str | None = None, wanted: _Wanted = ()) -> Step:
-        function = FUNCTIONS[key]
-        definition = function._definition
+        definition = DEFINITIONS[key]
         options = self._options(key, gives)
         found = {name: self._argument(definition, name, wanted) for name in definition.arrays}
         inputs = {name: step for name, step in found.items() if step is not None}
@@ -155,10 +159,13 @@ class Chain(Description):
 
         def take() -> Any:
             arrays = {name: step.value for name, step in inputs.items()}
-            if definition.along_axis:
-                results = down_columns(function, self.vertical, arrays, options)
-                return _as_they_came(definition, results, inputs)
-            return function(**arrays, **options)
+            if key in OF_THE_OCEAN:
+                results = over_the_ocean(definition, self, arrays, options)
+            elif definition.along_axis:
+                results = down_columns(FUNCTIONS[key], self.vertical, arrays, options)
+            else:
+                return FUNCTIONS[key](**arrays, **options)
+            return _as_they_came(definition, results, inputs)
 
         needed = [n for n, x in definition.signature.parameters.items() if x.default is x.empty]
         shown = [x.name if n in (*needed, x.name) else f"{n}={x.name}" for n, x in inputs.items()]
@@ -177,7 +184,7 @@ class Chain(Description):
         self.grid.require(name, x, may_add=True)
 
     def _options(self, key: str, gives: str | None) -> dict[str, Any]:
-        definition = FUNCTIONS[key]._definition
+        definition = DEFINITIONS[key]
         given: dict[str, Any] = {"eos": POLY75} if definition.family is MODELS else {}
         given |= self.assigned
         if is_in_height(self.eos):
@@ -208,6 +215,10 @@ class Chain(Description):
                 return self._reference_state(definition, name)
             case "pressure" if definition.family is MODELS and is_in_height(self.eos):
                 return self.need("p" if "p" in self.assigned else "depth", wanted)
+            case "sea level" if not self.assigned.keys() & definition.read_as("bottom"):
+                return self.need("ssh", wanted)
+            case "sea level" if "ssh" not in self.assigned:  # a depth of no motion takes its place
+                return None
             case "levels":
                 return self.need("depth") if self.layers.has_levels() else None
             case _ if name in definition.declared.if_omitted.keys() - self.assigned.keys():
@@ -246,7 +257,8 @@ class Chain(Description):
             for family, source in _REFERENCES.items()
             for own in definition.read_as(source) & self.assigned.keys()
         }
-        needed = {own: self._kind_for(family, True) for own, family in families.items()}
+        takes_eos = definition.family is not None
+        needed = {own: self._kind_for(family, takes_eos) for own, family in families.items()}
         kinds = {n: self.water.kind_of(self.assigned[n], families[n]) or needed[n] for n in needed}
         if kinds[name] == needed[name]:
             return self._given(name, definition.quantity(name))
@@ -274,8 +286,8 @@ def _fields(definition: Definition) -> set[str]:
 
 def _as_they_came(definition: Definition, results: Any, inputs: Mapping[str, Step]) -> Any:
     """Results in the equation's variables are labelled as the kinds that went in."""
-    own = definition.read_as("S", "T")
-    kinds = {x: inputs[x].name for x in getattr(results, "_fields", ()) if x in own}
+    own = {definition.quantity(x).source: x for x in definition.read_as("S", "T")}
+    kinds = {x: inputs[own[x]].name for x in getattr(results, "_fields", ()) if x in own}
     labelled = {
         x: getattr(results, x).assign_attrs(attributes(QUANTITIES[k])) for x, k in kinds.items()
     }

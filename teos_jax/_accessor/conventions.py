@@ -30,6 +30,8 @@ USUAL_NAMES = {
     "dz": "thkcello e3t dzt dht Hz layerThickness e3t_0 drF e3t_1d",
     "lon": "LONGITUDE nav_lon lon_rho geolon geolon_t TLONG XC lonCell",
     "lat": "LATITUDE nav_lat lat_rho geolat geolat_t TLAT YC latCell",
+    "area": "areacello area_t areaCell rA TAREA cell_area",
+    "ssh": "zos SSH adt zeta sossheig ETAN surf_el",
     "rho": "",
     "mask": "mask_rho wetdry_mask_rho tmask wet maskC hFacC wet_nodes",
 }

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from datetime import timedelta
 from functools import cache
 from typing import Any
 
@@ -60,6 +61,8 @@ def converted(
 ) -> tuple[Any, str]:
     """The value in the quantity's unit, and a note on what was done. `units` overrides its own."""
     labelled = isinstance(value, xarray.DataArray)
+    if isinstance(value, timedelta) or getattr(getattr(value, "dtype", None), "kind", "") == "m":
+        value, units = value / np.timedelta64(1, "s"), "s"
     data = value.data if labelled else value
     if hasattr(data, "m_as"):
         result = magnitude(name, data, quantity, in_pint(quantity.units) or None)

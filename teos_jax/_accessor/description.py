@@ -1,24 +1,27 @@
 """What a Dataset is read into: its water, its levels, its layers and its land."""
 
+import re
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import cache, cached_property, reduce
 from operator import and_
 from typing import Any
 
+import numpy as np
 import xarray
 
 from teos_jax._accessor import equations
 from teos_jax._accessor.bounds import Bounds
 from teos_jax._accessor.conventions import FAMILIES
 from teos_jax._accessor.finding import Variables
-from teos_jax._accessor.functions import (
-    FUNCTIONS,
-)
+from teos_jax._accessor.functions import FUNCTIONS
 from teos_jax._accessor.layers import Layers
 from teos_jax._accessor.mask import read_mask
+from teos_jax._accessor.names import notes
 from teos_jax._accessor.steps import MissingInputError, Step, derived
 from teos_jax._accessor.vertical import Vertical
 from teos_jax._accessor.water import Water
+from teos_jax._boundary.maps import cell_areas, check_axis
 from teos_jax._quantities import QUANTITIES, Source, envelope
 
 # An assignment of these is a part of the description of the file, and is read with the rest of it.
@@ -56,6 +59,20 @@ class Description:
             x for x in (*parts, self.mask and self.mask.value) if isinstance(x, xarray.DataArray)
         ]
         return reduce(and_, parts) if parts else None
+
+    def area(self) -> Step | None:
+        """That which the water names as its own, or any that is there, or from 1-D positions."""
+        variables = self.variables
+        stated = " ".join(str(notes(x).get("cell_measures")) for x in self.grid.fields)
+        names = [x for x in re.findall(r"area: *(\S+)", stated) if x in variables.dataset.variables]
+        others = list(filter(self.grid.holds, variables.holding("area")))
+        if (found := names[0] if names else variables.only("area", others)) is not None:
+            return variables.read_found("area", found)
+        with suppress(MissingInputError):
+            places = self.need("lon"), self.need("lat")
+            if len({x.value.dims for x in places if np.size(x.value) > 1 == x.value.ndim}) == 2:
+                return derived("area", "that between the midpoints of lon and lat", _areas, *places)
+        return None
 
     def _geometric(self, name: str) -> Step | None:
         levels = self.vertical.geometric
@@ -108,3 +125,11 @@ def _aligned(
         for name, x in zip(fields, cut, strict=True):
             changed[name] = (x, *pairs[name][1:]) if pairs[name][1:] else x
     return dataset, changed
+
+
+def _areas(lon: xarray.DataArray, lat: xarray.DataArray) -> xarray.DataArray:
+    axes = {"lon": lon.values.astype(float), "lat": lat.values.astype(float)}
+    for name, x in axes.items():
+        check_axis(name, x, np)
+    areas = cell_areas(axes["lon"], axes["lat"], np)
+    return xarray.DataArray(areas, {**lat.coords, **lon.coords}, (*lat.dims, *lon.dims))

@@ -12,8 +12,10 @@ from teos_jax._potentials import boussinesq as forms
 def families(eos: Any) -> tuple[str, ...]:
     """The prefixes of the functions that a bare name may mean, the first that has it."""
     if is_in_height(eos):
-        return "boussinesq.", "models.", ""
-    return ("models.", "", "boussinesq.") if is_a_models(eos) else ("", "models.", "boussinesq.")
+        return "boussinesq.", "models.", "Ocean.", ""
+    if is_a_models(eos):
+        return "models.", "Ocean.", "", "boussinesq."
+    return "", "models.", "Ocean.", "boussinesq."
 
 
 def is_a_models(eos: Any) -> bool:

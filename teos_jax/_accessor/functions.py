@@ -6,6 +6,13 @@ from teos_jax import gsw
 from teos_jax._boundary import registry
 
 FUNCTIONS = {label: attrgetter(label)(gsw) for label in registry.FUNCTIONS}
+# The methods of `Ocean` that need all its columns.
+OF_THE_OCEAN = {
+    f"Ocean.{name}": definition
+    for name, definition in registry.METHODS.items()
+    if not definition.is_independent and not name.startswith("_")
+}
+DEFINITIONS = {label: function._definition for label, function in FUNCTIONS.items()} | OF_THE_OCEAN
 
 # The most direct first.
 ROUTES = {

@@ -21,6 +21,7 @@ from teos_jax._quantities import CONSTANTS, DRAFT
 def read_ocean(chain: Chain, overrides: Mapping[str, Any]) -> Ocean:
     """What is overridden is not looked for."""
     skipped = {*overrides, *["depth"] * ("dz" in overrides)}  # which would be that of other layers
+    skipped |= {"area"} if skipped & {"lon", "lat"} and "area" not in chain.assigned else set()
     steps = {name: read() for name, read in _readers(chain).items() if name not in skipped}
     given = {name: step.value for name, step in steps.items() if step} | dict(overrides)
     dim = chain.vertical.dim_among({*chain.grid.sizes})
@@ -54,7 +55,13 @@ def _readers(chain: Chain) -> dict[str, Callable[[], Step | None]]:
     def place(name: str) -> Step | None:
         return chain.need(name) if name in chain.assigned else chain.grid.position(name)
 
+    def area() -> Step | None:
+        with suppress(MissingInputError):
+            return chain.need("area")
+        return None
+
     return {
+        "area": area,
         "dz": partial(chain.need, "dz"),
         "depth": depth,
         "p": partial(_pressure, chain),

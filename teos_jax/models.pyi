@@ -11,7 +11,14 @@ from teos_jax._boundary.model_equations import linear as linear
 from teos_jax._boundary.ocean import Ocean as _Ocean
 from teos_jax._columns.layers.density_space import DensityClasses as _DensityClasses
 from teos_jax._columns.layers.integrals import StericHeight as _StericHeight
+from teos_jax._columns.layers.new_levels import NewLayers as _NewLayers
+from teos_jax._columns.layers.surface_fluxes import BuoyancyFlux as _BuoyancyFlux
 from teos_jax._columns.stabilising import StableWater as _StableWater
+from teos_jax._columns.whole.budgets import ConservedHeat as _ConservedHeat
+from teos_jax._columns.whole.budgets import ConservedSalt as _ConservedSalt
+from teos_jax._columns.whole.budgets import ConservedVolume as _ConservedVolume
+from teos_jax._columns.whole.currents import Currents as _Currents
+from teos_jax._columns.whole.currents import SurfaceCurrents as _SurfaceCurrents
 from teos_jax._properties.model_properties import DensityFirstDerivatives as _DensityFirstDerivatives
 from teos_jax._properties.model_properties import DensitySecondDerivatives as _DensitySecondDerivatives
 
@@ -25,12 +32,14 @@ TEOS10_PT: Equation
 WRIGHT_FULL: Equation
 WRIGHT_REDUCED: Equation
 __all__ = ['Equation', 'JACKETT06', 'JMD95', 'JMD95_DEPTH', 'MDJWF03', 'Nsquared', 'Ocean',
-    'TEOS10_PT', 'WRIGHT_FULL', 'WRIGHT_REDUCED', 'alpha', 'beta', 'cabbeling', 'dynamic_enthalpy',
-    'energy_mixed_layer_depth', 'heat_content', 'hydrostatic_pressure', 'isopycnal_depth',
-    'isopycnal_tracer', 'isothermal_layer_depth', 'layer_mean', 'linear', 'mixed_layer_depth',
-    'neutral_slope', 'p_from_depth', 'potential_density', 'potential_energy_anomaly',
-    'remap_to_density', 'rho', 'rho_first_derivatives', 'rho_second_derivatives', 'rossby_radius',
-    'sigma', 'sound_speed', 'specvol', 'stabilise', 'steric_height', 'thermobaric', 'wave_speed']
+    'TEOS10_PT', 'WRIGHT_FULL', 'WRIGHT_REDUCED', 'alpha', 'at_depths', 'beta', 'buoyancy_flux',
+    'cabbeling', 'convective_adjustment', 'dynamic_enthalpy', 'energy_mixed_layer_depth',
+    'heat_content', 'hydrostatic_pressure', 'isopycnal_depth', 'isopycnal_tracer', 'isotherm_depth',
+    'isothermal_layer_depth', 'layer_mean', 'linear', 'mixed_layer_depth', 'neutral_slope',
+    'p_from_depth', 'potential_density', 'potential_energy_anomaly', 'remap_to_density', 'rho',
+    'rho_first_derivatives', 'rho_second_derivatives', 'rossby_radius', 'salt_content', 'sigma',
+    'sound_speed', 'specvol', 'stabilise', 'steric_height', 'surface_geostrophic_velocity',
+    'thermobaric', 'to_layers', 'wave_speed']
 
 def Nsquared(S: _In, T: _In, p: _In, dz: _In, *, eos: Equation | EquationOfState | boussinesq.Equation, g: _In = 9.80665, depth: _In | None = None, axis: int = 0) -> Array:
     """Buoyancy frequency squared at each interface, g (beta dS - alpha dT) / dz going down.
@@ -290,7 +299,7 @@ class Ocean(_Ocean):
             Sea pressure.
         """
 
-    def mixed_layer_depth(self, S: _In, T: _In, *, threshold: _In = 0.03, reference_depth: _In = 10, smoothing: _In | None = None) -> Array:
+    def mixed_layer_depth(self, S: _In, T: _In, *, threshold: _In = 0.03, reference_depth: _In = 10, smoothing: _In | None = None, interpolate: bool = True) -> Array:
         """The first depth at which potential density exceeds that at `reference_depth` by `threshold`.
 
         Density is at 0 dbar, and linear between levels (de Boyer Montegut et al. 2004). With no such
@@ -299,6 +308,8 @@ class Ocean(_Ocean):
 
         With `smoothing`, the threshold is a logistic step of about that width. Every level near the
         base then has a gradient, and the result tends to the sharp one as the width tends to zero.
+        With `interpolate=False`, as forecast benchmarks score it, it is the depth of a level. That
+        moves in steps, so it is of no use in a loss.
 
         Parameters
         ----------
@@ -312,6 +323,8 @@ class Ocean(_Ocean):
             Depth that the change is taken from.
         smoothing : array, kg m-3
             Width of a soft threshold, if any.
+        interpolate : bool, optional
+            If False, it is the depth of the first level past the threshold.
 
         Returns
         -------
@@ -319,7 +332,7 @@ class Ocean(_Ocean):
             Mixed-layer depth.
         """
 
-    def isothermal_layer_depth(self, T: _In, *, threshold: _In = 0.2, reference_depth: _In = 10, smoothing: _In | None = None) -> Array:
+    def isothermal_layer_depth(self, T: _In, *, threshold: _In = 0.2, reference_depth: _In = 10, smoothing: _In | None = None, interpolate: bool = True) -> Array:
         """As `mixed_layer_depth`, for a change of temperature by `threshold`, up or down.
 
         Parameters
@@ -332,6 +345,8 @@ class Ocean(_Ocean):
             Depth that the change is taken from.
         smoothing : array, K
             Width of a soft threshold, if any.
+        interpolate : bool, optional
+            If False, it is the depth of the first level past the threshold.
 
         Returns
         -------
@@ -419,6 +434,55 @@ class Ocean(_Ocean):
         -------
         heat_content : array, J m-2
             Heat content relative to 0 degC.
+        """
+
+    def salt_content(self, S: _In, top: _In | None = None, bottom: _In = ...) -> Array:
+        """Salt content, rho0 / 1000 times the integral of S over the water between two depths.
+
+        S counts as g/kg whatever its kind, as in the models' own budgets. The limits are as in
+        `heat_content`.
+
+        Parameters
+        ----------
+        S : array, dimensionless
+            Salinity in the equation's variable.
+        top : array, m
+            Upper depth.
+        bottom : array, m
+            Lower depth.
+
+        Returns
+        -------
+        salt_content : array, kg m-2
+            Mass of salt.
+        """
+
+    def buoyancy_flux(self, S: _In, T: _In, heat_flux: _In, freshwater_flux: _In) -> _BuoyancyFlux:
+        """Buoyancy flux, g alpha heat_flux / (rho0 cp) + g beta S freshwater_flux / rho0.
+
+        All fluxes are positive into the ocean, so warming and rain give a positive one. S, alpha and
+        beta are those of the first wet layer, at the pressure on top of it: 0 dbar, or the weight of
+        floating ice.
+
+        Parameters
+        ----------
+        S : array, dimensionless
+            Salinity in the equation's variable.
+        T : array, degC
+            Temperature in the equation's variable.
+        heat_flux : array, W m-2
+            Flux of heat into the ocean.
+        freshwater_flux : array, kg m-2 s-1
+            Flux of fresh water into the ocean.
+
+        Returns
+        -------
+        total : array, m2 s-3
+            Flux of buoyancy into the ocean.
+        thermal : array, m2 s-3
+            Flux of buoyancy into the ocean with heat.
+        haline : array, m2 s-3
+            Flux of buoyancy into the ocean with fresh water.
         """
 
     def hydrostatic_pressure(self, S: _In, T: _In, *, p_surface: _In = 0) -> Array:
@@ -593,12 +657,13 @@ class Ocean(_Ocean):
             Interpolated tracer.
         """
 
-    def remap_to_density(self, tracer: _In, S: _In, T: _In, edges: _In, *, p_ref: _In = 0) -> _DensityClasses:
+    def remap_to_density(self, tracer: _In | None, S: _In, T: _In, edges: _In, *, p_ref: _In = 0) -> _DensityClasses:
         """Share each layer's thickness and tracer content among classes of potential density.
 
         Density runs linearly through a layer, between the means with its two neighbours, whichever
         is greater. The first and last classes are open-ended, so the column's totals are kept. The
-        mean tracer of a class is content / thickness.
+        mean tracer of a class is content / thickness. For a census of volume, give None for the
+        tracer, or leave it out and name the other arguments.
 
         Parameters
         ----------
@@ -619,6 +684,66 @@ class Ocean(_Ocean):
             Thickness of each density class.
         content : array
             Integral of the tracer over each class.
+        """
+
+    def isotherm_depth(self, T: _In, value: _In) -> Array:
+        """The shallowest depth at which T falls through a value, such as 20 degC for the thermocline.
+
+        T is linear between levels. A column in which it never does so gives the result of land.
+
+        Parameters
+        ----------
+        T : array, degC
+            Temperature in the equation's variable.
+        value : array, degC
+            Temperature of the isotherm.
+
+        Returns
+        -------
+        isotherm_depth : array, m
+            Depth of the isotherm.
+        """
+
+    def at_depths(self, x: _In, depths: _In) -> Array:
+        """A tracer at any depths, as a float would observe it.
+
+        It is linear between levels, and keeps the values of the first and the last level out to the top
+        of the water and to the floor. Beyond those it is land. The depths may differ from column to
+        column, and have gradients.
+
+        Parameters
+        ----------
+        x : array
+            Tracer, in any unit.
+        depths : array, m
+            Depths to interpolate to, in any order.
+
+        Returns
+        -------
+        at_depths : array
+            Tracer at each depth.
+        """
+
+    def to_layers(self, x: _In, edges: _In) -> _NewLayers:
+        """Share a tracer among new layers, so that thickness times mean is its integral over each.
+
+        x is uniform within each of the model's layers. The edges may differ from column to column, and
+        the last may be infinite. Water beyond the outer edges is left out. A new layer that lies wholly
+        in rock or ice has no thickness, and its mean is that of land.
+
+        Parameters
+        ----------
+        x : array
+            Tracer, in any unit.
+        edges : array, m
+            Depths that bound the new layers, from the top down.
+
+        Returns
+        -------
+        thickness : array, m
+            Thickness of the water in each new layer.
+        mean : array
+            Mean of the tracer in each new layer.
         """
 
     def stabilise(self, S: _In, T: _In, *, N2_min: _In = 1e-09) -> _StableWater:
@@ -647,6 +772,274 @@ class Ocean(_Ocean):
             Temperature in the equation's variable.
         """
 
+    def convective_adjustment(self, S: _In, T: _In) -> _StableWater:
+        """Mix unstable layers completely, until `Nsquared` is nowhere negative.
+
+        Each run of mixed layers gets its mean S and T, weighted by dz. So the column keeps its salt and
+        its heat, and no value leaves its range. Stable water is untouched. With a linear equation,
+        density is the weighted isotonic regression. The gradient is that of those means.
+
+        Parameters
+        ----------
+        S : array, dimensionless
+            Salinity in the equation's variable.
+        T : array, degC
+            Temperature in the equation's variable.
+
+        Returns
+        -------
+        S : array, dimensionless
+            Salinity in the equation's variable.
+        T : array, degC
+            Temperature in the equation's variable.
+        """
+
+    def integral(self, x: _In, top: _In | None = None, bottom: _In = ...) -> Array:
+        """The integral of x over the volume of the water between two depths, in its unit times m^3.
+
+        The limits are as in `heat_content`.
+
+        Parameters
+        ----------
+        x : array
+            Tracer, in any unit.
+        top : array, m
+            Upper depth.
+        bottom : array, m
+            Lower depth.
+
+        Returns
+        -------
+        integral : array
+            Integral of the tracer over the volume.
+        """
+
+    def mean(self, x: _In, top: _In | None = None, bottom: _In = ...) -> Array:
+        """The mean of x over the water between two depths, weighted by volume.
+
+        Parameters
+        ----------
+        x : array
+            Tracer, in any unit.
+        top : array, m
+            Upper depth.
+        bottom : array, m
+            Lower depth.
+
+        Returns
+        -------
+        mean : array
+            Mean of the tracer over the volume.
+        """
+
+    def area_mean(self, x: _In) -> Array:
+        """The mean of a surface field over the columns that hold any water, weighted by area.
+
+        Parameters
+        ----------
+        x : array
+            Surface field, in any unit.
+
+        Returns
+        -------
+        area_mean : array
+            Mean of the field over the sea.
+        """
+
+    def heat_imbalance(self, T_before: _In, T_after: _In, heat_flux: _In, dt: _In, *, before: Ocean | None = None) -> Array:
+        """The gain of heat beyond what came in, per area of the sea's surface.
+
+        It is the `area_mean` of rho0 cp / dt times the change in the integral of T dz, less
+        `heat_flux`, which is positive into the ocean. Where layers move, call it on the later ocean
+        and give the earlier one as `before`.
+
+        Parameters
+        ----------
+        T_before : array, degC
+            T at the start of the step.
+        T_after : array, degC
+            T at the end of the step.
+        heat_flux : array, W m-2
+            Flux of heat into the ocean.
+        dt : array, s
+            Length of the step.
+        before : Ocean
+            The earlier ocean, if layers move.
+
+        Returns
+        -------
+        heat_imbalance : array, W m-2
+            Gain of heat beyond what came in.
+        """
+
+    def salt_imbalance(self, S_before: _In, S_after: _In, salt_flux: _In, dt: _In, *, freshwater_flux: _In | None = None, before: Ocean | None = None) -> Array:
+        """The gain of salt beyond what came in, per area of the sea's surface.
+
+        It is the `area_mean` of rho0 / (1000 dt) times the change in the integral of S dz, less
+        `salt_flux`. In layers that do not move, fresh water acts as a virtual flux of salt,
+        -S freshwater_flux / 1000, with S that of the first wet layer of `S_before`. In layers that
+        move it dilutes by itself, so give `before` and no `freshwater_flux`.
+
+        Parameters
+        ----------
+        S_before : array, dimensionless
+            S at the start of the step.
+        S_after : array, dimensionless
+            S at the end of the step.
+        salt_flux : array, kg m-2 s-1
+            Flux of salt into the ocean.
+        dt : array, s
+            Length of the step.
+        freshwater_flux : array, kg m-2 s-1
+            Flux of fresh water into the ocean.
+        before : Ocean
+            The earlier ocean, if layers move.
+
+        Returns
+        -------
+        salt_imbalance : array, kg m-2 s-1
+            Gain of salt beyond what came in.
+        """
+
+    def conserve_heat(self, T_before: _In, T_after: _In, heat_flux: _In, dt: _In, weights: _In | None = None, *, before: Ocean | None = None) -> _ConservedHeat:
+        """The nearest T that has no `heat_imbalance`, and the imbalance that was removed.
+
+        T is T_after + c weights, with one number c for the whole ocean. By default every cell changes
+        by the same amount. Weights of 1 in the mixed layer and 0 below keep the change there.
+
+        Parameters
+        ----------
+        T_before : array, degC
+            T at the start of the step.
+        T_after : array, degC
+            T at the end of the step.
+        heat_flux : array, W m-2
+            Flux of heat into the ocean.
+        dt : array, s
+            Length of the step.
+        weights : array
+            What the change is in proportion to.
+        before : Ocean
+            The earlier ocean, if layers move.
+
+        Returns
+        -------
+        T : array, degC
+            Temperature in the equation's variable.
+        imbalance : array, W m-2
+            Gain of heat beyond what came in.
+        """
+
+    def conserve_salt(self, S_before: _In, S_after: _In, salt_flux: _In, dt: _In, weights: _In | None = None, *, freshwater_flux: _In | None = None, before: Ocean | None = None) -> _ConservedSalt:
+        """The nearest S that has no `salt_imbalance`, and the imbalance that was removed.
+
+        S is S_after + c weights, and by default the weights are S_after itself, so fresh water stays
+        fresh. No salinity is made negative: what a cell cannot give is taken from the other cells that
+        have a weight. If they hold too little salt between them, the results are NaN.
+
+        Parameters
+        ----------
+        S_before : array, dimensionless
+            S at the start of the step.
+        S_after : array, dimensionless
+            S at the end of the step.
+        salt_flux : array, kg m-2 s-1
+            Flux of salt into the ocean.
+        dt : array, s
+            Length of the step.
+        weights : array
+            What the change is in proportion to.
+        freshwater_flux : array, kg m-2 s-1
+            Flux of fresh water into the ocean.
+        before : Ocean
+            The earlier ocean, if layers move.
+
+        Returns
+        -------
+        S : array, dimensionless
+            Salinity in the equation's variable.
+        imbalance : array, kg m-2 s-1
+            Gain of salt beyond what came in.
+        """
+
+    def conserve_volume(self, ssh_before: _In, ssh_after: _In, freshwater_flux: _In, dt: _In, weights: _In | None = None) -> _ConservedVolume:
+        """The nearest sea level whose rise is the water that came in, and the imbalance removed.
+
+        The imbalance is the `area_mean` of rho0 (ssh_after - ssh_before) / dt - freshwater_flux, as in
+        a Boussinesq model. The sea level is ssh_after + c weights, and by default rises evenly.
+
+        Parameters
+        ----------
+        ssh_before : array, m
+            Sea level at the start of the step.
+        ssh_after : array, m
+            Sea level at the end of the step.
+        freshwater_flux : array, kg m-2 s-1
+            Flux of fresh water into the ocean.
+        dt : array, s
+            Length of the step.
+        weights : array
+            What the change is in proportion to.
+
+        Returns
+        -------
+        ssh : array, m
+            Sea level.
+        imbalance : array, kg m-2 s-1
+            Gain of water beyond what came in.
+        """
+
+    def surface_geostrophic_velocity(self, ssh: _In, *, equator: _In = 5) -> _SurfaceCurrents:
+        """Geostrophic velocity at the surface, u = -(g / f) d(ssh)/dy and v = (g / f) d(ssh)/dx.
+
+        u is eastward and v northward, however the grid is turned. Differences are centred, and
+        one-sided at a coast. A grid that closes in longitude wraps. A component for which a cell has
+        no neighbour is that of land.
+
+        Parameters
+        ----------
+        ssh : array, m
+            Sea level.
+        equator : array, degree
+            Latitude within which the result is that of land.
+
+        Returns
+        -------
+        u : array, m s-1
+            Eastward geostrophic velocity.
+        v : array, m s-1
+            Northward geostrophic velocity.
+        """
+
+    def geostrophic_velocity(self, S: _In, T: _In, ssh: _In | None = None, *, reference_depth: _In | None = None, equator: _In = 5) -> _Currents:
+        """Geostrophic velocity at every level, from the gradient of pressure at constant depth.
+
+        That gradient is rho0 g times the gradient of `ssh`, plus g times the integral of the gradient
+        of density from the surface down. With `reference_depth` in the place of `ssh` the integral
+        starts there, and a column that does not reach it counts as land. Layers may slope. Differences
+        are as in `surface_geostrophic_velocity`.
+
+        Parameters
+        ----------
+        S : array, dimensionless
+            Salinity in the equation's variable.
+        T : array, degC
+            Temperature in the equation's variable.
+        ssh : array, m
+            Sea level.
+        reference_depth : array, m
+            Depth of no motion.
+        equator : array, degree
+            Latitude within which the result is that of land.
+
+        Returns
+        -------
+        u : array, m s-1
+            Eastward geostrophic velocity.
+        v : array, m s-1
+            Northward geostrophic velocity.
+        """
+
 def alpha(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState | boussinesq.Equation) -> Array:
     """Thermal expansion coefficient, v_T / v at constant S and p.
 
@@ -665,6 +1058,34 @@ def alpha(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState | boussines
     -------
     alpha : array, K-1
         Thermal expansion coefficient with respect to T.
+    """
+
+def at_depths(x: _In, dz: _In, depths: _In, *, draft: _In = 0, depth: _In | None = None, axis: int = 0) -> Array:
+    """A tracer at any depths, as a float would observe it.
+
+    It is linear between levels, and keeps the values of the first and the last level out to the top
+    of the water and to the floor. Beyond those it is land. The depths may differ from column to
+    column, and have gradients.
+
+    Parameters
+    ----------
+    x : array
+        Tracer, in any unit.
+    dz : array, m
+        Thickness of each layer.
+    depths : array, m
+        Depths to interpolate to, in any order.
+    draft : array, m
+        Depth of the top of the first layer that has a thickness.
+    depth : array, m
+        Depth of each level, if they are not the middles of their layers.
+    axis : int, optional
+        The axis along which the function works.
+
+    Returns
+    -------
+    at_depths : array
+        Tracer at each depth.
     """
 
 def beta(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState | boussinesq.Equation) -> Array:
@@ -687,6 +1108,48 @@ def beta(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState | boussinesq
         Saline contraction coefficient, per unit of S.
     """
 
+def buoyancy_flux(S: _In, T: _In, dz: _In, heat_flux: _In, freshwater_flux: _In, *, eos: Equation | EquationOfState | boussinesq.Equation, draft: _In = 0, rho0: _In = 1026.0, cp: _In = 3991.86795711963, g: _In = 9.80665, axis: int = 0) -> _BuoyancyFlux:
+    """Buoyancy flux, g alpha heat_flux / (rho0 cp) + g beta S freshwater_flux / rho0.
+
+    All fluxes are positive into the ocean, so warming and rain give a positive one. S, alpha and
+    beta are those of the first wet layer, at the pressure on top of it: 0 dbar, or the weight of
+    floating ice.
+
+    Parameters
+    ----------
+    S : array, dimensionless
+        Salinity in the equation's variable.
+    T : array, degC
+        Temperature in the equation's variable.
+    dz : array, m
+        Thickness of each layer.
+    heat_flux : array, W m-2
+        Flux of heat into the ocean.
+    freshwater_flux : array, kg m-2 s-1
+        Flux of fresh water into the ocean.
+    eos : Equation | EquationOfState | boussinesq.Equation
+        The equation that the model was run with. One in height takes depth in metres for pressure.
+    draft : array, m
+        Depth of the top of the first layer that has a thickness.
+    rho0 : array, kg m-3
+        The model's constant density.
+    cp : array, J kg-1 K-1
+        The model's heat capacity.
+    g : array, m s-2
+        The model's gravitational acceleration.
+    axis : int, optional
+        The axis along which the function works.
+
+    Returns
+    -------
+    total : array, m2 s-3
+        Flux of buoyancy into the ocean.
+    thermal : array, m2 s-3
+        Flux of buoyancy into the ocean with heat.
+    haline : array, m2 s-3
+        Flux of buoyancy into the ocean with fresh water.
+    """
+
 def cabbeling(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState | boussinesq.Equation) -> Array:
     """Cabbeling coefficient, (v_T_T + 2 r v_S_T + r^2 v_S_S) / v with r = alpha / beta.
 
@@ -705,6 +1168,36 @@ def cabbeling(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState | bouss
     -------
     cabbeling : array, K-2
         Cabbeling coefficient.
+    """
+
+def convective_adjustment(S: _In, T: _In, p: _In, dz: _In, *, eos: Equation | EquationOfState | boussinesq.Equation, axis: int = 0) -> _StableWater:
+    """Mix unstable layers completely, until `Nsquared` is nowhere negative.
+
+    Each run of mixed layers gets its mean S and T, weighted by dz. So the column keeps its salt and
+    its heat, and no value leaves its range. Stable water is untouched. With a linear equation,
+    density is the weighted isotonic regression. The gradient is that of those means.
+
+    Parameters
+    ----------
+    S : array, dimensionless
+        Salinity in the equation's variable.
+    T : array, degC
+        Temperature in the equation's variable.
+    p : array, dbar
+        Sea pressure.
+    dz : array, m
+        Thickness of each layer.
+    eos : Equation | EquationOfState | boussinesq.Equation
+        The equation that the model was run with. One in height takes depth in metres for pressure.
+    axis : int, optional
+        The axis along which the function works.
+
+    Returns
+    -------
+    S : array, dimensionless
+        Salinity in the equation's variable.
+    T : array, degC
+        Temperature in the equation's variable.
     """
 
 def dynamic_enthalpy(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState | boussinesq.Equation) -> Array:
@@ -870,7 +1363,29 @@ def isopycnal_tracer(tracer: _In, S: _In, T: _In, density: _In, *, eos: Equation
         Interpolated tracer.
     """
 
-def isothermal_layer_depth(T: _In, depth: _In, *, threshold: _In = 0.2, reference_depth: _In = 10, smoothing: _In | None = None, axis: int = 0) -> Array:
+def isotherm_depth(T: _In, depth: _In, value: _In, *, axis: int = 0) -> Array:
+    """The shallowest depth at which T falls through a value, such as 20 degC for the thermocline.
+
+    T is linear between levels. A column in which it never does so gives the result of land.
+
+    Parameters
+    ----------
+    T : array, degC
+        Temperature in the equation's variable.
+    depth : array, m
+        Depth, positive in the ocean.
+    value : array, degC
+        Temperature of the isotherm.
+    axis : int, optional
+        The axis along which the function works.
+
+    Returns
+    -------
+    isotherm_depth : array, m
+        Depth of the isotherm.
+    """
+
+def isothermal_layer_depth(T: _In, depth: _In, *, threshold: _In = 0.2, reference_depth: _In = 10, smoothing: _In | None = None, interpolate: bool = True, axis: int = 0) -> Array:
     """As `mixed_layer_depth`, for a change of temperature by `threshold`, up or down.
 
     Parameters
@@ -885,6 +1400,8 @@ def isothermal_layer_depth(T: _In, depth: _In, *, threshold: _In = 0.2, referenc
         Depth that the change is taken from.
     smoothing : array, K
         Width of a soft threshold, if any.
+    interpolate : bool, optional
+        If False, it is the depth of the first level past the threshold.
     axis : int, optional
         The axis along which the function works.
 
@@ -920,7 +1437,7 @@ def layer_mean(tracer: _In, dz: _In, top: _In = 0, bottom: _In = ..., *, draft: 
         Mean of the tracer.
     """
 
-def mixed_layer_depth(S: _In, T: _In, depth: _In, *, eos: Equation | EquationOfState | boussinesq.Equation, threshold: _In = 0.03, reference_depth: _In = 10, smoothing: _In | None = None, axis: int = 0) -> Array:
+def mixed_layer_depth(S: _In, T: _In, depth: _In, *, eos: Equation | EquationOfState | boussinesq.Equation, threshold: _In = 0.03, reference_depth: _In = 10, smoothing: _In | None = None, interpolate: bool = True, axis: int = 0) -> Array:
     """The first depth at which potential density exceeds that at `reference_depth` by `threshold`.
 
     Density is at 0 dbar, and linear between levels (de Boyer Montegut et al. 2004). With no such
@@ -929,6 +1446,8 @@ def mixed_layer_depth(S: _In, T: _In, depth: _In, *, eos: Equation | EquationOfS
 
     With `smoothing`, the threshold is a logistic step of about that width. Every level near the
     base then has a gradient, and the result tends to the sharp one as the width tends to zero.
+    With `interpolate=False`, as forecast benchmarks score it, it is the depth of a level. That
+    moves in steps, so it is of no use in a loss.
 
     Parameters
     ----------
@@ -946,6 +1465,8 @@ def mixed_layer_depth(S: _In, T: _In, depth: _In, *, eos: Equation | EquationOfS
         Depth that the change is taken from.
     smoothing : array, kg m-3
         Width of a soft threshold, if any.
+    interpolate : bool, optional
+        If False, it is the depth of the first level past the threshold.
     axis : int, optional
         The axis along which the function works.
 
@@ -1065,12 +1586,13 @@ def potential_energy_anomaly(S: _In, T: _In, dz: _In, bottom: _In, *, eos: Equat
         Work to mix the column.
     """
 
-def remap_to_density(tracer: _In, S: _In, T: _In, dz: _In, edges: _In, *, eos: Equation | EquationOfState | boussinesq.Equation, p_ref: _In = 0, axis: int = 0) -> _DensityClasses:
+def remap_to_density(tracer: _In | None, S: _In, T: _In, dz: _In, edges: _In, *, eos: Equation | EquationOfState | boussinesq.Equation, p_ref: _In = 0, axis: int = 0) -> _DensityClasses:
     """Share each layer's thickness and tracer content among classes of potential density.
 
     Density runs linearly through a layer, between the means with its two neighbours, whichever
     is greater. The first and last classes are open-ended, so the column's totals are kept. The
-    mean tracer of a class is content / thickness.
+    mean tracer of a class is content / thickness. For a census of volume, give None for the
+    tracer, or leave it out and name the other arguments.
 
     Parameters
     ----------
@@ -1187,6 +1709,35 @@ def rossby_radius(c: _In, lat: _In) -> Array:
     -------
     rossby_radius : array, m
         Rossby radius of deformation.
+    """
+
+def salt_content(S: _In, dz: _In, top: _In = 0, bottom: _In = ..., *, draft: _In = 0, rho0: _In = 1026.0, axis: int = 0) -> Array:
+    """Salt content, rho0 / 1000 times the integral of S over the water between two depths.
+
+    S counts as g/kg whatever its kind, as in the models' own budgets. The limits are as in
+    `heat_content`.
+
+    Parameters
+    ----------
+    S : array, dimensionless
+        Salinity in the equation's variable.
+    dz : array, m
+        Thickness of each layer.
+    top : array, m
+        Upper depth.
+    bottom : array, m
+        Lower depth.
+    draft : array, m
+        Depth of the top of the first layer that has a thickness.
+    rho0 : array, kg m-3
+        The model's constant density.
+    axis : int, optional
+        The axis along which the function works.
+
+    Returns
+    -------
+    salt_content : array, kg m-2
+        Mass of salt.
     """
 
 def sigma(S: _In, T: _In, p_ref: _In = 0, *, eos: Equation | EquationOfState | boussinesq.Equation) -> Array:
@@ -1323,6 +1874,37 @@ def steric_height(S: _In, T: _In, S_ref: _In, T_ref: _In, p: _In, dz: _In, *, eo
         Steric height with T held at T_ref.
     """
 
+def surface_geostrophic_velocity(ssh: _In, lon: _In, lat: _In, *, equator: _In = 5, g: _In = 9.80665) -> _SurfaceCurrents:
+    """Geostrophic velocity at the surface, u = -(g / f) d(ssh)/dy and v = (g / f) d(ssh)/dx.
+
+    u is eastward and v northward, however the grid is turned. Differences are centred, and
+    one-sided at a coast. A grid that closes in longitude wraps. A component for which a cell has
+    no neighbour is that of land.
+
+    ssh is (..., y, x), with NaN on land. lon and lat are those of each cell, or are 1-D. Then lat runs
+    along y and lon along x, unless they fit only the other way round. It is also a method of `Ocean`.
+
+    Parameters
+    ----------
+    ssh : array, m
+        Sea level.
+    lon : array, degrees_east
+        Longitude.
+    lat : array, degrees_north
+        Latitude.
+    equator : array, degree
+        Latitude within which the result is that of land.
+    g : array, m s-2
+        The model's gravitational acceleration.
+
+    Returns
+    -------
+    u : array, m s-1
+        Eastward geostrophic velocity.
+    v : array, m s-1
+        Northward geostrophic velocity.
+    """
+
 def thermobaric(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState | boussinesq.Equation) -> Array:
     """Thermobaric coefficient, (v_T_P + r v_S_P) / v with r = alpha / beta.
 
@@ -1341,6 +1923,34 @@ def thermobaric(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState | bou
     -------
     thermobaric : array, K-1 Pa-1
         Thermobaric coefficient.
+    """
+
+def to_layers(x: _In, dz: _In, edges: _In, *, draft: _In = 0, axis: int = 0) -> _NewLayers:
+    """Share a tracer among new layers, so that thickness times mean is its integral over each.
+
+    x is uniform within each of the model's layers. The edges may differ from column to column, and
+    the last may be infinite. Water beyond the outer edges is left out. A new layer that lies wholly
+    in rock or ice has no thickness, and its mean is that of land.
+
+    Parameters
+    ----------
+    x : array
+        Tracer, in any unit.
+    dz : array, m
+        Thickness of each layer.
+    edges : array, m
+        Depths that bound the new layers, from the top down.
+    draft : array, m
+        Depth of the top of the first layer that has a thickness.
+    axis : int, optional
+        The axis along which the function works.
+
+    Returns
+    -------
+    thickness : array, m
+        Thickness of the water in each new layer.
+    mean : array
+        Mean of the tracer in each new layer.
     """
 
 def wave_speed(N2: _In, dz: _In, *, method: str = 'eigen', axis: int = 0) -> Array:

@@ -19,12 +19,14 @@ TEOS10_PT: Equation
 WRIGHT_FULL: Equation
 WRIGHT_REDUCED: Equation
 __all__ = ['Equation', 'JACKETT06', 'JMD95', 'JMD95_DEPTH', 'MDJWF03', 'Nsquared', 'TEOS10_PT',
-    'WRIGHT_FULL', 'WRIGHT_REDUCED', 'alpha', 'beta', 'cabbeling', 'dynamic_enthalpy',
-    'energy_mixed_layer_depth', 'heat_content', 'hydrostatic_pressure', 'isopycnal_depth',
-    'isopycnal_tracer', 'isothermal_layer_depth', 'layer_mean', 'linear', 'mixed_layer_depth',
-    'neutral_slope', 'p_from_depth', 'potential_density', 'potential_energy_anomaly',
-    'remap_to_density', 'rho', 'rho_first_derivatives', 'rho_second_derivatives', 'rossby_radius',
-    'sigma', 'sound_speed', 'specvol', 'stabilise', 'steric_height', 'thermobaric', 'wave_speed']
+    'WRIGHT_FULL', 'WRIGHT_REDUCED', 'alpha', 'at_depths', 'beta', 'buoyancy_flux', 'cabbeling',
+    'convective_adjustment', 'dynamic_enthalpy', 'energy_mixed_layer_depth', 'heat_content',
+    'hydrostatic_pressure', 'isopycnal_depth', 'isopycnal_tracer', 'isotherm_depth',
+    'isothermal_layer_depth', 'layer_mean', 'linear', 'mixed_layer_depth', 'neutral_slope',
+    'p_from_depth', 'potential_density', 'potential_energy_anomaly', 'remap_to_density', 'rho',
+    'rho_first_derivatives', 'rho_second_derivatives', 'rossby_radius', 'salt_content', 'sigma',
+    'sound_speed', 'specvol', 'stabilise', 'steric_height', 'surface_geostrophic_velocity',
+    'thermobaric', 'to_layers', 'wave_speed']
 
 def Nsquared(S: Any, T: Any, p: Any, dz: Any, *, eos: Equation | EquationOfState | boussinesq.Equation, g: Any = 9.80665, depth: Any | None = None, axis: int = 0, dim: Any | None = None) -> Any:
     """Buoyancy frequency squared at each interface, g (beta dS - alpha dT) / dz going down.
@@ -84,6 +86,36 @@ def alpha(S: Any, T: Any, p: Any, *, eos: Equation | EquationOfState | boussines
         Thermal expansion coefficient with respect to T.
     """
 
+def at_depths(x: Any, dz: Any, depths: Any, *, draft: Any = 0, depth: Any | None = None, axis: int = 0, dim: Any | None = None) -> Any:
+    """A tracer at any depths, as a float would observe it.
+
+    It is linear between levels, and keeps the values of the first and the last level out to the top
+    of the water and to the floor. Beyond those it is land. The depths may differ from column to
+    column, and have gradients.
+
+    Parameters
+    ----------
+    x : array
+        Tracer, in any unit.
+    dz : array, m
+        Thickness of each layer.
+    depths : array, m
+        Depths to interpolate to, in any order.
+    draft : array, m
+        Depth of the top of the first layer that has a thickness.
+    depth : array, m
+        Depth of each level, if they are not the middles of their layers.
+    axis : int, optional
+        The axis along which the function works.
+    dim : hashable, optional
+        The dimension of DataArrays to use as `axis`.
+
+    Returns
+    -------
+    at_depths : array
+        Tracer at each depth.
+    """
+
 def beta(S: Any, T: Any, p: Any, *, eos: Equation | EquationOfState | boussinesq.Equation, out: Any | None = None, where: Any = True) -> Any:
     """Saline contraction coefficient, -v_S / v at constant T and p.
 
@@ -108,6 +140,50 @@ def beta(S: Any, T: Any, p: Any, *, eos: Equation | EquationOfState | boussinesq
         Saline contraction coefficient, per unit of S.
     """
 
+def buoyancy_flux(S: Any, T: Any, dz: Any, heat_flux: Any, freshwater_flux: Any, *, eos: Equation | EquationOfState | boussinesq.Equation, draft: Any = 0, rho0: Any = 1026.0, cp: Any = 3991.86795711963, g: Any = 9.80665, axis: int = 0, dim: Any | None = None) -> Any:
+    """Buoyancy flux, g alpha heat_flux / (rho0 cp) + g beta S freshwater_flux / rho0.
+
+    All fluxes are positive into the ocean, so warming and rain give a positive one. S, alpha and
+    beta are those of the first wet layer, at the pressure on top of it: 0 dbar, or the weight of
+    floating ice.
+
+    Parameters
+    ----------
+    S : array, dimensionless
+        Salinity in the equation's variable.
+    T : array, degC
+        Temperature in the equation's variable.
+    dz : array, m
+        Thickness of each layer.
+    heat_flux : array, W m-2
+        Flux of heat into the ocean.
+    freshwater_flux : array, kg m-2 s-1
+        Flux of fresh water into the ocean.
+    eos : Equation | EquationOfState | boussinesq.Equation
+        The equation that the model was run with. One in height takes depth in metres for pressure.
+    draft : array, m
+        Depth of the top of the first layer that has a thickness.
+    rho0 : array, kg m-3
+        The model's constant density.
+    cp : array, J kg-1 K-1
+        The model's heat capacity.
+    g : array, m s-2
+        The model's gravitational acceleration.
+    axis : int, optional
+        The axis along which the function works.
+    dim : hashable, optional
+        The dimension of DataArrays to use as `axis`.
+
+    Returns
+    -------
+    total : array, m2 s-3
+        Flux of buoyancy into the ocean.
+    thermal : array, m2 s-3
+        Flux of buoyancy into the ocean with heat.
+    haline : array, m2 s-3
+        Flux of buoyancy into the ocean with fresh water.
+    """
+
 def cabbeling(S: Any, T: Any, p: Any, *, eos: Equation | EquationOfState | boussinesq.Equation, out: Any | None = None, where: Any = True) -> Any:
     """Cabbeling coefficient, (v_T_T + 2 r v_S_T + r^2 v_S_S) / v with r = alpha / beta.
 
@@ -130,6 +206,38 @@ def cabbeling(S: Any, T: Any, p: Any, *, eos: Equation | EquationOfState | bouss
     -------
     cabbeling : array, K-2
         Cabbeling coefficient.
+    """
+
+def convective_adjustment(S: Any, T: Any, p: Any, dz: Any, *, eos: Equation | EquationOfState | boussinesq.Equation, axis: int = 0, dim: Any | None = None) -> Any:
+    """Mix unstable layers completely, until `Nsquared` is nowhere negative.
+
+    Each run of mixed layers gets its mean S and T, weighted by dz. So the column keeps its salt and
+    its heat, and no value leaves its range. Stable water is untouched. With a linear equation,
+    density is the weighted isotonic regression. The gradient is that of those means.
+
+    Parameters
+    ----------
+    S : array, dimensionless
+        Salinity in the equation's variable.
+    T : array, degC
+        Temperature in the equation's variable.
+    p : array, dbar
+        Sea pressure.
+    dz : array, m
+        Thickness of each layer.
+    eos : Equation | EquationOfState | boussinesq.Equation
+        The equation that the model was run with. One in height takes depth in metres for pressure.
+    axis : int, optional
+        The axis along which the function works.
+    dim : hashable, optional
+        The dimension of DataArrays to use as `axis`.
+
+    Returns
+    -------
+    S : array, dimensionless
+        Salinity in the equation's variable.
+    T : array, degC
+        Temperature in the equation's variable.
     """
 
 def dynamic_enthalpy(S: Any, T: Any, p: Any, *, eos: Equation | EquationOfState | boussinesq.Equation, out: Any | None = None, where: Any = True) -> Any:
@@ -309,7 +417,31 @@ def isopycnal_tracer(tracer: Any, S: Any, T: Any, density: Any, *, eos: Equation
         Interpolated tracer.
     """
 
-def isothermal_layer_depth(T: Any, depth: Any, *, threshold: Any = 0.2, reference_depth: Any = 10, smoothing: Any | None = None, axis: int = 0, dim: Any | None = None) -> Any:
+def isotherm_depth(T: Any, depth: Any, value: Any, *, axis: int = 0, dim: Any | None = None) -> Any:
+    """The shallowest depth at which T falls through a value, such as 20 degC for the thermocline.
+
+    T is linear between levels. A column in which it never does so gives the result of land.
+
+    Parameters
+    ----------
+    T : array, degC
+        Temperature in the equation's variable.
+    depth : array, m
+        Depth, positive in the ocean.
+    value : array, degC
+        Temperature of the isotherm.
+    axis : int, optional
+        The axis along which the function works.
+    dim : hashable, optional
+        The dimension of DataArrays to use as `axis`.
+
+    Returns
+    -------
+    isotherm_depth : array, m
+        Depth of the isotherm.
+    """
+
+def isothermal_layer_depth(T: Any, depth: Any, *, threshold: Any = 0.2, reference_depth: Any = 10, smoothing: Any | None = None, interpolate: bool = True, axis: int = 0, dim: Any | None = None) -> Any:
     """As `mixed_layer_depth`, for a change of temperature by `threshold`, up or down.
 
     Parameters
@@ -324,6 +456,8 @@ def isothermal_layer_depth(T: Any, depth: Any, *, threshold: Any = 0.2, referenc
         Depth that the change is taken from.
     smoothing : array, K
         Width of a soft threshold, if any.
+    interpolate : bool, optional
+        If False, it is the depth of the first level past the threshold.
     axis : int, optional
         The axis along which the function works.
     dim : hashable, optional
@@ -363,7 +497,7 @@ def layer_mean(tracer: Any, dz: Any, top: Any = 0, bottom: Any = ..., *, draft: 
         Mean of the tracer.
     """
 
-def mixed_layer_depth(S: Any, T: Any, depth: Any, *, eos: Equation | EquationOfState | boussinesq.Equation, threshold: Any = 0.03, reference_depth: Any = 10, smoothing: Any | None = None, axis: int = 0, dim: Any | None = None) -> Any:
+def mixed_layer_depth(S: Any, T: Any, depth: Any, *, eos: Equation | EquationOfState | boussinesq.Equation, threshold: Any = 0.03, reference_depth: Any = 10, smoothing: Any | None = None, interpolate: bool = True, axis: int = 0, dim: Any | None = None) -> Any:
     """The first depth at which potential density exceeds that at `reference_depth` by `threshold`.
 
     Density is at 0 dbar, and linear between levels (de Boyer Montegut et al. 2004). With no such
@@ -372,6 +506,8 @@ def mixed_layer_depth(S: Any, T: Any, depth: Any, *, eos: Equation | EquationOfS
 
     With `smoothing`, the threshold is a logistic step of about that width. Every level near the
     base then has a gradient, and the result tends to the sharp one as the width tends to zero.
+    With `interpolate=False`, as forecast benchmarks score it, it is the depth of a level. That
+    moves in steps, so it is of no use in a loss.
 
     Parameters
     ----------
@@ -389,6 +525,8 @@ def mixed_layer_depth(S: Any, T: Any, depth: Any, *, eos: Equation | EquationOfS
         Depth that the change is taken from.
     smoothing : array, kg m-3
         Width of a soft threshold, if any.
+    interpolate : bool, optional
+        If False, it is the depth of the first level past the threshold.
     axis : int, optional
         The axis along which the function works.
     dim : hashable, optional
@@ -522,12 +660,13 @@ def potential_energy_anomaly(S: Any, T: Any, dz: Any, bottom: Any, *, eos: Equat
         Work to mix the column.
     """
 
-def remap_to_density(tracer: Any, S: Any, T: Any, dz: Any, edges: Any, *, eos: Equation | EquationOfState | boussinesq.Equation, p_ref: Any = 0, axis: int = 0, dim: Any | None = None) -> Any:
+def remap_to_density(tracer: Any | None, S: Any, T: Any, dz: Any, edges: Any, *, eos: Equation | EquationOfState | boussinesq.Equation, p_ref: Any = 0, axis: int = 0, dim: Any | None = None) -> Any:
     """Share each layer's thickness and tracer content among classes of potential density.
 
     Density runs linearly through a layer, between the means with its two neighbours, whichever
     is greater. The first and last classes are open-ended, so the column's totals are kept. The
-    mean tracer of a class is content / thickness.
+    mean tracer of a class is content / thickness. For a census of volume, give None for the
+    tracer, or leave it out and name the other arguments.
 
     Parameters
     ----------
@@ -662,6 +801,37 @@ def rossby_radius(c: Any, lat: Any, *, out: Any | None = None, where: Any = True
     -------
     rossby_radius : array, m
         Rossby radius of deformation.
+    """
+
+def salt_content(S: Any, dz: Any, top: Any = 0, bottom: Any = ..., *, draft: Any = 0, rho0: Any = 1026.0, axis: int = 0, dim: Any | None = None) -> Any:
+    """Salt content, rho0 / 1000 times the integral of S over the water between two depths.
+
+    S counts as g/kg whatever its kind, as in the models' own budgets. The limits are as in
+    `heat_content`.
+
+    Parameters
+    ----------
+    S : array, dimensionless
+        Salinity in the equation's variable.
+    dz : array, m
+        Thickness of each layer.
+    top : array, m
+        Upper depth.
+    bottom : array, m
+        Lower depth.
+    draft : array, m
+        Depth of the top of the first layer that has a thickness.
+    rho0 : array, kg m-3
+        The model's constant density.
+    axis : int, optional
+        The axis along which the function works.
+    dim : hashable, optional
+        The dimension of DataArrays to use as `axis`.
+
+    Returns
+    -------
+    salt_content : array, kg m-2
+        Mass of salt.
     """
 
 def sigma(S: Any, T: Any, p_ref: Any = 0, *, eos: Equation | EquationOfState | boussinesq.Equation, out: Any | None = None, where: Any = True) -> Any:
@@ -814,6 +984,37 @@ def steric_height(S: Any, T: Any, S_ref: Any, T_ref: Any, p: Any, dz: Any, *, eo
         Steric height with T held at T_ref.
     """
 
+def surface_geostrophic_velocity(ssh: Any, lon: Any, lat: Any, *, equator: Any = 5, g: Any = 9.80665) -> Any:
+    """Geostrophic velocity at the surface, u = -(g / f) d(ssh)/dy and v = (g / f) d(ssh)/dx.
+
+    u is eastward and v northward, however the grid is turned. Differences are centred, and
+    one-sided at a coast. A grid that closes in longitude wraps. A component for which a cell has
+    no neighbour is that of land.
+
+    ssh is (..., y, x), with NaN on land. lon and lat are those of each cell, or are 1-D. Then lat runs
+    along y and lon along x, unless they fit only the other way round. It is also a method of `Ocean`.
+
+    Parameters
+    ----------
+    ssh : array, m
+        Sea level.
+    lon : array, degrees_east
+        Longitude.
+    lat : array, degrees_north
+        Latitude.
+    equator : array, degree
+        Latitude within which the result is that of land.
+    g : array, m s-2
+        The model's gravitational acceleration.
+
+    Returns
+    -------
+    u : array, m s-1
+        Eastward geostrophic velocity.
+    v : array, m s-1
+        Northward geostrophic velocity.
+    """
+
 def thermobaric(S: Any, T: Any, p: Any, *, eos: Equation | EquationOfState | boussinesq.Equation, out: Any | None = None, where: Any = True) -> Any:
     """Thermobaric coefficient, (v_T_P + r v_S_P) / v with r = alpha / beta.
 
@@ -836,6 +1037,36 @@ def thermobaric(S: Any, T: Any, p: Any, *, eos: Equation | EquationOfState | bou
     -------
     thermobaric : array, K-1 Pa-1
         Thermobaric coefficient.
+    """
+
+def to_layers(x: Any, dz: Any, edges: Any, *, draft: Any = 0, axis: int = 0, dim: Any | None = None) -> Any:
+    """Share a tracer among new layers, so that thickness times mean is its integral over each.
+
+    x is uniform within each of the model's layers. The edges may differ from column to column, and
+    the last may be infinite. Water beyond the outer edges is left out. A new layer that lies wholly
+    in rock or ice has no thickness, and its mean is that of land.
+
+    Parameters
+    ----------
+    x : array
+        Tracer, in any unit.
+    dz : array, m
+        Thickness of each layer.
+    edges : array, m
+        Depths that bound the new layers, from the top down.
+    draft : array, m
+        Depth of the top of the first layer that has a thickness.
+    axis : int, optional
+        The axis along which the function works.
+    dim : hashable, optional
+        The dimension of DataArrays to use as `axis`.
+
+    Returns
+    -------
+    thickness : array, m
+        Thickness of the water in each new layer.
+    mean : array
+        Mean of the tracer in each new layer.
     """
 
 def wave_speed(N2: Any, dz: Any, *, method: str = 'eigen', axis: int = 0, dim: Any | None = None) -> Any:

@@ -19,12 +19,23 @@ from teos_jax.torch._ocean import TranslatedOcean as _Ocean
 
 _In = Tensor | ArrayLike
 __all__ = ['Equation', 'JACKETT06', 'JMD95', 'JMD95_DEPTH', 'MDJWF03', 'Nsquared', 'Ocean',
-    'TEOS10_PT', 'WRIGHT_FULL', 'WRIGHT_REDUCED', 'alpha', 'beta', 'cabbeling', 'dynamic_enthalpy',
-    'energy_mixed_layer_depth', 'heat_content', 'hydrostatic_pressure', 'isopycnal_depth',
-    'isopycnal_tracer', 'isothermal_layer_depth', 'layer_mean', 'linear', 'mixed_layer_depth',
-    'neutral_slope', 'p_from_depth', 'potential_density', 'potential_energy_anomaly',
-    'remap_to_density', 'rho', 'rho_first_derivatives', 'rho_second_derivatives', 'rossby_radius',
-    'sigma', 'sound_speed', 'specvol', 'stabilise', 'steric_height', 'thermobaric', 'wave_speed']
+    'TEOS10_PT', 'WRIGHT_FULL', 'WRIGHT_REDUCED', 'alpha', 'at_depths', 'beta', 'buoyancy_flux',
+    'cabbeling', 'convective_adjustment', 'dynamic_enthalpy', 'energy_mixed_layer_depth',
+    'heat_content', 'hydrostatic_pressure', 'isopycnal_depth', 'isopycnal_tracer', 'isotherm_depth',
+    'isothermal_layer_depth', 'layer_mean', 'linear', 'mixed_layer_depth', 'neutral_slope',
+    'p_from_depth', 'potential_density', 'potential_energy_anomaly', 'remap_to_density', 'rho',
+    'rho_first_derivatives', 'rho_second_derivatives', 'rossby_radius', 'salt_content', 'sigma',
+    'sound_speed', 'specvol', 'stabilise', 'steric_height', 'surface_geostrophic_velocity',
+    'thermobaric', 'to_layers', 'wave_speed']
+
+class _BuoyancyFlux(NamedTuple):
+    total: Tensor
+    thermal: Tensor
+    haline: Tensor
+
+class _StableWater(NamedTuple):
+    S: Tensor
+    T: Tensor
 
 class _DensityClasses(NamedTuple):
     thickness: Tensor
@@ -42,14 +53,34 @@ class _DensitySecondDerivatives(NamedTuple):
     rho_S_P: Tensor
     rho_T_P: Tensor
 
-class _StableWater(NamedTuple):
-    S: Tensor
-    T: Tensor
-
 class _StericHeight(NamedTuple):
     steric: Tensor
     thermosteric: Tensor
     halosteric: Tensor
+
+class _SurfaceCurrents(NamedTuple):
+    u: Tensor
+    v: Tensor
+
+class _NewLayers(NamedTuple):
+    thickness: Tensor
+    mean: Tensor
+
+class _ConservedHeat(NamedTuple):
+    T: Tensor
+    imbalance: Tensor
+
+class _ConservedSalt(NamedTuple):
+    S: Tensor
+    imbalance: Tensor
+
+class _ConservedVolume(NamedTuple):
+    ssh: Tensor
+    imbalance: Tensor
+
+class _Currents(NamedTuple):
+    u: Tensor
+    v: Tensor
 
 def Nsquared(S: _In, T: _In, p: _In, dz: _In, *, eos: Equation | EquationOfState | boussinesq.Equation, g: _In = 9.80665, depth: _In | None = None, axis: int = 0) -> Tensor:
     """Buoyancy frequency squared at each interface, g (beta dS - alpha dT) / dz going down.
@@ -59,12 +90,24 @@ def alpha(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState | boussines
     """Thermal expansion coefficient, v_T / v at constant S and p.
     """
 
+def at_depths(x: _In, dz: _In, depths: _In, *, draft: _In = 0, depth: _In | None = None, axis: int = 0) -> Tensor:
+    """A tracer at any depths, as a float would observe it.
+    """
+
 def beta(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState | boussinesq.Equation) -> Tensor:
     """Saline contraction coefficient, -v_S / v at constant T and p.
     """
 
+def buoyancy_flux(S: _In, T: _In, dz: _In, heat_flux: _In, freshwater_flux: _In, *, eos: Equation | EquationOfState | boussinesq.Equation, draft: _In = 0, rho0: _In = 1026.0, cp: _In = 3991.86795711963, g: _In = 9.80665, axis: int = 0) -> _BuoyancyFlux:
+    """Buoyancy flux, g alpha heat_flux / (rho0 cp) + g beta S freshwater_flux / rho0.
+    """
+
 def cabbeling(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState | boussinesq.Equation) -> Tensor:
     """Cabbeling coefficient, (v_T_T + 2 r v_S_T + r^2 v_S_S) / v with r = alpha / beta.
+    """
+
+def convective_adjustment(S: _In, T: _In, p: _In, dz: _In, *, eos: Equation | EquationOfState | boussinesq.Equation, axis: int = 0) -> _StableWater:
+    """Mix unstable layers completely, until `Nsquared` is nowhere negative.
     """
 
 def dynamic_enthalpy(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState | boussinesq.Equation) -> Tensor:
@@ -91,7 +134,11 @@ def isopycnal_tracer(tracer: _In, S: _In, T: _In, density: _In, *, eos: Equation
     """A tracer on each surface of `isopycnal_depth`, interpolated linearly between levels.
     """
 
-def isothermal_layer_depth(T: _In, depth: _In, *, threshold: _In = 0.2, reference_depth: _In = 10, smoothing: _In | None = None, axis: int = 0) -> Tensor:
+def isotherm_depth(T: _In, depth: _In, value: _In, *, axis: int = 0) -> Tensor:
+    """The shallowest depth at which T falls through a value, such as 20 degC for the thermocline.
+    """
+
+def isothermal_layer_depth(T: _In, depth: _In, *, threshold: _In = 0.2, reference_depth: _In = 10, smoothing: _In | None = None, interpolate: bool = True, axis: int = 0) -> Tensor:
     """As `mixed_layer_depth`, for a change of temperature by `threshold`, up or down.
     """
 
@@ -99,7 +146,7 @@ def layer_mean(tracer: _In, dz: _In, top: _In = 0, bottom: _In = ..., *, draft: 
     """The mean of a tracer over the water between two depths, or NaN if there is none.
     """
 
-def mixed_layer_depth(S: _In, T: _In, depth: _In, *, eos: Equation | EquationOfState | boussinesq.Equation, threshold: _In = 0.03, reference_depth: _In = 10, smoothing: _In | None = None, axis: int = 0) -> Tensor:
+def mixed_layer_depth(S: _In, T: _In, depth: _In, *, eos: Equation | EquationOfState | boussinesq.Equation, threshold: _In = 0.03, reference_depth: _In = 10, smoothing: _In | None = None, interpolate: bool = True, axis: int = 0) -> Tensor:
     """The first depth at which potential density exceeds that at `reference_depth` by `threshold`.
     """
 
@@ -119,7 +166,7 @@ def potential_energy_anomaly(S: _In, T: _In, dz: _In, bottom: _In, *, eos: Equat
     """The work to mix the water above `bottom`, g times the integral of (rho - mean rho) z dz.
     """
 
-def remap_to_density(tracer: _In, S: _In, T: _In, dz: _In, edges: _In, *, eos: Equation | EquationOfState | boussinesq.Equation, p_ref: _In = 0, axis: int = 0) -> _DensityClasses:
+def remap_to_density(tracer: _In | None, S: _In, T: _In, dz: _In, edges: _In, *, eos: Equation | EquationOfState | boussinesq.Equation, p_ref: _In = 0, axis: int = 0) -> _DensityClasses:
     """Share each layer's thickness and tracer content among classes of potential density.
     """
 
@@ -137,6 +184,10 @@ def rho_second_derivatives(S: _In, T: _In, p: _In, *, eos: Equation | EquationOf
 
 def rossby_radius(c: _In, lat: _In) -> Tensor:
     """Rossby radius, c / |f|, and sqrt(c / (2 df/dy)) within 5 degrees of the equator.
+    """
+
+def salt_content(S: _In, dz: _In, top: _In = 0, bottom: _In = ..., *, draft: _In = 0, rho0: _In = 1026.0, axis: int = 0) -> Tensor:
+    """Salt content, rho0 / 1000 times the integral of S over the water between two depths.
     """
 
 def sigma(S: _In, T: _In, p_ref: _In = 0, *, eos: Equation | EquationOfState | boussinesq.Equation) -> Tensor:
@@ -159,8 +210,16 @@ def steric_height(S: _In, T: _In, S_ref: _In, T_ref: _In, p: _In, dz: _In, *, eo
     """Steric height, -1 / rho0 times the integral of rho(S, T, p) - rho(S_ref, T_ref, p) over dz.
     """
 
+def surface_geostrophic_velocity(ssh: _In, lon: _In, lat: _In, *, equator: _In = 5, g: _In = 9.80665) -> _SurfaceCurrents:
+    """Geostrophic velocity at the surface, u = -(g / f) d(ssh)/dy and v = (g / f) d(ssh)/dx.
+    """
+
 def thermobaric(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState | boussinesq.Equation) -> Tensor:
     """Thermobaric coefficient, (v_T_P + r v_S_P) / v with r = alpha / beta.
+    """
+
+def to_layers(x: _In, dz: _In, edges: _In, *, draft: _In = 0, axis: int = 0) -> _NewLayers:
+    """Share a tracer among new layers, so that thickness times mean is its integral over each.
     """
 
 def wave_speed(N2: _In, dz: _In, *, method: str = 'eigen', axis: int = 0) -> Tensor:
@@ -222,11 +281,11 @@ class Ocean(_Ocean):
         """The sea pressure that a model hands to its equation of state.
         """
 
-    def mixed_layer_depth(self, S: _In, T: _In, *, threshold: _In = 0.03, reference_depth: _In = 10, smoothing: _In | None = None) -> Tensor:
+    def mixed_layer_depth(self, S: _In, T: _In, *, threshold: _In = 0.03, reference_depth: _In = 10, smoothing: _In | None = None, interpolate: bool = True) -> Tensor:
         """The first depth at which potential density exceeds that at `reference_depth` by `threshold`.
         """
 
-    def isothermal_layer_depth(self, T: _In, *, threshold: _In = 0.2, reference_depth: _In = 10, smoothing: _In | None = None) -> Tensor:
+    def isothermal_layer_depth(self, T: _In, *, threshold: _In = 0.2, reference_depth: _In = 10, smoothing: _In | None = None, interpolate: bool = True) -> Tensor:
         """As `mixed_layer_depth`, for a change of temperature by `threshold`, up or down.
         """
 
@@ -244,6 +303,14 @@ class Ocean(_Ocean):
 
     def heat_content(self, T: _In, top: _In | None = None, bottom: _In = ...) -> Tensor:
         """Heat content, rho0 cp times the integral of T over the water between two depths.
+        """
+
+    def salt_content(self, S: _In, top: _In | None = None, bottom: _In = ...) -> Tensor:
+        """Salt content, rho0 / 1000 times the integral of S over the water between two depths.
+        """
+
+    def buoyancy_flux(self, S: _In, T: _In, heat_flux: _In, freshwater_flux: _In) -> _BuoyancyFlux:
+        """Buoyancy flux, g alpha heat_flux / (rho0 cp) + g beta S freshwater_flux / rho0.
         """
 
     def hydrostatic_pressure(self, S: _In, T: _In, *, p_surface: _In = 0) -> Tensor:
@@ -278,10 +345,66 @@ class Ocean(_Ocean):
         """A tracer on each surface of `isopycnal_depth`, interpolated linearly between levels.
         """
 
-    def remap_to_density(self, tracer: _In, S: _In, T: _In, edges: _In, *, p_ref: _In = 0) -> _DensityClasses:
+    def remap_to_density(self, tracer: _In | None, S: _In, T: _In, edges: _In, *, p_ref: _In = 0) -> _DensityClasses:
         """Share each layer's thickness and tracer content among classes of potential density.
+        """
+
+    def isotherm_depth(self, T: _In, value: _In) -> Tensor:
+        """The shallowest depth at which T falls through a value, such as 20 degC for the thermocline.
+        """
+
+    def at_depths(self, x: _In, depths: _In) -> Tensor:
+        """A tracer at any depths, as a float would observe it.
+        """
+
+    def to_layers(self, x: _In, edges: _In) -> _NewLayers:
+        """Share a tracer among new layers, so that thickness times mean is its integral over each.
         """
 
     def stabilise(self, S: _In, T: _In, *, N2_min: _In = 1e-09) -> _StableWater:
         """The nearest water whose `Nsquared` is nowhere below `N2_min`, with the same salt and heat.
+        """
+
+    def convective_adjustment(self, S: _In, T: _In) -> _StableWater:
+        """Mix unstable layers completely, until `Nsquared` is nowhere negative.
+        """
+
+    def integral(self, x: _In, top: _In | None = None, bottom: _In = ...) -> Tensor:
+        """The integral of x over the volume of the water between two depths, in its unit times m^3.
+        """
+
+    def mean(self, x: _In, top: _In | None = None, bottom: _In = ...) -> Tensor:
+        """The mean of x over the water between two depths, weighted by volume.
+        """
+
+    def area_mean(self, x: _In) -> Tensor:
+        """The mean of a surface field over the columns that hold any water, weighted by area.
+        """
+
+    def heat_imbalance(self, T_before: _In, T_after: _In, heat_flux: _In, dt: _In, *, before: Ocean | None = None) -> Tensor:
+        """The gain of heat beyond what came in, per area of the sea's surface.
+        """
+
+    def salt_imbalance(self, S_before: _In, S_after: _In, salt_flux: _In, dt: _In, *, freshwater_flux: _In | None = None, before: Ocean | None = None) -> Tensor:
+        """The gain of salt beyond what came in, per area of the sea's surface.
+        """
+
+    def conserve_heat(self, T_before: _In, T_after: _In, heat_flux: _In, dt: _In, weights: _In | None = None, *, before: Ocean | None = None) -> _ConservedHeat:
+        """The nearest T that has no `heat_imbalance`, and the imbalance that was removed.
+        """
+
+    def conserve_salt(self, S_before: _In, S_after: _In, salt_flux: _In, dt: _In, weights: _In | None = None, *, freshwater_flux: _In | None = None, before: Ocean | None = None) -> _ConservedSalt:
+        """The nearest S that has no `salt_imbalance`, and the imbalance that was removed.
+        """
+
+    def conserve_volume(self, ssh_before: _In, ssh_after: _In, freshwater_flux: _In, dt: _In, weights: _In | None = None) -> _ConservedVolume:
+        """The nearest sea level whose rise is the water that came in, and the imbalance removed.
+        """
+
+    def surface_geostrophic_velocity(self, ssh: _In, *, equator: _In = 5) -> _SurfaceCurrents:
+        """Geostrophic velocity at the surface, u = -(g / f) d(ssh)/dy and v = (g / f) d(ssh)/dx.
+        """
+
+    def geostrophic_velocity(self, S: _In, T: _In, ssh: _In | None = None, *, reference_depth: _In | None = None, equator: _In = 5) -> _Currents:
+        """Geostrophic velocity at every level, from the gradient of pressure at constant depth.
         """

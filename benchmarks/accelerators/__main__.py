@@ -48,7 +48,11 @@ def measure(platform, keys):
 
 def main(platform="", *names):
     if platform in ("gpu", "tpu"):
-        measure(platform, names or [*cases.OF_COLUMNS, *cases.IN_OTHER_LAYOUTS, *cases.OF_CELLS])
+        measure(
+            platform,
+            names
+            or [*cases.OF_COLUMNS, *cases.OF_THE_WHOLE, *cases.IN_OTHER_LAYOUTS, *cases.OF_CELLS],
+        )
     elif platform == "report":
         tables.write({name: stored(name)[1] for name in ("gpu", "tpu")}, jax.__version__)
     else:

@@ -3,7 +3,7 @@
 from statistics import median
 
 from benchmarks.markdown import fill, table
-from tests.accelerators.cases import IN_OTHER_LAYOUTS, OF_CELLS, OF_COLUMNS, limits
+from tests.accelerators.cases import IN_OTHER_LAYOUTS, OF_CELLS, OF_COLUMNS, OF_THE_WHOLE, limits
 
 _HEADER = [
     f"{device} {x}" for device in ("GPU", "TPU") for x in ("launches", "scratch", "compiling")
@@ -50,7 +50,7 @@ def write(results, version):
         {
             "compilers": f"With jax {version}. The gradient of `rho` took {seconds['gpu']:g} s to "
             f"compile for the GPU, and {seconds['tpu']:g} s for the TPU.",
-            "column_counts": table(["Function", *_HEADER], rows(OF_COLUMNS, True)),
+            "column_counts": table(["Function", *_HEADER], rows(OF_COLUMNS + OF_THE_WHOLE, True)),
             "layout_counts": table(["Function", *_HEADER], rows(IN_OTHER_LAYOUTS, True)),
             "cell_summary": table(
                 header, [row for platform in results for row in spread(platform)]

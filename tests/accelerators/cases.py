@@ -8,8 +8,9 @@ import jax.numpy as jnp
 import numpy as np
 
 from teos_jax import models
-from teos_jax._boundary.registry import FUNCTIONS
-from teos_jax._positions import TARGET
+from teos_jax._boundary.geometry import HELD
+from teos_jax._boundary.registry import FUNCTIONS, METHODS
+from teos_jax._positions import CLASS, TARGET
 from tests.accelerators.compiler import compile_for, launches
 from tests.samples.kinds import kind, orders, required_options
 
@@ -20,7 +21,10 @@ ONE_PASS = """Nsquared Nsquared_min Turner_Rsubrho IPV_vs_fNsquared_ratio isopyc
 mlp distance geostrophic_velocity models.Nsquared models.neutral_slope models.heat_content
 models.steric_height models.mixed_layer_depth models.isothermal_layer_depth models.isopycnal_depth
 models.isopycnal_tracer models.layer_mean models.potential_energy_anomaly
-models.energy_mixed_layer_depth""".split()
+models.energy_mixed_layer_depth models.salt_content models.buoyancy_flux models.at_depths
+models.isotherm_depth""".split()
+OF_THE_WHOLE = [f"Ocean.{n}" for n, x in METHODS.items() if not x.is_independent and n[0] != "_"]
+ONE_PASS += [name for name in OF_THE_WHOLE if name != "Ocean.geostrophic_velocity"]
 OF_COLUMNS = [name for name, f in FUNCTIONS.items() if f._definition.along_axis]
 OF_COLUMNS += [f"models.{x}_layer_depth:smooth" for x in ("mixed", "isothermal")]
 OF_COLUMNS += ["geo_strf_dyn_height:mrst"]
@@ -61,7 +65,8 @@ def limits(name, platform, gradient):
 def count(platform, name, gradient=False, layout="usual"):
     """Launches, scratch in fields, and seconds to trace and compile."""
     plan = LAYOUTS[layout]
-    compiled, seconds = compile_for(platform, *program(name, gradient, plan))
+    make = method_program if name.startswith("Ocean.") else program
+    compiled, seconds = compile_for(platform, *make(name, gradient, plan))
     scratch = compiled.memory_analysis().temp_size_in_bytes / (4 * prod(plan.shape))
     return launches(compiled.as_text()), round(scratch, 1), round(seconds, 1)
 
@@ -97,6 +102,33 @@ def program(name, gradient, plan):
     return both if gradient else value, shapes
 
 
+def method_program(name, gradient, plan):
+    """As `program`, for an ocean that is an argument. A gradient is in what the network gives."""
+    definition = METHODS[name.removeprefix("Ocean.")]
+    (levels, y, x), parameters = plan.shape, definition.signature.parameters
+    own = [n for n in definition.arrays if n not in HELD]
+    own = [n for n in own if parameters[n].default is parameters[n].empty or n == "ssh"]
+    sizes = {"column": (y, x), "total": ()}
+    shapes = {n: sizes.get(definition.positions[n].name, plan.shape) for n in own}
+    moving = [n for n in own if n in ("x", *definition.read_as("S", "T", "sea level"))]
+
+    def ocean(dz, wet, lon, lat):
+        settings = {"eos": models.WRIGHT_REDUCED, "rule": "metres", "land": 0}
+        return models.Ocean(dz, wet > 0, lon=lon, lat=lat, area=wet[0], **settings)
+
+    def value(arrays):
+        return getattr(arrays["ocean"], definition.name)(**{n: arrays[n] for n in own})
+
+    def loss(moved, arrays):
+        return sum(jnp.sum(y * y) for y in jax.tree.leaves(value(arrays | moved)))
+
+    def both(arrays):
+        return jax.value_and_grad(loss)({n: arrays[n] for n in moving}, arrays)
+
+    grid = (jax.ShapeDtypeStruct(s, "float32") for s in ((levels,), plan.shape, (x,), (y,)))
+    return both if gradient else value, shapes | {"ocean": jax.eval_shape(ocean, *grid)}
+
+
 def _shape(definition, name, plan):
     role, levels = definition.quantity(name).position.name, plan.shape[plan.axis]
     own = kind(definition.quantity(name))
@@ -106,7 +138,9 @@ def _shape(definition, name, plan):
         return ((np.delete(plan.shape, plan.axis).tolist() or [levels])[-1],)
     if role == "target":
         targets = {kind(definition.quantity(x)) for x in definition.having(TARGET)}
-        return (levels if targets == {"target position"} else 13,)
+        return (
+            levels if targets == {"target position"} and CLASS not in definition.results else 13,
+        )
     if own in ("position", "thickness") and plan.depth != "field":
         return (levels,)
     return tuple(n - (role == "interface" and i == plan.axis) for i, n in enumerate(plan.shape))

@@ -57,10 +57,14 @@ def device(platform):
 
 
 def compile_for(platform, function, shapes):
-    """The compiled function of a pytree of float32 arrays, and the seconds that it took."""
+    """The compiled function of a dict of arrays, float32 by default, and the seconds it took."""
     newer = getattr(jax.sharding, "make_single_device_sharding", None)
     there = (newer or jax.sharding.SingleDeviceSharding)(device(platform))
-    arguments = {n: jax.ShapeDtypeStruct(s, "float32", sharding=there) for n, s in shapes.items()}
+    types = {
+        name: jax.ShapeDtypeStruct(x, "float32") if isinstance(x, tuple) else x
+        for name, x in shapes.items()
+    }
+    arguments = jax.tree.map(lambda x: x.update(sharding=there), types)
     start = time.perf_counter()
     return jax.jit(function).lower(arguments).compile(), time.perf_counter() - start
 

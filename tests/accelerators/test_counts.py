@@ -22,6 +22,8 @@ HELD = [
     ("models.remap_to_density", "constants"),
     ("models.energy_mixed_layer_depth", "usual"),
     ("models.layer_mean", "usual"),
+    ("models.at_depths", "usual"),
+    ("Ocean.conserve_heat", "usual"),
 ]
 
 

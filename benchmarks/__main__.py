@@ -15,7 +15,17 @@ from pathlib import Path
 import gsw
 import jax
 
-from benchmarks import accessor, accuracy, drop_in, jobs, models, pytorch, speed, stabilising
+from benchmarks import (
+    accessor,
+    accuracy,
+    budgets,
+    drop_in,
+    jobs,
+    models,
+    pytorch,
+    speed,
+    stabilising,
+)
 from benchmarks.charts import draw
 from benchmarks.tables import write
 
@@ -27,6 +37,7 @@ PARTS = {
         *(speed.rivals, speed.every_function, drop_in.drop_in, accuracy.fits, accuracy.float32),
         *(
             accessor.accessor,
+            budgets.budgets,
             jobs.jobs,
             models.model_output,
             stabilising.stabilising,

@@ -138,6 +138,16 @@ def model_output(r):
     return table(header, [row(*item) for item in r.items()])
 
 
+def closure(r):
+    header = ["What is changed", "Heat, W/m²", "Salt, kg/m²/s", "Mean salinity"]
+    return table(header, ([k, *(f"{x:.1g}" for x in left)] for k, left in r["closure"].items()))
+
+
+def seamount(r):
+    rows = ([f"{step:g}°", n, f"{100 * x:.2g} cm/s"] for step, n, x in r["seamount"])
+    return table(["Grid", "Layers", "Fastest false current"], rows)
+
+
 def accessor(r):
     header = ["Result", "The drop-in by hand", "`ds.teos`", "Over by hand", "Planning 1,000 chunks"]
     rows = (
@@ -295,6 +305,8 @@ WRITERS = {
     **{f: f.__name__ for f in (importing, rivals, fits, float32, jobs, model_output, stabilising)},
     pytorch: "pytorch",
     accessor: "accessor",
+    closure: "budgets",
+    seamount: "budgets",
     first_calls: "headline",
     one_cast: "jobs",
     pause: "jobs",

@@ -30,6 +30,7 @@ nav:
       - columns.md
       - models.md
       - ocean.md
+      - budgets.md
       - stabilising.md
       - scaling.md
       - pytorch.md

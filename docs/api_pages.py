@@ -13,6 +13,7 @@ import teos_jax
 import teos_jax.gsw
 import teos_jax.xarray
 from teos_jax._boundary import registry
+from teos_jax._boundary.methods import as_method
 from teos_jax._boundary.registry import label
 
 # Each page of the sidebar, and the modules whose definitions it holds. Any other module of
@@ -30,7 +31,8 @@ PAGES = {
     "Model equations": ("model_properties",),
     "Model diagnostics": (
         *("layers.mixed_layer", "layers.mixing_energy", "layers.integrals"),
-        *("layers.stratification", "layers.density_space"),
+        *("layers.stratification", "layers.density_space", "layers.new_levels"),
+        *("layers.surface_fluxes", "layers.convection"),
     ),
     "Boussinesq equations": ("boussinesq",),
 }
@@ -39,6 +41,7 @@ HELPERS = {
     "jit": teos_jax.jit,
     "models.Equation": teos_jax.models.Equation,
     "models.linear": teos_jax.models.linear,
+    "models.surface_geostrophic_velocity": teos_jax.models.surface_geostrophic_velocity,
     "boussinesq.Equation": teos_jax.boussinesq.Equation,
     "gsw.diagnose": teos_jax.gsw.diagnose,
     "ds.teos": teos_jax.xarray.Accessor,
@@ -94,9 +97,9 @@ def limits(quantity):
     return f"{'above ' * open_below}{low:g} to {high:g}"
 
 
-def result_row(function, name):
-    quantity = function._definition.quantity(name)
-    error, _, lost = MEASURED["float32"].get(label(function), {}).get(name, [None] * 3)
+def result_row(definition, title, name):
+    quantity = definition.quantity(name)
+    error, _, lost = MEASURED["float32"].get(title, {}).get(name, [None] * 3)
     shown = "" if error is None else f"{error:.1e}" + f"; {lost} NaN in one only" * bool(lost)
     return f"| `{name}` | {quantity.units} | {quantity.long_name} | {shown} |"
 
@@ -112,19 +115,22 @@ def speed(function):
     )
 
 
-def entry(function):
-    definition, rule = function._definition, "| --- | --- | --- | --- |"
-    signature = str(inspect.signature(function)).replace("teos_jax.", "")
+def described(definition, title):
+    rule = "| --- | --- | --- | --- |"
+    signature = str(definition.signature).replace("teos_jax.", "")
     arguments = (row(definition, name) for name in definition.signature.parameters)
-    results = (result_row(function, name) for name in definition.outputs)
-    parts = [
-        f"### {function.__name__}\n\n```python\n{label(function)}{signature}\n```",
-        prose(function.__doc__.partition("Parameters")[0]),
+    results = (result_row(definition, title, name) for name in definition.outputs)
+    return [
+        f"### {definition.name}\n\n```python\n{title}{signature}\n```",
+        prose(definition.docstring().partition("Parameters")[0]),
         "\n".join(["| Argument | Units | Meaning | Envelope |", rule, *arguments]),
         "\n".join(["| Result | Units | Meaning | Error in float32 |", rule, *results]),
-        speed(function),
     ]
-    if twin := TWINS.get(definition.function):
+
+
+def entry(function):
+    parts = [*described(function._definition, label(function)), speed(function)]
+    if twin := TWINS.get(function._definition.function):
         parts.append(f"`{twin.__name__}` is this with `eos=EXACT`. {speed(twin)}")
     return "\n\n".join(parts)
 
@@ -186,10 +192,12 @@ def ocean():
         f"| {prose(f.__doc__.splitlines()[0]).replace('|', '&#124;')} |"
         for name, f in registry.functions_of(teos_jax.models).items()
     ]
+    whole = [x for name, x in registry.METHODS.items() if not x.is_independent and name[0] != "_"]
+    entries = [part for x in whole for part in described(as_method(x), f"ocean.{x.name}")]
     return (
         f"# Ocean\n\n```text\n{inspect.getdoc(teos_jax.models.Ocean)}\n```\n\n"
         "[The guide](../ocean.md) explains it.\n\n| Method | What it is |\n| --- | --- |\n"
-    ) + "\n".join(rows)
+    ) + "\n\n".join(["\n".join(rows), "## Sums, budgets and currents", *entries])
 
 
 def method_signature(name):

@@ -55,7 +55,7 @@ example-pytorch: $(VENV)-torch/test.installed
 	$(TORCH)/python examples/pytorch.py
 
 bench-torch: $(VENV)-torch/bench.installed
-	$(TORCH)/python -m benchmarks pytorch
+	$(TORCH)/python -m benchmarks pytorch training_in_torch
 
 lint: $(VENV)/lint.installed
 	$(BIN)/ruff check .

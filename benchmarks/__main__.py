@@ -1,6 +1,6 @@
 """Measure, then rewrite the tables and charts of the docs.
 
-python -m benchmarks               all but pytorch; about 25 minutes and 8 GB
+python -m benchmarks               all but those in PyTorch; about 25 minutes and 8 GB
 python -m benchmarks headline      only the named parts
 python -m benchmarks report        no measuring
 """
@@ -25,6 +25,7 @@ from benchmarks import (
     pytorch,
     speed,
     stabilising,
+    training,
 )
 from benchmarks.charts import draw
 from benchmarks.tables import write
@@ -41,7 +42,9 @@ PARTS = {
             jobs.jobs,
             models.model_output,
             stabilising.stabilising,
+            training.training,
             pytorch.pytorch,
+            training.training_in_torch,
         ),
     )
 }
@@ -78,4 +81,4 @@ def main(names):
 
 if __name__ == "__main__":
     os.environ.setdefault("XLA_PYTHON_CLIENT_PREALLOCATE", "false")  # subprocesses share a GPU
-    main(sys.argv[1:] or [name for name in PARTS if name != "pytorch"])
+    main(sys.argv[1:] or [name for name in PARTS if "torch" not in name])

@@ -10,7 +10,6 @@ import numpy as np
 import teos_jax
 from benchmarks.speed import HEADLINE, N
 from benchmarks.timing import across_processes, in_fresh_process, once, side_by_side
-from tests.samples.casts import smooth
 from tests.samples.waters import inputs
 
 
@@ -51,29 +50,6 @@ def first_calls():
     return {key: once(partial(f, *args)) for key, f in calls.items()}
 
 
-def training():
-    """A loss and its gradient in S and T, on a global field of one degree and 19 levels."""
-    import torch
-
-    import teos_jax.torch as teos
-
-    S, T, depth = (torch.tensor(x, dtype=torch.float32) for x in smooth(19, 180 * 360))
-    eos = teos.models.WRIGHT_REDUCED
-    losses = {
-        "models.rho": lambda S, T: teos.models.rho(S, T, depth[:, None], eos=eos).mean(),
-        "models.mixed_layer_depth": lambda S, T: teos.models.mixed_layer_depth(
-            S, T, depth, eos=eos, smoothing=0.02
-        ).mean(),
-    }
-    water, table = (S.requires_grad_(), T.requires_grad_()), {}
-    for name, loss in losses.items():
-        forms = {"eager": loss, "compiled": torch.compile(loss, fullgraph=True)}
-        calls = {k: lambda f=f: torch.autograd.grad(f(*water), water) for k, f in forms.items()}
-        first = {key: once(call) for key, call in calls.items()}
-        table[name] = {"first": first, "steady": side_by_side(calls)}
-    return table
-
-
 def cold(function):
     """With nothing in Inductor's cache."""
     with tempfile.TemporaryDirectory() as folder:
@@ -85,6 +61,5 @@ def pytorch():
     return {
         "headline": across_processes(headline_times),
         "first calls": cold(first_calls),
-        "training": cold(training),
         "versions": f"torch {version('torch')} and gsw-torch {version('gsw-torch')}",
     }

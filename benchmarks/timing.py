@@ -11,6 +11,14 @@ from contextlib import contextmanager
 import jax
 import numpy as np
 
+# With these glibc keeps all that is freed, as a GPU's allocator does, and no call pays for first
+# touching its memory.
+WARM_MEMORY = {
+    "MALLOC_MMAP_MAX_": "0",
+    "MALLOC_ARENA_MAX": "1",
+    "MALLOC_TRIM_THRESHOLD_": str(2**40),
+}
+
 
 def once(call):
     """Seconds until the result is ready."""
@@ -37,6 +45,19 @@ def side_by_side(calls, rounds=3):
     """The steady time of each call. They take turns, so a slow spell falls on all."""
     samples = [{key: steady(call) for key, call in calls.items()} for _ in range(rounds)]
     return {key: float(np.median([sample[key] for sample in samples])) for key in calls}
+
+
+def tenfold(function, arrays, larger, larger_arrays):
+    """How much more time a larger case takes, and how much more memory by XLA's own count."""
+
+    def cost(function, arrays):
+        compiled = jax.jit(function).lower(*arrays).compile()
+        used = compiled.memory_analysis()
+        size = used.argument_size_in_bytes + used.output_size_in_bytes + used.temp_size_in_bytes
+        return np.array([steady(lambda: compiled(*arrays), 5), size])
+
+    ratios = cost(larger, larger_arrays) / cost(function, arrays)
+    return dict(zip(["tenfold", "tenfold memory"], ratios.tolist(), strict=True))
 
 
 @contextmanager

@@ -108,14 +108,14 @@ def sparse_jvp(
 
 
 @bind(jax.custom_jvp, nondiff_argnums=(0,))
-def with_slopes_of(function: Callable[[Array], Array], x: Array) -> Array:
+def with_slopes_of(function: Callable[[Any], Any], x: Any) -> Any:
     """`function(x)`, given that it equals x. Only a derivative then pays for the function."""
     return x
 
 
-@with_slopes_of.defjvp
-def _slopes_of(function: Callable[[Array], Array], primals: Any, tangents: Any) -> Any:
-    return with_slopes_of(function, *primals), jax.jvp(function, primals, tangents)[1]
+@bind(with_slopes_of.defjvp, symbolic_zeros=True)
+def _slopes_of(function: Callable[[Any], Any], primals: Any, tangents: Any) -> Any:
+    return with_slopes_of(function, *primals), sparse_jvp(function, primals, tangents)[1]
 
 
 def stationary_value(function: Callable[..., Array], point: Any, *args: Array) -> Array:

@@ -14,6 +14,7 @@ from teos_jax._numerics.down.rows import (
     ends,
     first_row,
     following,
+    in_any_row,
     is_common,
     last_row,
     lesser,
@@ -23,6 +24,7 @@ from teos_jax._numerics.down.rows import (
     row_numbers,
     row_type,
     settled,
+    settled_on_the_way_back,
 )
 from teos_jax._numerics.down.running import (
     chosen_before,
@@ -33,11 +35,12 @@ from teos_jax._numerics.down.running import (
     total_at,
 )
 from teos_jax._numerics.down.sums import sum_over
-from teos_jax._numerics.down.tiling import dear, tiled
+from teos_jax._numerics.down.tiling import Work, dear, tiled
 from teos_jax._numerics.down.tridiagonal import Tridiagonal
 
 __all__ = [
     "Tridiagonal",
+    "Work",
     "anywhere",
     "chosen_before",
     "count_up_to",
@@ -46,6 +49,7 @@ __all__ = [
     "first_row",
     "fold",
     "following",
+    "in_any_row",
     "is_common",
     "last_row",
     "lesser",
@@ -58,6 +62,7 @@ __all__ = [
     "row_numbers",
     "row_type",
     "settled",
+    "settled_on_the_way_back",
     "sum_before",
     "sum_over",
     "tiled",

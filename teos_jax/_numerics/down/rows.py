@@ -10,6 +10,8 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
+from teos_jax._numerics.derivative import with_slopes_of
+
 _Tree = TypeVar("_Tree")
 
 _NO_ROW = 2**30
@@ -49,9 +51,9 @@ def rolled(x: Array, by: int, axis: int) -> Array:
     """Moved by one along an axis that is counted from the end. What leaves comes round again."""
     if jnp.ndim(x) < -axis or x.shape[axis] == 1:
         return x
-    cut = x.shape[axis] - 1 if by > 0 else 1
+    cut, x = x.shape[axis] - 1 if by > 0 else 1, settled(x)
     first, second = (lax.slice_in_dim(x, a, b, axis=axis) for a, b in ((0, cut), (cut, None)))
-    return jnp.concatenate([second, first], axis)
+    return settled_on_the_way_back(jnp.concatenate([second, first], axis))
 
 
 def settled(x: _Tree, everywhere: bool = False) -> _Tree:
@@ -62,6 +64,11 @@ def settled(x: _Tree, everywhere: bool = False) -> _Tree:
     if everywhere:
         return lax.optimization_barrier(x)
     return lax.platform_dependent(x, cpu=lax.optimization_barrier, default=lambda x: x)
+
+
+def settled_on_the_way_back(x: _Tree) -> _Tree:
+    """For what is made from two rows. A CPU would work out its cotangent for each, unvectorised."""
+    return jax.tree.map(partial(with_slopes_of, settled), x)
 
 
 def lesser(first: list[Array], second: list[Array]) -> list[Array]:
@@ -109,10 +116,17 @@ def anywhere(chosen: Array) -> Array:
     return last_row(chosen) >= 0
 
 
+def in_any_row(chosen: Array) -> Array:
+    """`anywhere`, for a mask that is stored already."""
+    return chosen.any(0, keepdims=True)
+
+
 def pick(values: _Tree, row: Array) -> _Tree:
     """values[row] in each column. A row out of range reads the nearest end."""
 
     def gathered(x: Array, row: Array) -> Array:
+        if row.shape[0] == 1 and not is_common(row):  # then PyTorch has a plain gather for it
+            row = jnp.broadcast_to(row, jnp.broadcast_shapes(row.shape, x[:1].shape))
         return jnp.take_along_axis(x, row, 0, mode="clip", wrap_negative_indices=False)
 
     def sifted(x: Array, row: Array) -> Array:

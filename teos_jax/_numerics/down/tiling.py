@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 from math import prod
-from typing import Any
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -22,21 +22,32 @@ _DEAR = "teos_jax_dear"
 _Shape = tuple[int, ...]
 
 
-def tiled(
-    function: Callable[[Any, Any], Any], shared: Any, arrays: Any, fields: int, iterates: bool
-) -> Any:
+class Work(NamedTuple):
+    """What a function of columns needs."""
+
+    fields: int  # about how many arrays as large as its arguments it holds at once
+    iterates: bool = False  # whether it loops until all its columns are done
+    is_light: bool = False  # whether its derivative is quickest on the whole field
+
+
+def tiled(function: Callable[[Any, Any], Any], shared: Any, arrays: Any, work: Work) -> Any:
     """`function(shared, arrays)`, for arrays of shape (rows, *columns) and independent columns.
 
-    `fields` is about how many arrays as large as those it holds at once. With several devices the
-    arrays may be sharded, so they are left whole. The results have every column.
+    With several devices the arrays may be sharded, so they are left whole. The results have every
+    column.
     """
+    fields, iterates, is_light = work
     leaves = jax.tree.leaves(arrays)
     columns = jnp.broadcast_shapes(*(x.shape[1:] for x in leaves))
+
+    def whole(shared: Any, arrays: Any) -> Any:
+        return _spread(function(shared, arrays), columns)
+
     fixed = all(isinstance(n, int) for x in leaves for n in x.shape)
     rows = max(map(len, leaves)) if fixed and fields and jax.device_count() == 1 else 0
     cells = _NARROW if iterates else _CELLS
     if not rows or rows * prod(columns) < 4 * cells or prod(columns) == 1:
-        return _spread(function(shared, arrays), columns)
+        return whole(shared, arrays)
 
     def for_cache(shared: Any, arrays: Any) -> Any:
         flat = jax.tree.map(partial(_flattened, columns), arrays)
@@ -47,13 +58,22 @@ def tiled(
     def for_memory(shared: Any, arrays: Any) -> Any:
         tiles = -(-fields // _FIELDS)
         if tiles == 1 or rows * prod(columns) < _LARGE:
-            return _spread(function(shared, arrays), columns)
+            return whole(shared, arrays)
         axis = next(
             (i for i, n in enumerate(columns) if n >= 8 * tiles), columns.index(max(columns))
         )
         return _in_tiles(function, 1 + axis, -(-columns[axis] // tiles), shared, arrays)
 
-    return lax.platform_dependent(shared, arrays, cpu=for_cache, default=for_memory)
+    chosen = partial(lax.platform_dependent, cpu=for_cache, default=for_memory)
+    return _differentiated_as(whole, chosen, shared, arrays) if is_light else chosen(shared, arrays)
+
+
+@partial(jax.custom_jvp, nondiff_argnums=(0, 1))
+def _differentiated_as(_: Callable[..., Any], function: Callable[..., Any], *args: Any) -> Any:
+    return function(*args)
+
+
+_differentiated_as.defjvp(lambda same, _, *args: sparse_jvp(same, *args), symbolic_zeros=True)
 
 
 def dear(x: Any) -> Any:

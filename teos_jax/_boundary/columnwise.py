@@ -95,8 +95,7 @@ def on_lined_up(
         return [nan_unless(jnp.isfinite(y), y) for y in results]
 
     def in_tiles(eos: Any, arrays: Arrays) -> list[Array]:
-        fields = tuning.scratch(definition, settings | arrays)
-        return tiled(whole, eos, arrays, fields, tuning.iterates(definition))
+        return tiled(whole, eos, arrays, tuning.work(definition, settings | arrays))
 
     return partial(on_each_device, in_tiles) if definition.is_independent else whole
 

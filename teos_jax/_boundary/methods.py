@@ -15,7 +15,7 @@ from teos_jax._boundary.checks import Options
 from teos_jax._boundary.definition import Definition
 from teos_jax._boundary.geometry import FACTS, HELD, Method
 from teos_jax._boundary.meshes import Arrays, across_devices, on_each_device
-from teos_jax._numerics.down import tiled
+from teos_jax._numerics.down import Work, tiled
 from teos_jax._numerics.guard import nan_unless
 from teos_jax._positions import COLUMN, LEVEL, TOTAL
 from teos_jax._quantities import CONSTANTS, DEPTH, DRAFT, QUANTITIES
@@ -87,6 +87,18 @@ def kernel(definition: Definition, options: Options) -> Kernel:
     return on_an_ocean
 
 
+def member_by_member(kernel: Kernel, eos: Any, arrays: Arrays, axis: int) -> list[Array]:
+    """The same results by `vmap`, which copies no field to bring its levels to the front."""
+    if not axis:
+        return kernel(eos, arrays, 0)
+    own = {name: x for name, x in arrays.items() if x.shape[0] != 1}
+    common = {name: x[0] for name, x in arrays.items() if name not in own}
+    return jax.vmap(
+        lambda own: member_by_member(kernel, eos, own | common, axis - 1),
+        axis_size=None if own else 1,
+    )(own)
+
+
 def _on_all_columns(
     definition: Definition, options: Options, eos: Any, columns: Arrays, batch: int
 ) -> list[Array]:
@@ -116,7 +128,7 @@ def survey(_: None, arrays: Arrays, axis: int) -> list[Array]:
         return [found[name] for name in FACTS]
 
     columns = jax.lax.stop_gradient(_rows_first(HELD, arrays, axis, ()))
-    found = on_each_device(partial(tiled, facts, fields=0, iterates=False), None, columns)
+    found = on_each_device(partial(tiled, facts, work=Work(0)), None, columns)
     return [jnp.moveaxis(y, 0, axis) for y in found]
 
 

@@ -5,14 +5,16 @@ from typing import Any
 
 from teos_jax._boundary.definition import Definition
 from teos_jax._columns import interpolation, isopycnal, stabilising, streamfunctions
+from teos_jax._columns.layers import integrals, mixing_energy
 from teos_jax._columns.layers.convection import convective_adjustment
-from teos_jax._columns.layers.mixed_layer import isothermal_layer_depth
+from teos_jax._columns.layers.mixed_layer import isothermal_layer_depth, mixed_layer_depth
+from teos_jax._columns.layers.surface_fluxes import buoyancy_flux
+from teos_jax._numerics.down import Work
 
 _FEW, _MRST = 7, 49
 
 # About how many arrays of the field's size it holds at once, if that is more than a few.
 _SCRATCH: dict[Any, Any] = {
-    isothermal_layer_depth: lambda given: 9 if "smoothing" in given else _FEW,
     interpolation.pchip_interp: 9,
     interpolation.sa_ct_interp: 52,
     interpolation.t_interp: 52,
@@ -31,6 +33,24 @@ _SCRATCH: dict[Any, Any] = {
     ),
 }
 _ITERATING = stabilising.stabilise, stabilising.stabilise_SA_const_t, convective_adjustment
+# A CPU differentiates these faster on the whole field, with all its cores, than tile by tile.
+_LIGHT = (
+    *(integrals.heat_content, integrals.salt_content, integrals.layer_mean),
+    *(integrals.steric_height, integrals.hydrostatic_pressure, buoyancy_flux),
+    *(mixed_layer_depth, isothermal_layer_depth),
+    *(mixing_energy.energy_mixed_layer_depth, mixing_energy.potential_energy_anomaly),
+)
+
+
+def work(definition: Definition, given: Mapping[str, Any]) -> Work:
+    """For these options and arrays."""
+    is_light = definition.function in _LIGHT and "smoothing" not in given
+    return Work(scratch(definition, given), iterates(definition), is_light)
+
+
+def leaves_a_batch_as_it_lies(definition: Definition) -> bool:
+    """Whether moving the levels to the front would be a good part of a method's cost."""
+    return definition.function in _LIGHT or not definition.is_independent
 
 
 def scratch(definition: Definition, given: Mapping[str, Any]) -> int:

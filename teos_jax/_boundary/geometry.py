@@ -67,6 +67,7 @@ class Geometry(NamedTuple):
     limits: Mapping[str, tuple[float, float]]
     library: Any  # jax.numpy or torch
     p_from_depth: Callable[..., Any]
+    is_unbroken: bool = False  # whether `has_no_breaks` is known to hold, which spares much work
 
     @property
     def shape(self) -> Shape:
@@ -82,6 +83,12 @@ class Geometry(NamedTuple):
         areas = cell_areas(self.arrays["lon"], self.arrays["lat"], self.library)
         return {_AREAS: areas if tuple(areas.shape) == self.shape[1:] else areas.T}
 
+    def has_no_breaks(self) -> bool:
+        """Whether every wet layer has a thickness, and those of each column adjoin."""
+        wet = self.arrays["wet"]
+        tops = (wet[1:] & ~wet[:-1]).sum(0) + wet[0]
+        return not ((tops > 1).any() or (wet & ~(self.lined_up("dz") > 0)).any())
+
     def arguments(self, method: Method, own: Mapping[str, Any]) -> tuple[dict[str, Any], Shape]:
         """The arrays for a method, lined up, and the shape of the batch."""
         found = {}
@@ -93,7 +100,8 @@ class Geometry(NamedTuple):
                 self._fitted(name, x.shape, LEVEL if is_a_field else method.own[name])
             )
         for name in method.held + tuple(n for n in method.optional if n in self.arrays):
-            found[name] = self.lined_up(name, method.name)
+            if name != "thick" or not self.is_unbroken:
+                found[name] = self.lined_up(name, method.name)
         batches = {name: x.shape[: x.ndim - len(self.shape)] for name, x in found.items()}
         try:
             return found, common_shape(batches)

@@ -11,7 +11,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from teos_jax._boundary import checks, methods
+from teos_jax._boundary import checks, methods, tuning
 from teos_jax._boundary.boussinesq_equations import is_in_height
 from teos_jax._boundary.definition import Definition
 from teos_jax._boundary.equation_of_state import check_closures
@@ -25,7 +25,8 @@ from teos_jax._xla.compiling import jit
 from teos_jax._xla.operation import usual_promotion
 
 _ADVICE = "Pass its values as a plain array, with the levels first and from the top down."
-_Setting = tuple[str | None, bool]  # the rule, and whether the equation is in height
+# The rule, whether the equation is in height, and whether the ocean is known to be unbroken.
+_Setting = tuple[str | None, bool, bool]
 
 
 @jax.tree_util.register_pytree_with_keys_class
@@ -71,6 +72,8 @@ class Ocean:
     eos: Any
     rule: str | None
     _arrays: Arrays
+    # Not in the pytree, whose structure must be the same for an ocean that is built inside `jit`.
+    _is_unbroken = False
 
     def __init__(
         self,
@@ -94,8 +97,12 @@ class Ocean:
         optional = {"p": p, "depth": depth, "lon": lon, "lat": lat, "area": area}
         given |= {name: x for name, x in optional.items() if x is not None}
         check_settings(eos, rule)
-        arrays = _checked({name: as_numeric(name, x, _ADVICE) for name, x in given.items()})
+        given = {name: as_numeric(name, x, _ADVICE) for name, x in given.items()}
+        arrays = _checked(given)
         vars(self).update(eos=eos, rule=rule, _arrays=arrays | _surveyed(arrays))
+        if _is_at_hand(given["wet"]) and _is_at_hand(given["dz"]):
+            layers = {name: np.asarray(given[name]) for name in ("wet", "dz")}
+            vars(self).update(_is_unbroken=_geometry(layers, library=np).has_no_breaks())
 
     def replace(self, **changes: Any) -> Self:
         """A copy with some arguments changed. A depth or a pressure that was given stays so."""
@@ -157,7 +164,7 @@ class Ocean:
 
     @property
     def _setting(self) -> _Setting:
-        return self.rule, is_in_height(self.eos)
+        return self.rule, is_in_height(self.eos), self._is_unbroken
 
 
 def check_settings(eos: Any, rule: str | None) -> None:
@@ -221,6 +228,8 @@ def _check_call(method: Method, wet: Any, own: dict[str, Any]) -> None:
 @cache
 def _compiled(definition: Definition, options: checks.Options, setting: _Setting) -> Any:
     method, kernel = methods.method_of(definition), methods.kernel(definition, options)
+    if tuning.leaves_a_batch_as_it_lies(definition) and jax.device_count() == 1:
+        kernel = partial(methods.member_by_member, kernel)
 
     @usual_promotion()
     def run(eos: Any, held: Arrays, own: Arrays) -> list[Array]:
@@ -240,7 +249,7 @@ def _compiled(definition: Definition, options: checks.Options, setting: _Setting
 def _surveyed(held: Arrays) -> Arrays:
     areas = _geometry(held).measured()
     held = _in_precision(held, promote([held["dz"]])[0].dtype)
-    facts = _lined_up_call(SURVEY, partial(methods.survey, None), held, {}, (None, False))
+    facts = _lined_up_call(SURVEY, partial(methods.survey, None), held, {}, (None, False, False))
     return dict(zip(FACTS, facts, strict=True)) | areas
 
 
@@ -254,11 +263,14 @@ def _lined_up_call(
 
 
 def _geometry(
-    arrays: Any, rule: str | None = None, in_height: bool = False, library: Any = jnp
+    arrays: Any,
+    rule: str | None = None,
+    in_height: bool = False,
+    unbroken: bool = False,
+    library: Any = jnp,
 ) -> Geometry:
-    return Geometry(
-        arrays, rule, in_height, methods.LIMITS, library, FUNCTIONS["models.p_from_depth"]
-    )
+    p_from_depth = FUNCTIONS["models.p_from_depth"]
+    return Geometry(arrays, rule, in_height, methods.LIMITS, library, p_from_depth, unbroken)
 
 
 def _in_precision(arrays: Arrays, dtype: Any) -> Arrays:

@@ -19,7 +19,7 @@ from teos_jax._numerics.guard import known, nan_unless, or_else
 from teos_jax._positions import COLUMN, COORDINATE, INTERFACE, LEVEL, TOTAL
 
 # Each attribute of the `Water`, and the fact of an ocean that gives it.
-_OF_LAYERS = {"wet": "thick", "first": "first", "last": "last", "whole": "whole", "inner": "inner"}
+_OF_LAYERS = {"first": "first", "last": "last", "whole": "whole", "inner": "inner"}
 _OF_LEVELS = {"first": "highest", "last": "lowest"}
 
 
@@ -40,21 +40,26 @@ def facts(wet: Array, dz: Array, depth: Array) -> Arrays:
     layers, levels = Water(wet, jnp.where(unmeasured, 1, dz)), Water(wet, depth=depth)
     found = {fact: getattr(layers, name) for name, fact in _OF_LAYERS.items()}
     found |= {fact: getattr(levels, name) for name, fact in _OF_LEVELS.items()}
+    found["thick"] = layers.wet
     return found | {"sound": levels.in_order & ~down.anywhere(unmeasured | (wet & ~known(depth)))}
 
 
 def facts_for(definition: Definition) -> tuple[str, ...]:
     """Those that a method needs."""
-    return *_sources(definition).values(), "sound"
+    return *_sources(definition).values(), "thick", "sound"
 
 
 def on_an_ocean(
     definition: Definition, arrays: Arrays, ocean: Arrays, keywords: dict[str, Any], horizontal: int
 ) -> list[Array]:
-    """The results, given `wet`, `land` and the facts. Only what is dry can be land."""
+    """The results, given `wet`, `land` and the facts. Only what is dry can be land.
+
+    An ocean that is known to be unbroken leaves out the fact `thick`.
+    """
     wet, yes = ocean["wet"], jnp.asarray(True)
-    stated = {name: ocean[fact] for name, fact in _sources(definition).items()}
-    stated |= {"given": wet, "touching": yes, "in_order": yes}
+    stated: dict[str, Any] = {name: ocean[fact] for name, fact in _sources(definition).items()}
+    stated |= {"given": wet, "touching": yes, "in_order": yes, "is_unbroken": "thick" not in ocean}
+    stated["wet"] = ocean.get("thick", wet) if _sources(definition) is _OF_LAYERS else wet
     water = Water(wet, arrays.get("dz"), arrays.get("depth"), **stated)
     arrays = {n: dried(x, wet) if n in definition.having(LEVEL) else x for n, x in arrays.items()}
     column, results = _evaluated(definition, water, ocean["sound"], arrays, keywords, horizontal)

@@ -1,14 +1,15 @@
 """Which levels of a column hold water."""
 
 from functools import cached_property
-from typing import Self, TypeVar
+from typing import Any, Self, TypeVar
 
+import jax
 import jax.numpy as jnp
 from jax import Array
 
 from teos_jax._numerics import down
 from teos_jax._numerics.cells import cellwise, midpoints
-from teos_jax._numerics.guard import known
+from teos_jax._numerics.guard import known, nan_unless
 from teos_jax._potentials.contract import Volume
 from teos_jax._quantities import DEPTH_ROUND_OFF
 
@@ -23,8 +24,10 @@ class Water:
     the last, and lost between them. Without `dz` the levels are points, and a gap is passed over.
     """
 
+    is_unbroken = False  # whether it is known that no level is passed over, in any column
+
     def __init__(
-        self, valued: Array, dz: Array | None = None, depth: Array | None = None, **facts: Array
+        self, valued: Array, dz: Array | None = None, depth: Array | None = None, **facts: Any
     ):
         self.valued, self.dz, self.depth = valued, dz, depth
         vars(self).update(facts)
@@ -106,8 +109,14 @@ class Water:
         return down.nearest(thick, wet * down.nearest(thick, wet, 0), 0, reverse=True)[:-1] > 0
 
     def above(self, values: _Tree) -> _Tree:
-        """For each level, the values at the nearest wet one above it, or NaN."""
+        """For each wet level, the values at the nearest wet one above it, or NaN."""
+        if self.is_unbroken:
+            return jax.tree.map(lambda x: down.previous(nan_unless(self.wet, x), jnp.nan), values)
         return down.nearest(self.wet, values, jnp.nan)
+
+    def row_above(self, row: Array) -> Array:
+        """That of the nearest wet level above a wet one that is not the first."""
+        return row - 1 if self.is_unbroken else down.last_row(self.wet & (self.rows < row))
 
     def below(self, values: _Tree) -> _Tree:
         """For each level, the values at the nearest wet one below it, or NaN."""

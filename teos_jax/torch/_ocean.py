@@ -17,7 +17,7 @@ from teos_jax.torch import _functions
 from teos_jax.torch._equations import Outline, taken_apart
 from teos_jax.torch._runtime.arguments import tensors
 from teos_jax.torch._runtime.autograd import Derivative
-from teos_jax.torch._runtime.oceans import OceanModule
+from teos_jax.torch._runtime.oceans import OceanModule, can_be_read
 from teos_jax.torch._signatures import ocean_text
 from teos_jax.torch._translator.requests import MethodRequest
 
@@ -37,6 +37,10 @@ class TranslatedOcean(OceanModule):
         taken_apart(settings["eos"])  # which refuses what is no equation
         self._is_in_height = is_in_height(settings["eos"])
         super()._build(given, settings)
+        geometry = self._geometry(self._precision())
+        dz = geometry.arrays["dz"]  # which an optimiser may change, if it has a gradient
+        if can_be_read([dz, self.wet]) and not dz.requires_grad:
+            self._is_unbroken = geometry.has_no_breaks()
 
     def _run(self, name: str, options: Sequence[Any], inputs: Sequence[Any]) -> Sequence[Tensor]:
         key = f"{_MODULE}.Ocean.{name}"

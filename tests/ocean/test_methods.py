@@ -12,7 +12,15 @@ from teos_jax import models
 from teos_jax._boundary import tuning
 from teos_jax._boundary.methods import method_of
 from teos_jax._positions import INTERFACE, LEVEL
-from tests.samples.oceans import FUNCTIONS, SETTINGS, as_a_function, case, filled
+from tests.samples.oceans import (
+    FUNCTIONS,
+    SETTINGS,
+    as_a_function,
+    case,
+    filled,
+    own_arguments,
+    world,
+)
 from tests.support.compare import assert_matches, assert_within, outputs
 from tests.support.exports import each, label
 
@@ -139,3 +147,30 @@ def test_a_batch_in_float32(function):
             assert y.dtype == np.float32
             assert_matches(y[k, 0], one, 1e-5)
     assert outputs(method(**arrays))[0].dtype == np.float64
+
+
+@each(OF_FIELDS, QUICK, " ".join(map(label, OF_FIELDS)))
+def test_an_ocean_that_is_known_to_be_unbroken_gives_the_same(function):
+    """It is known if the ocean is closed over, and not if it is an argument of `jit`."""
+    S, T, dz, lat = world(12, awkward=False)
+    S, T = (np.where((np.arange(len(dz))[:, None, None] < 3) & (lat > 40), nan, x) for x in (S, T))
+    ocean = models.Ocean(dz, np.isfinite(S), lat=lat, land=0, **SETTINGS)
+    arrays = filled(own_arguments(function, S, T), 0.0)
+    assert ocean._is_unbroken
+
+    def call(moving, ocean):
+        return getattr(ocean, function.__name__)(**moving)
+
+    expected = with_gradients(call)(arrays, ocean)
+    found = with_gradients(lambda moving: call(moving, ocean))(arrays)
+    for y, theirs in zip(*map(jax.tree.leaves, (found, expected)), strict=True):
+        assert np.isfinite(theirs).all()
+        assert_within(y, theirs, 1e-11 * np.abs(theirs).max())
+
+
+def test_a_vanished_layer_or_a_dry_one_in_the_water_is_a_break():
+    wet, settings = np.array([[False, True], [True, True], [True, True], [True, False]]), SETTINGS
+    assert models.Ocean([1, 2, 3, 4], wet, **settings)._is_unbroken
+    assert not models.Ocean([1, 2, 0, 4], wet, **settings)._is_unbroken
+    wet[1, 1] = False
+    assert not models.Ocean([1, 2, 3, 4], wet, **settings)._is_unbroken

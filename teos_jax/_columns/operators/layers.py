@@ -10,7 +10,7 @@ from jax import Array
 from teos_jax._columns.operators.column import Column
 from teos_jax._columns.water import Water
 from teos_jax._numerics import down
-from teos_jax._numerics.cells import Level, cellwise, change, mean, midpoints
+from teos_jax._numerics.cells import Level, adjacent, cellwise, change, mean, midpoints
 from teos_jax._numerics.derivative import with_slopes_of
 from teos_jax._numerics.guard import known, nan_unless, or_else
 
@@ -125,6 +125,10 @@ class Layers(Column):
     def at_interfaces(self, formula: _Formula, fields: Level, *more: Any, eos: Any) -> Array:
         """A formula `across_an_interface`, between the nearest layers that have not vanished."""
         dz, depth = self._stated_dz, self.water.depth
+        if self.water.is_unbroken:
+            return formula(
+                *adjacent(**vars(down.settled(fields)), dz=dz, depth=depth), *more, eos=eos
+            )
         thick = dz > 0  # which is the same for all columns if dz is
         above = down.nearest(thick, Level(**vars(fields), dz=dz, depth=depth), jnp.nan)
         below = Level(**vars(fields), dz=with_slopes_of(_reaching_up, dz), depth=depth)
@@ -200,14 +204,16 @@ def across_an_interface(formula: _Formula) -> _Formula:
     `at` is their mean, and `d` the change going down. `d.z` is the distance between their levels
     or else their middles. The result is NaN if they are upside down.
     """
+    # Its derivatives in `at` and `d` are half the work of those in both layers.
+    guarded = cellwise(formula)
 
-    @cellwise
     @wraps(formula)
     def of_layers(above: Level, below: Level, *more: Any, eos: Any) -> Array:
         at, d = mean(above, below), change(above, below)
-        d.z = at.dz if d.depth is None else nan_unless(d.depth > 0, d.depth)
-        d.S = nan_unless(d.p >= 0, d.S)
-        return formula(at, d, *more, eos=eos)
+        z = nan_unless(d.p >= 0, at.dz if d.depth is None else nan_unless(d.depth > 0, d.depth))
+        at.dz = at.depth = None
+        cells = down.settled_on_the_way_back((at, Level(S=d.S, T=d.T, z=z)))
+        return guarded(*cells, *more, eos=eos)
 
     return of_layers
 

@@ -14,7 +14,7 @@ from teos_jax.torch._runtime.modes import are_plain, is_traced
 
 
 def _held(name: str) -> Any:
-    return property(lambda self: self._arrays().get(name))
+    return property(lambda self: self._array(name))
 
 
 class OceanModule(torch.nn.Module):
@@ -23,6 +23,8 @@ class OceanModule(torch.nn.Module):
     _limits: ClassVar[Mapping[str, tuple[float, float]]]
     _rules: ClassVar[tuple[str, ...]]
     _is_in_height: bool
+    _wet: Tensor
+    _is_unbroken = False
 
     dz, wet, draft, lon, lat = map(_held, ("dz", "wet", "draft", "lon", "lat"))
     rho0, cp, g, land = map(_held, ("rho0", "cp", "g", "land"))
@@ -79,10 +81,10 @@ class OceanModule(torch.nn.Module):
         self._names = tuple(name for name in given if name not in self._numbers)
         for name in self._names:
             own = _mask(given[name]) if name == "wet" else _geometric(name, given[name])
-            self.register_buffer(f"_{name}", own.to(device), persistent=False)
+            self._hold(name, own.to(device))
         geometry = self._geometry(self._precision())
         geometry.check_shapes()
-        if _can_be_read(list(geometry.arrays.values())):
+        if can_be_read(list(geometry.arrays.values())):
             for name in sorted(given.keys() & self._limits.keys()):
                 geometry.check_values(name)
         with torch.no_grad():
@@ -90,8 +92,13 @@ class OceanModule(torch.nn.Module):
         found = dict(zip(FACTS, facts, strict=True))
         found.update(geometry._replace(arrays=self._tensors()).measured())
         for name, x in found.items():
-            self.register_buffer(f"_{name}", x, persistent=False)
+            self._hold(name, x)
         self._names = (*self._names, *found)
+
+    def _hold(self, name: str, x: Tensor) -> None:
+        """Masks are held as bytes, which Inductor reads six times as fast as booleans on a CPU."""
+        own = x.to(torch.uint8) if x.dtype == torch.bool else x
+        self.register_buffer(f"_{name}", own, persistent=False)
 
     def _call(self, method: Method, options: Sequence[Any], given: dict[str, Any]) -> list[Tensor]:
         given = {
@@ -101,7 +108,7 @@ class OceanModule(torch.nn.Module):
         own = {n: x if _is_number(x) else from_array(n, x) for n, x in method.given(given).items()}
         self._check_order(method, own)
         placed = {name: x for name, x in given.items() if isinstance(x, Tensor)}
-        device = common_device({**placed, "the Ocean": self.wet})
+        device = common_device({**placed, "the Ocean": self._wet})
         typed = {name: given[name] for name in method.fields if not _is_number(given[name])}
         first: Any = tensors(typed or method.given(given) or {"dz": self.dz}, ())[0]
         own = {name: as_tensor(x, first.dtype, device) for name, x in own.items()}
@@ -113,7 +120,7 @@ class OceanModule(torch.nn.Module):
         """Only on the CPU: to read from another device would hold up every step."""
         for name, may_repeat in method.ordered:
             x = own[name]
-            if isinstance(x, Tensor) and x.is_cpu and _can_be_read([self.wet, x]):
+            if isinstance(x, Tensor) and x.is_cpu and can_be_read([self.wet, x]):
                 wet = self.wet if self.wet.is_cpu else torch.ones((1, *self.wet.shape[1:])) > 0
                 if x.ndim == 1 or self.wet.is_cpu:
                     geometry = self._geometry(self._precision())._replace(arrays={"wet": wet})
@@ -149,22 +156,27 @@ class OceanModule(torch.nn.Module):
             for y, at in zip(results, method.results, strict=True)
         ]
 
+    def _array(self, name: str) -> Any:
+        if name in self._names:
+            return _as_given(getattr(self, f"_{name}"))
+        return self._numbers.get(name)
+
     def _arrays(self) -> dict[str, Any]:
         return {**self._tensors(), **self._numbers}
 
     def _tensors(self) -> dict[str, Tensor]:
-        return {name: getattr(self, f"_{name}") for name in self._names}
+        return {name: self._array(name) for name in self._names}
 
     def _precision(self) -> Any:
         return torch.get_default_dtype() if _is_number(self.dz) else self.dz.dtype
 
     def _geometry(self, dtype: Any) -> Geometry:
         arrays = {
-            name: x if name == "wet" or name in FACTS else as_tensor(x, dtype, self.wet.device)
+            name: x if name == "wet" or name in FACTS else as_tensor(x, dtype, self._wet.device)
             for name, x in self._arrays().items()
         }
         settings = self.rule, self._is_in_height, self._limits
-        return Geometry(arrays, *settings, torch, self._p_from_depth)
+        return Geometry(arrays, *settings, torch, self._p_from_depth, self._is_unbroken)
 
     def _apply(self, fn: Callable[[Tensor], Tensor], recurse: bool = True) -> Any:
         """A model that is cast to 16 bits must not take its depths along."""
@@ -176,6 +188,12 @@ class OceanModule(torch.nn.Module):
             return y if x.is_floating_point() or y.dtype == x.dtype else x.to(y.device)
 
         return super()._apply(moved, recurse)
+
+
+def _as_given(x: Tensor) -> Tensor:
+    if x.dtype != torch.uint8:
+        return x
+    return x.view(torch.bool) if _are_computed([x]) else x.float() > 0
 
 
 def _thickness(name: str, ocean: Any) -> Tensor:
@@ -203,7 +221,10 @@ def _geometric(name: str, value: Any) -> Tensor:
     )
 
 
-def _can_be_read(arrays: Sequence[Tensor]) -> bool:
-    if torch.compiler.is_compiling():
-        return False
-    return not is_traced() and are_plain(arrays) and not arrays[0].is_meta
+def can_be_read(arrays: Sequence[Tensor]) -> bool:
+    """Whether their values are at hand."""
+    return _are_computed(arrays) and not arrays[0].is_meta
+
+
+def _are_computed(arrays: Sequence[Tensor]) -> bool:
+    return not torch.compiler.is_compiling() and not is_traced() and are_plain(arrays)

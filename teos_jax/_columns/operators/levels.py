@@ -3,6 +3,7 @@
 from functools import cached_property
 from typing import Any
 
+import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
@@ -62,7 +63,12 @@ class Levels(Column):
         if smoothing is None:
             return sharp
         scale, signs = jnp.where(smoothing > 0, smoothing, 1) / 4, (1, -1)[: 1 + either_way]
-        soft = soft_thickness(deeper, self.depth - top, moved / scale, threshold / scale, signs)
+        ends = Level(depth=self.depth - top, x=moved / scale)
+        if self.water.is_unbroken:
+            starts = jax.tree.map(lambda x: down.previous(jnp.where(deeper, x, 0)), ends)
+        else:
+            starts = down.nearest(deeper, ends, 0)
+        soft = soft_thickness(starts, Level(**vars(ends), counted=deeper), threshold / scale, signs)
         return jnp.where(smoothing > 0, top + soft, sharp)
 
     def on_surfaces(self, x: Array, y: Array, targets: Array) -> Array:
@@ -88,9 +94,8 @@ class Levels(Column):
 
     def _line_to(self, chosen: Array, y: Array) -> tuple[Array, Level, Level]:
         """Whether any level is chosen, the wet one before the first that is, and the step down."""
-        water, row = self.water, down.first_row(chosen)
-        before = down.last_row(water.wet & (water.rows < row))
-        above, below = (down.pick(Level(y=y, depth=self.depth), end) for end in (before, row))
+        row, levels = down.first_row(chosen), Level(y=y, depth=self.depth)
+        above, below = (down.pick(levels, end) for end in (self.water.row_above(row), row))
         return row >= 0, above, change(above, below)
 
 

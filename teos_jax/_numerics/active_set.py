@@ -10,7 +10,7 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jax import Array, lax
 
-from teos_jax._numerics.down import Tridiagonal, anywhere, chosen_before, row_numbers
+from teos_jax._numerics.down import Tridiagonal, anywhere, chosen_before, in_any_row, row_numbers
 
 _FEW_ROWS = 64  # for which guessing ahead costs more than it saves
 
@@ -26,7 +26,7 @@ class Linear(NamedTuple):
 
 class _Round(NamedTuple):
     number: Array
-    unsettled: Array
+    unsettled: Array  # for each column
     active: Array
     step: Array
     reach: Array  # of each column's guess, in rows
@@ -52,19 +52,19 @@ def step_of(problem: Linear, columns: Array) -> Array:
         falls_short = excess + matrix.times(step) < 0
         active = columns & jnp.where(tried, push + step > 0, falls_short)
         if not guesses:
-            return _Round(last.number + 1, (active != tried).any(), active, step, last.reach)
+            return _Round(last.number + 1, in_any_row(active != tried), active, step, last.reach)
         active |= last.active & (last.reach > 0)  # whose pushes a guess too far may have lowered
         spreads = anywhere(active & ~tried) & (last.number > 1)
         reach = jnp.where(spreads, 2 * last.reach + 1, last.reach // 4)
-        unsettled = ((active != last.active) | (last.reach > 0)).any()
+        unsettled = in_any_row(active != last.active) | (last.reach > 0)
         return _Round(last.number + 1, unsettled, active, step, reach)
 
     def goes_on(last: _Round) -> Array:
-        return last.unsettled & (last.number <= rows + 1)
+        return (last.number <= rows + 1) & last.unsettled.any()
 
     active = columns & ((push > 0) | (excess < 0))
     none = jnp.zeros_like(push[:1], jnp.int32)
-    start = _Round(jnp.int32(0), active.any(), active, jnp.zeros_like(push), none)
+    start = _Round(jnp.int32(0), in_any_row(active), active, jnp.zeros_like(push), none)
     step = lax.while_loop(goes_on, revise, start).step
     return jnp.where(columns, jnp.maximum(step, -push), 0)
 

@@ -15,7 +15,15 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from teos_jax._numerics.active_set import Linear, step_of
-from teos_jax._numerics.down import Tridiagonal, anywhere, dear, following, previous, row_numbers
+from teos_jax._numerics.down import (
+    Tridiagonal,
+    anywhere,
+    dear,
+    following,
+    in_any_row,
+    previous,
+    row_numbers,
+)
 
 _STEPS = 12  # of Newton's, with each kind of move. Five or six usually suffice.
 _PINNINGS = 40  # in one step. Each frees about half of the rows that were pinned in vain.
@@ -190,7 +198,7 @@ def _step_above(floor: float, trial: _Trial, moves: Sequence[Pair], columns: Arr
         matrix = _matrix(trial.slopes, _held(moves, pinned))
         step = step_of(trial.linear._replace(excess=excess, matrix=matrix), columns)
         below = _moved([field], moves, step)[0] < floor
-        return count + 1, (below != pinned).any(), below, step
+        return count + 1, in_any_row(below != pinned), below, step
 
-    start = jnp.int32(0), columns.any(), field < floor, jnp.zeros_like(field)
-    return lax.while_loop(lambda state: state[1] & (state[0] < _PINNINGS), revise, start)[3]
+    start = jnp.int32(0), columns, field < floor, jnp.zeros_like(field)
+    return lax.while_loop(lambda state: (state[0] < _PINNINGS) & state[1].any(), revise, start)[3]

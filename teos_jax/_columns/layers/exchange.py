@@ -106,10 +106,11 @@ def mixed(fields: Fields, dz: Array, must_join: Callable[[Fields, Array], Array]
 
     def join(state: tuple[Array, Array]) -> tuple[Array, Array]:
         joined = state[1] | must_join(_means(*fixed, state[1]), down.previous(state[1]))
-        return (joined != state[1]).any(), joined
+        return down.in_any_row(joined != state[1]), joined
 
     none = jnp.zeros_like(fields[0], bool)
-    return _means(fields, dz, lax.while_loop(lambda state: state[0], join, (~none.any(), none))[1])
+    _, joined = lax.while_loop(lambda state: state[0].any(), join, (~none[:1], none))
+    return _means(fields, dz, joined)
 
 
 def _means(fields: Fields, dz: Array, joined: Array) -> Fields:

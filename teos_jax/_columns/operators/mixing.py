@@ -36,11 +36,11 @@ def mixed_until_stable(
         above = Level(S=down.previous(S), T=down.previous(T), p=p_above)
         found = stability(above, Level(S=S, T=T, p=p), eos=eos)
         newly = has_above & ~joined & (found < 0)
-        return newly.any(), joined | newly, down.anywhere(has_above & ~known(found))
+        return down.in_any_row(newly), joined | newly, down.anywhere(has_above & ~known(found))
 
     # What is not water weighs nothing, and goes with the layer above.
-    start = ~(wet & ~wet).any(), ~wet, wet[:1]
-    _, joined, failed = down.dear(lax.while_loop(lambda state: state[0], join, start))
+    start = down.in_any_row(wet), ~wet, wet[:1] & ~wet[:1]
+    _, joined, failed = down.dear(lax.while_loop(lambda state: state[0].any(), join, start))
     column.require(water.whole & ~failed)
     kept = water.wet | (water.vanished & known(S, T))
     pairs = zip(_means(fields, dz, joined), (S, T), strict=True)

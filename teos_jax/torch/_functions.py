@@ -17,7 +17,7 @@ from teos_jax._boundary import checks
 from teos_jax._boundary.definition import Definition
 from teos_jax._xla.internals import has_started
 from teos_jax.torch._equations import Outline, builder, portable, taken_apart
-from teos_jax.torch._runtime import operations
+from teos_jax.torch._runtime import loops, masks, operations
 from teos_jax.torch._runtime.arguments import as_tensor, tensors
 from teos_jax.torch._runtime.autograd import Derivative
 from teos_jax.torch._runtime.calls import lined_up_call
@@ -30,10 +30,11 @@ from teos_jax.torch._translator.requests import Request
 _KEPT_PROGRAMS = 256  # the last to be used. Each number of levels has its own.
 
 _translations = count(1)
+_builder = lru_cache(4)(builder)  # so that a request for a gradient equals that for its function
 # By its full name: each function or method, of the equation, the options and the tensors.
 CALLERS: dict[str, Callable[[Outline, Any, Sequence[Any]], tuple[Tensor, ...]]] = {}
-_scope: dict[str, Any] = vars(operations) | {"Program": Program, "operator": operator}
-_scope |= {"inf": math.inf, "nan": math.nan}
+_scope: dict[str, Any] = vars(masks) | vars(operations) | vars(loops)
+_scope |= {"Program": Program, "operator": operator, "inf": math.inf, "nan": math.nan}
 
 
 def functions(module: ModuleType, public_module: str) -> dict[str, Callable[..., Any]]:
@@ -108,13 +109,13 @@ _exported = as_one_operator(_computed)
 @torch.compiler.disable
 @lru_cache(_KEPT_PROGRAMS)
 def program(kind: Any, definition: Any, options: Any, equation: Outline, *rest: Any) -> Program:
-    """The translation of a request of this kind, and last the path of its derivative."""
-    *case, path = rest
+    """The translation of a request of this kind, and last what `Derivative.find` takes."""
+    *case, path, kept_for = rest
     # JAX keeps a trace of `jnp.where` and the like for every shape. With no backend it has
     # compiled nothing for the user that this could lose.
     if next(_translations) % _KEPT_PROGRAMS == 0 and not has_started():
         jax.clear_caches()
-    source = translate(kind(definition, options, builder(equation), *case), path)
+    source = translate(kind(definition, options, _builder(equation), *case), path, kept_for)
     scope = _scope | {name: _table(text) for name, text in source.tables.items()}
     exec(compile(source.text, f"<teos_jax.torch: {source.name}>", "exec"), scope)
     return scope[source.name]

@@ -24,7 +24,8 @@ from teos_jax.torch._signatures import RULES, arrays_call, first_line, ocean_tex
 from teos_jax.torch._translator.programs import Source, translate
 from teos_jax.torch._translator.requests import MethodRequest, Request, fewest_rows, real_inputs
 
-_RUNTIME = "modes operations program autograd arguments calls exports oceans written".split()
+_RUNTIME = """modes masks operations loops program autograd arguments calls exports oceans
+written""".split()
 _COPIED = ["_tables/constants", "_numerics/shapes", "_positions"]
 _COPIED += [f"_boundary/{x}" for x in ("layout", "maps", "geometry")]
 _COPIED += [f"torch/_runtime/{x}" for x in _RUNTIME]
@@ -213,7 +214,7 @@ def _derivatives(request: Request | MethodRequest, order: int) -> list[Source]:
     programs, moving, inputs = [translate(request, path)], real_inputs(request), len(request.given)
     results = len(request.definition.outputs) if request.definition else 0
     while len(path) < order and programs[0].is_real:
-        path.append((tuple(moving), range(results)))
+        path.append((tuple(moving), tuple(range(results))))
         programs.append(translate(request, path))
         moving, inputs, results = (
             [*moving, *range(inputs, inputs + results)],

@@ -195,6 +195,6 @@ def test_float32_is_as_good_as_in_jax(function):
 @pytest.mark.parametrize("function", [teos.rho, models.heat_content])
 def test_more_cells_than_a_block_holds(function):
     arrays, options = awkward(function)
-    count = 3 * 2**16 * torch.get_num_threads() // next(iter(arrays.values())).size + 1
+    count = 3 * 2**17 * torch.get_num_threads() // next(iter(arrays.values())).size + 1
     many = {name: np.tile(x, count) for name, x in arrays.items()}
     assert_agrees(translated(function), function, many, options)

@@ -6,7 +6,9 @@ from typing import Any
 
 import torch
 from torch import Tensor
+from torch.autograd.forward_ad import unpack_dual
 
+from teos_jax.torch._runtime.modes import are_plain, is_traced
 from teos_jax.torch._runtime.program import Program
 
 # Each step has the inputs that move, and the results that have a cotangent. None for those means
@@ -18,45 +20,84 @@ Path = tuple[tuple[tuple[int, ...], tuple[int, ...] | None], ...]
 class Derivative:
     """A function of tensors whose cells take the axes after the first `rank`, or its derivative."""
 
-    find: Callable[[Path], Program]
+    find: Callable[[Path, tuple[int, ...]], Program]  # given the path and `kept_for`
     rank: int
     complete: bool  # whether only the paths on which everything moves and is seeded can be found
     path: Path = ()
+    kept_for: tuple[int, ...] = ()  # the inputs whose gradient has some values kept for it
 
     def __call__(self, *inputs: Tensor) -> tuple[Tensor, ...]:
         """The results, which can be differentiated in their turn."""
-        return _Apply.apply(self, *inputs)
+        if self.complete or self.path or not torch.is_grad_enabled() or not _are_bare(inputs):
+            return _Apply.apply(self, *inputs)
+        keeping = replace(self, kept_for=tuple(i for i, x in enumerate(inputs) if x.requires_grad))
+        results = _Apply.apply(keeping, *inputs)
+        return results[: len(results) - keeping.program.kept]
+
+    @property
+    def program(self) -> Program:
+        """That which computes it."""
+        return self.find(self.path, self.kept_for)
 
     def then(self, moving: Sequence[int], seeded: Sequence[int] | None) -> "Derivative":
         """One step further."""
         step = tuple(moving), None if seeded is None else tuple(seeded)
-        return replace(self, path=(*self.path, step))
+        return replace(self, path=(*self.path, step), kept_for=())
+
+
+def _are_bare(tensors: Sequence[Tensor]) -> bool:
+    """Whether no transformation but `backward` is at work on them."""
+    if is_traced() or not are_plain(tensors):
+        return False
+    return all(unpack_dual(x).tangent is None for x in tensors)
+
+
+def _tied(inputs: Sequence[Tensor]) -> tuple[Tensor, ...]:
+    """The same values, but the fields now seem to depend on the last input, a cotangent.
+
+    The compiler would otherwise keep masks from the way there, which it stores slowly on a CPU.
+    """
+    seed, cells = inputs[-1], inputs[0].shape[-1:]
+    either = seed[(slice(1),) * seed.ndim].sum() == 0
+    is_a_field = (x.is_floating_point() and x.shape[-1:] == cells for x in inputs)
+    return tuple(
+        torch.where(either, x, x) if own else x for x, own in zip(inputs, is_a_field, strict=True)
+    )
 
 
 class _Apply(torch.autograd.Function):
-    """Only the inputs are kept for the way back, which works the rest out again."""
+    """The way back works most things out again. If it is to be differentiated, it does all."""
 
     @staticmethod
     def forward(function: Derivative, *inputs: Tensor) -> tuple[Tensor, ...]:
-        return tuple(function.find(function.path)(inputs, function.rank))
+        if function.path and inputs[0].is_cpu and is_traced():
+            inputs = _tied(inputs)
+        return tuple(function.program(inputs, function.rank))
 
     @staticmethod
     def setup_context(ctx: Any, inputs: Sequence[Any], output: Sequence[Tensor]) -> None:
-        ctx.function, ctx.results = inputs[0], len(output)
+        ctx.function, ctx.results, ctx.inputs = inputs[0], len(output), len(inputs) - 1
+        kept = output[len(output) - inputs[0].program.kept :] if inputs[0].kept_for else ()
+        ctx.mark_non_differentiable(*kept)
         ctx.is_real = output[0].is_floating_point()
-        ctx.save_for_backward(*inputs[1:])
+        ctx.save_for_backward(*inputs[1:], *kept)
         ctx.save_for_forward(*inputs[1:])
         ctx.set_materialize_grads(ctx.function.complete)
 
     @staticmethod
     def backward(ctx: Any, *cotangents: Tensor | None) -> tuple[Tensor | None, ...]:
-        inputs, wanted = ctx.saved_tensors, ctx.needs_input_grad[1:]
+        saved, wanted = ctx.saved_tensors, ctx.needs_input_grad[1:]
+        inputs, kept = saved[: ctx.inputs], saved[ctx.inputs :]
         every = [ctx.function.complete and x.is_floating_point() for x in inputs]
         moving = [i for i, needed in enumerate(wanted) if needed or every[i]]
         seeds = {i: x for i, x in enumerate(cotangents) if x is not None}
         if not seeds:
             return (None,) * (1 + len(inputs))
-        slopes = ctx.function.then(moving, list(seeds))(*inputs, *seeds.values())
+        back, given = ctx.function.then(moving, list(seeds)), [*inputs, *seeds.values()]
+        if ctx.function.kept_for and not torch.is_grad_enabled() and _are_bare(given):
+            slopes = back.find(back.path, ctx.function.kept_for)([*given, *kept], back.rank)
+        else:
+            slopes = back(*given)
         found = dict(zip(moving, slopes, strict=True))
         return None, *(found[i] if needed else None for i, needed in enumerate(wanted))
 
@@ -70,7 +111,7 @@ class _Apply(torch.autograd.Function):
     @staticmethod
     def vmap(info: Any, axes: Sequence[int | None], function: Derivative, *inputs: Tensor) -> Any:
         """The batch becomes more cells, unless its members have parameters or slopes of them."""
-        program, rank = function.find(function.path), function.rank
+        program, rank = function.program, function.rank
         pairs = list(zip(inputs, axes[1:], strict=True))
         if program.shared_results or any(pairs[i][1] is not None for i in program.shared_inputs):
             each = (

@@ -88,6 +88,9 @@ class Along:
 
     def plus(self, updates: Tensor) -> Tensor:
         """Scatter."""
+        if is_traced() and updates.shape[0] == 1:  # a form that Inductor can be trusted to fuse
+            chosen = _numbered(self._x, 0, self._x.shape[0]) == self._rows
+            return self._x + torch.where(chosen, updates, 0)
         return _added_along(self._x, self._rows, updates)
 
 
@@ -106,6 +109,9 @@ class Rows:
     def plus(self, updates: Tensor) -> Tensor:
         """Scatter."""
         after = self._x.shape[0] - self._start - self._count
+        if is_traced():
+            rows, zero = updates.reshape(self._count, *self._x.shape[1:]), updates.new_zeros(())
+            return self._x + padded(rows, zero, [(self._start, after, 0)])
         above, rows, below = self._x.split([self._start, self._count, after])
         return joined([above, rows + updates.reshape(rows.shape), below], 0)
 
@@ -156,7 +162,11 @@ def padded(x: Tensor, fill: Tensor, widths: Sequence[tuple[int, int, int]]) -> T
         if between and (size := x.shape[axis]):
             spaced = stacked([x, *[fill.expand(x.shape)] * between], axis + 1)
             x = _merged(spaced, axis, axis + 2).narrow(axis, 0, size + (size - 1) * between)
-        if before or after:
+        if (before or after) and is_traced() and x.shape[axis]:  # which needs no join
+            places = _numbered(x, axis, x.shape[axis] + before + after) - before
+            inside = places.clamp(0, x.shape[axis] - 1)
+            x = torch.where(places == inside, x.index_select(axis, inside.view(-1)), fill)
+        elif before or after:
             first, last = (
                 fill.expand(*x.shape[:axis], max(n, 0), *x.shape[axis + 1 :])
                 for n in (before, after)
@@ -164,6 +174,11 @@ def padded(x: Tensor, fill: Tensor, widths: Sequence[tuple[int, int, int]]) -> T
             size = x.shape[axis] + before + after
             x = joined([first, x, last], axis).narrow(axis, max(-before, 0), size)
     return x
+
+
+def _numbered(like: Tensor, axis: int, count: int) -> Tensor:
+    shape = [count if i == axis else 1 for i in range(like.ndim)]
+    return torch.arange(count, device=like.device).view(shape)
 
 
 def _merged(x: Tensor, start: int, stop: int) -> Tensor:
@@ -209,39 +224,3 @@ def reduced(
         else:
             arrays = merge(*(x[: count // 2] for x in arrays), *(x[count // 2 :] for x in arrays))
     return [x[0] for x in arrays]
-
-
-def scan(
-    step: Callable[..., Tensors],
-    fixed: Tensors,
-    state: Tensors,
-    rows: Tensors,
-    length: int,
-    reverse: bool,
-) -> Tensors:
-    """JAX's scan: the last state, and then what each step gave beside its state."""
-    given, way = [], -1 if reverse else 1
-    for i in range(length)[::way]:
-        results = step(*fixed, *state, *(x[i] for x in rows))
-        state = results[: len(state)]
-        given.append(results[len(state) :])
-    return [*state, *map(stacked, zip(*given[::way], strict=True))]
-
-
-def while_loop(
-    goes_on: Callable[..., Tensors],
-    step: Callable[..., Tensors],
-    for_test: Tensors,
-    for_step: Tensors,
-    state: Tensors,
-) -> Tensors:
-    """JAX's while_loop. It reads one flag from the device for each trip."""
-    while goes_on(*for_test, *state)[0]:
-        state = step(*for_step, *state)
-    return state
-
-
-def switch(*parts: Any) -> Tensors:
-    """JAX's cond: the branches, which of them to take, and their inputs. It reads one flag."""
-    *branches, (which,), inputs = parts
-    return branches[min(max(int(which), 0), len(branches) - 1)](*inputs)

@@ -13,7 +13,7 @@ from teos_jax.torch._runtime.operations import LIBRARY, Tensors
 
 # Uncompiled, every operation makes a new tensor. In blocks these stay in a CPU's cache, and take
 # a bounded part of any other device's memory.
-_BLOCK_FOR_A_THREAD = 2**16
+_BLOCK_FOR_A_THREAD = 2**17
 _BLOCK_FOR_A_DEVICE = 2**22
 _WIDEST = 16  # blocks, in any one tensor along the way
 
@@ -24,13 +24,15 @@ _programs: dict[str, "Program"] = {}  # those that a compiled graph calls by nam
 class Program:
     """A function of tensors with the cells, or the columns, along their last axis."""
 
-    run: Callable[..., Tensors]  # whose results may have yet to be broadcast
+    once: Callable[..., Tensors]  # what is the same for all cells
+    run: Callable[..., Tensors]  # of the inputs and of that. Its results are yet to be broadcast.
     kinds: Callable[..., list[tuple[tuple[int, ...], Any]]]  # each result's shape and dtype
     widest: Callable[..., int]  # the most numbers that a tensor has for one cell or column
     shared_inputs: tuple[int, ...]  # which have no such axis, as a parameter has none
     shared_results: tuple[int, ...]  # which are sums over it
     cellwise: bool  # whether it is only arithmetic, and so serves for any shape
     long: bool  # whether it has a loop that is too long to write out
+    kept: int  # how many of its last results, or inputs, pass from a function to its gradient
     waits: bool  # whether it has one whose end depends on the data
 
     def __call__(self, inputs: Sequence[Tensor], rank: int) -> Tensors:
@@ -43,7 +45,8 @@ class Program:
             _programs[self.run.__name__] = self
             return _uncompiled(self.run.__name__, list(inputs), rank)
         if self.cellwise:
-            return [y.expand(inputs[0].shape[rank:]).clone() for y in self.run(*inputs)]
+            results = self.run(*inputs, *self.once(*inputs))
+            return [y.expand(inputs[0].shape[rank:]).clone() for y in results]
         return self._at_once(inputs, rank)
 
     def empty(self, inputs: Sequence[Tensor], rank: int) -> Tensors:
@@ -63,10 +66,11 @@ class Program:
         width = max(1, size // rows)
         for i in self.shared_results:
             results[i].zero_()
+        common = self.once(*flat)
         for start in range(0, count, width):
             block = ..., slice(start, start + width)
             parts = (x if i in self.shared_inputs else x[block] for i, x in enumerate(flat))
-            for i, (whole, y) in enumerate(zip(results, self.run(*parts), strict=True)):
+            for i, (whole, y) in enumerate(zip(results, self.run(*parts, *common), strict=True)):
                 if i in self.shared_results:
                     whole += y
                 else:
@@ -75,7 +79,8 @@ class Program:
 
     def _at_once(self, inputs: Sequence[Tensor], rank: int) -> Tensors:
         flat = self._flat(inputs, rank)
-        results = zip(self.run(*flat), self.kinds(*flat), self._types(inputs, rank), strict=True)
+        found = self.run(*flat, *self.once(*flat))
+        results = zip(found, self.kinds(*flat), self._types(inputs, rank), strict=True)
         whole = (y.expand(kind[0]).reshape(own[0]) for y, kind, own in results)
         return [y.clone(memory_format=torch.contiguous_format) for y in whole]
 

@@ -50,7 +50,7 @@ def _computed(call: tuple[str, Any], arrays: Sequence[Tensor | None]) -> tuple[T
             if count < needed:
                 raise ValueError(f"the written {name} needs at least {needed} {kind}, got {count}")
 
-        def find(path: Path) -> Program:
+        def find(path: Path, _: Any) -> Program:
             if any(seeded is None for _, seeded in path):
                 raise NotImplementedError(f"the written {name} has no forward mode")
             if len(path) >= len(orders):

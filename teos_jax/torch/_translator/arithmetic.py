@@ -1,10 +1,12 @@
 """JAX's elementwise primitives, on real and on complex numbers."""
 
 from collections.abc import Sequence
+from math import inf
 from typing import Any
 
 import numpy as np
 
+from teos_jax.torch._translator.guards import COMPARING, PROPAGATING, Guards
 from teos_jax.torch._translator.values import Value, Values, literal, named
 
 # Inductor compiles no complex arithmetic, so a complex number is its two parts.
@@ -45,6 +47,7 @@ _FUNCTIONS = {name: f"torch.{name}({{0}})" for name in _NAMESAKES.split()} | {
     "sign": "torch.where({0} != {0}, {0}, torch.sign({0}))",
     "square": "{0} * {0}",
 }
+_LOGIC: dict[str, Any] = {"and": Guards.both, "or": Guards.either, "not": Guards.opposite}
 _OF_COMPLEX = {"complex", "imag", "real"}
 _OTHERS = {"bitcast_convert_type", "convert_element_type", "integer_pow", "round", "select_n"}
 _OTHERS |= {"polynomial"}
@@ -52,14 +55,32 @@ ELEMENTWISE = {*_OPERATORS, *_FUNCTIONS, *_OF_COMPLEX, *_OTHERS}
 
 
 def elementwise(
-    values: Values, name: str, inputs: Sequence[Any], dtype: Any, params: Any
+    guards: Guards, name: str, inputs: Sequence[Any], dtype: Any, params: Any
 ) -> Number:
     """The result of one of `ELEMENTWISE`."""
     if dtype.kind == "c" or any(isinstance(x, tuple) for x in inputs):
-        return _complex(values, name, inputs, dtype)
-    y = _real(values, name, inputs, dtype, params)
+        return _complex(guards, name, inputs, dtype)
+    if name == "select_n":
+        return _select(guards, *inputs)
+    if dtype.kind == "b" and name in _LOGIC:
+        return _LOGIC[name](guards, *inputs)
+    if inputs[0].dtype.kind == "f" and name in PROPAGATING | COMPARING | {"ne"}:
+        return _of_reals(guards, name, inputs, dtype, params)
+    y = _real(guards.values, name, inputs, dtype, params)
     wraps = dtype == np.uint32 and y.number is None  # see `named`
-    return values.cellwise(f"{{0}} & {2**32 - 1}", [y], dtype) if wraps else y
+    return guards.values.cellwise(f"{{0}} & {2**32 - 1}", [y], dtype) if wraps else y
+
+
+def _of_reals(guards: Guards, name: str, inputs: Sequence[Value], dtype: Any, params: Any) -> Value:
+    x, last = inputs[0], inputs[-1]
+    if name == "ne":
+        return guards.opposite(_of_reals(guards, "eq", inputs, dtype, params))
+    if (name == "eq" and x is last) or (name, last.number) in (("ge", -inf), ("le", inf)):
+        return guards.known(x)
+    if name == "polynomial" and len(inputs) == 2:
+        return last
+    condition, bare = guards.unmasked(inputs)
+    return guards.masked(condition, _real(guards.values, name, bare, dtype, params))
 
 
 def _real(values: Values, name: str, inputs: Sequence[Any], dtype: Any, params: Any) -> Value:
@@ -68,8 +89,6 @@ def _real(values: Values, name: str, inputs: Sequence[Any], dtype: Any, params: 
         return values.cellwise('torch.div({0}, {1}, rounding_mode="trunc")', inputs, dtype)
     if name in _OPERATORS:
         return _operator(values, name, x, inputs[1], dtype)
-    if name == "select_n":
-        return _select(values, *inputs)
     if name == "convert_element_type":
         return _convert(values, x, dtype)
     if name == "polynomial":
@@ -77,6 +96,9 @@ def _real(values: Values, name: str, inputs: Sequence[Any], dtype: Any, params: 
         for coefficient in reversed(lower):
             y = _operator(values, "add", _operator(values, "mul", y, x, dtype), coefficient, dtype)
         return y
+    if name == "clamp" and x.number is not None and inputs[2].number is not None:
+        limits = f"{literal(x.number)}, {literal(inputs[2].number)}"
+        return values.cellwise(f"torch.clamp({{0}}, {limits})", [inputs[1]], dtype)
     if name == "integer_pow":
         power = params["y"]
         return x if power == 1 else values.cellwise(f"torch.pow({{0}}, {power})", [x], dtype)
@@ -89,7 +111,7 @@ def _real(values: Values, name: str, inputs: Sequence[Any], dtype: Any, params: 
         return values.constant(-x.number, dtype)
     if name not in _FUNCTIONS:
         raise NotImplementedError("with these settings")
-    return values.cellwise(_FUNCTIONS[name], inputs, dtype)
+    return values.cellwise(_FUNCTIONS[name], inputs, dtype, name)
 
 
 def _operator(values: Values, name: str, a: Value, b: Value, dtype: Any) -> Value:
@@ -99,27 +121,25 @@ def _operator(values: Values, name: str, a: Value, b: Value, dtype: Any) -> Valu
             return values.constant(compute(a.number, b.number), dtype)
     if name in ("add", "mul", "and", "or"):
         a, b = sorted((a, b), key=lambda x: (x.number is not None, x.serial))
-    if name in ("mul", "div") and b.number == 1:
+    if (name in ("mul", "div") and b.number == 1) or (name in ("add", "sub") and b.number == 0):
         return a
+    kind = name * (a.dtype.kind == "f")
     # With a Python number above the line, PyTorch would multiply by a reciprocal.
     if b.number is None:
-        return values.cellwise(f"{{0}} {symbol} {{1}}", [a, b], dtype)
-    return values.cellwise(f"{{0}} {symbol} {literal(b.number)}", [a], dtype)
+        return values.cellwise(f"{{0}} {symbol} {{1}}", [a, b], dtype, kind)
+    return values.cellwise(f"{{0}} {symbol} {literal(b.number)}", [a], dtype, kind)
 
 
-def _select(values: Values, which: Value, *cases: Value) -> Value:
+def _select(guards: Guards, which: Value, *cases: Value) -> Value:
     if which.number is not None:
         return cases[int(which.number)]
-    if which.dtype != bool:
-        chosen = cases[0]
-        for number, case in enumerate(cases[1:], 1):
-            reached = values.cellwise(f"{{0}} >= {number}", [which], np.dtype(bool))
-            chosen = _select(values, reached, chosen, case)
-        return chosen
-    if_not, if_so = cases
-    if if_not is if_so:
-        return if_so
-    return values.cellwise("torch.where({0}, {1}, {2})", [which, if_so, if_not], if_so.dtype)
+    if which.dtype == bool:
+        return guards.where(which, *cases[::-1])
+    chosen = cases[0]
+    for number, case in enumerate(cases[1:], 1):
+        reached = guards.values.cellwise(f"{{0}} >= {number}", [which], np.dtype(bool))
+        chosen = guards.where(reached, case, chosen)
+    return chosen
 
 
 def _convert(values: Values, x: Value, dtype: Any) -> Value:
@@ -134,17 +154,17 @@ def _convert(values: Values, x: Value, dtype: Any) -> Value:
     return values.cellwise(f"{{0}}.to({named(dtype)})", [x], dtype)
 
 
-def _complex(values: Values, name: str, inputs: Sequence[Any], dtype: Any) -> Number:
+def _complex(guards: Guards, name: str, inputs: Sequence[Any], dtype: Any) -> Number:
     part = np.finfo(dtype).dtype if dtype.kind == "c" else dtype
 
     def real(name: str, *parts: Value) -> Any:
-        return elementwise(values, name, parts, part, {})
+        return elementwise(guards, name, parts, part, {})
 
     z = inputs[0]
     if name in _OF_COMPLEX:
         return (z, inputs[1]) if name == "complex" else z[name == "imag"]
     if name == "convert_element_type" and dtype.kind in "cf":
-        x, y = z if isinstance(z, tuple) else (z, values.constant(0, part))
+        x, y = z if isinstance(z, tuple) else (z, guards.values.constant(0, part))
         return (real(name, x), real(name, y)) if dtype.kind == "c" else real(name, x)
     if name == "select_n":
         return real(name, z, *(w[0] for w in inputs[1:])), real(

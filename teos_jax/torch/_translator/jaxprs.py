@@ -10,7 +10,9 @@ import numpy as np
 from teos_jax._xla.graph import CALL
 from teos_jax.torch._translator.arithmetic import ELEMENTWISE, Number, elementwise
 from teos_jax.torch._translator.arrays import REARRANGING, RULES, Step
+from teos_jax.torch._translator.guards import Guards
 from teos_jax.torch._translator.parameters import refuse_unknown
+from teos_jax.torch._translator.stages import for_busy_columns
 from teos_jax.torch._translator.values import Body, Value, Values, argument, needed, spelt
 
 _SYNONYMS = {"add_any": "add", "lt_to": "lt", "le_to": "le", "scatter_add": "scatter-add"}
@@ -28,6 +30,7 @@ class Reader:
 
     def __init__(self) -> None:
         self.values = Values()
+        self._guards = Guards(self.values)
         self._traced: dict[Any, Any] = {}
         self._called: dict[Any, list[Number]] = {}
 
@@ -66,7 +69,7 @@ class Reader:
         if name in _TRANSLATED:
             refuse_unknown(name, params)
         if name in ELEMENTWISE:
-            return [elementwise(self.values, name, inputs, step.outvars[0].aval.dtype, params)]
+            return [elementwise(self._guards, name, inputs, step.outvars[0].aval.dtype, params)]
         if name in _IDENTITIES:
             return inputs
         if name in _CALLS:
@@ -157,6 +160,9 @@ class Reader:
         if bodies[0].results[0].shape:
             raise NotImplementedError("with a condition for each cell")
         groups = [*map(jax.tree.leaves, fixed), self._whole(inputs[both:], step.invars[both:])]
+        if narrowing := for_busy_columns(bodies[0], bodies[1], len(groups[1])):
+            test, own = narrowing
+            return self._loop("while_busy", [test, bodies[1]], groups, str(own), step)
         return self._loop("while_loop", bodies, groups, "", step)
 
     def _cond(self, step: Any, inputs: list[Any]) -> list[Any]:
@@ -184,7 +190,7 @@ class Reader:
         lists = (f"[{', '.join(f'{{{next(places)}}}' for _ in group)}]" for group in groups)
         parts = [*(f"{{body{i}}}" for i in range(len(bodies))), *lists, last]
         template, inputs = f"{name}({', '.join(filter(None, parts))})", jax.tree.leaves(groups)
-        call = Value(template, tuple(inputs), (), None, bodies=tuple(bodies), long=_is_long(step))
+        call = self.values.of(template, inputs, (), None, bodies=tuple(bodies), long=_is_long(step))
         return self._unpacked(call, step)
 
     def _whole(self, inputs: Sequence[Number], atoms: Any) -> list[Value]:

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import count
 
-from teos_jax.torch._translator.values import Body, Value, needed
+from teos_jax.torch._translator.values import Body, Value, needed, sizes_from
 
 _WIDTH = 80  # of an expression, roughly
 _ATOM = 3
@@ -50,7 +50,8 @@ def lines(body: Body) -> list[str]:
 
     for x in statements:
         for i, inner in enumerate(x.bodies):
-            written += [header(f"body{i}", inner), *(f"    {line}" for line in lines(inner))]
+            own = [*sizes_from(inner.arguments), *lines(inner)]  # a loop may drop some cells
+            written += [header(f"body{i}", inner), *(f"    {line}" for line in own)]
         text = expression(x)
         free += [names[y] for y in dict.fromkeys(operands(x)) if last_use[y] is x and y not in kept]
         names[x] = free.pop() if free else next(unused)

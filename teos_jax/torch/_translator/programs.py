@@ -4,15 +4,27 @@ Cells, or columns, lie along the last axis. Its length is symbolic, so one progr
 """
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from math import prod
 from typing import Any, NamedTuple
 
 import jax
 
+from teos_jax.torch._translator.fusing import fused
 from teos_jax.torch._translator.jaxprs import Reader
 from teos_jax.torch._translator.printing import everything, header, lines
 from teos_jax.torch._translator.requests import Flat, MethodRequest, Request
-from teos_jax.torch._translator.values import Body, Value, argument, digest, spelt
+from teos_jax.torch._translator.stages import same_for_all_cells, worth_keeping
+from teos_jax.torch._translator.values import (
+    Body,
+    Value,
+    Values,
+    argument,
+    digest,
+    sizes_from,
+    spelt,
+    taking,
+)
 
 
 class Source(NamedTuple):
@@ -24,41 +36,87 @@ class Source(NamedTuple):
     is_real: bool  # whether its results can have slopes
 
 
-def translate(request: Request | MethodRequest, path: Sequence[Any]) -> Source:
-    """The function, differentiated by each step of the path in turn. See `Derivative`."""
+def translate(
+    request: Request | MethodRequest, path: Sequence[Any], kept_for: Sequence[int] = ()
+) -> Source:
+    """The function, differentiated by each step of the path in turn. See `Derivative`.
+
+    For the gradient in the inputs `kept_for`, the function gives some of its values after its
+    results, and a first derivative takes them after its cotangents.
+    """
     # Both settings hold for this thread alone. Tracing starts no backend.
     with jax.enable_x64(request.dtype == "float64"), jax.disable_jit(False):
-        function, types, cells = request.flat()
-        for step in path:
-            function, types = _derivative(jax.jit(function), types, *step)
-        traced, results = jax.make_jaxpr(function, return_shape=True)(*types)
-        reader, arguments = Reader(), [argument(x.shape, x.dtype) for x in types]
-        body = Body(arguments, reader.read(traced, arguments))
-    values = list(everything(body))
+        reader, trace, kept = Reader(), _traced(request, tuple(path)), []
+        if kept_for:  # both ways read the same in the same order, and so agree on what is kept
+            there = _read(reader, _traced(request, ()), [])
+            whole = ((tuple(kept_for), tuple(range(len(there.results)))),)
+            back = _read(reader, _traced(request, whole), there.arguments)
+            kept = worth_keeping(there, back, trace.cells)
+            body = {(): there, whole: back}.get(tuple(path)) or _read(
+                reader, trace, there.arguments
+            )
+        else:
+            body = _read(reader, trace, [])
+    body = taking(body, kept) if path else Body(body.arguments, [*body.results, *kept])
+    results = [*trace.results, *([] if path else kept)]
+    return _source(request.name, body, results, trace.cells, reader.values, len(kept))
+
+
+class _Trace(NamedTuple):
+    jaxpr: Any
+    types: list[Any]
+    results: list[Any]
+    cells: Any
+
+
+@lru_cache(4)  # a function and its gradient each need both
+def _traced(request: Request | MethodRequest, path: tuple[Any, ...]) -> _Trace:
+    function, types, cells = request.flat()
+    for step in path:
+        function, types = _derivative(jax.jit(function), types, *step)
+    jaxpr, results = jax.make_jaxpr(function, return_shape=True)(*types)
+    return _Trace(jaxpr, types, results, cells)
+
+
+def _read(reader: Reader, trace: _Trace, first: Sequence[Value]) -> Body:
+    arguments = [*first, *(argument(x.shape, x.dtype) for x in trace.types[len(first) :])]
+    return Body(arguments, reader.read(trace.jaxpr, arguments))
+
+
+def _source(
+    title: str, body: Body, results: Sequence[Any], cells: Any, made: Values, kept: int
+) -> Source:
+    values, types = list(everything(body)), body.arguments
     if faults := sorted({x.fault for x in values} - {""}):
-        needs = f"{request.name} needs {' and '.join(faults)}"
+        needs = f"{title} needs {' and '.join(faults)}"
         raise NotImplementedError(f"{needs}, for which there is no translation to PyTorch")
 
     def shared(arrays: Sequence[Any]) -> tuple[int, ...]:
         return tuple(i for i, x in enumerate(arrays) if x.shape[-1:] != (cells,))
 
     kinds = ", ".join(f"({spelt(y.shape)}, torch.{y.dtype.name})" for y in results)
-    widest = _widest(values, cells)
     cellwise = len(types[0].shape) == 1 and all(x.cellwise for x in values)
-    start = ["device = a0.device", *_sizes(types) * (not cellwise)]
+    start = ["device = a0.device", *sizes_from(types) * (not cellwise)]
+    once = same_for_all_cells(body, cells)
+    stages = {"once": Body(types, once), "run": taking(body, once)}
     text = "\n".join(
         [
-            _function(header("NAME_run", body), *start, *lines(body)),
-            _function(header("NAME_kinds", body), *_sizes(types), f"return [{kinds}]"),
-            _function(header("NAME_widest", body), *_sizes(types), f"return {widest}"),
-            "NAME = Program(NAME_run, NAME_kinds, NAME_widest, "
+            *(
+                _function(header(f"NAME_{name}", stage), *start, *lines(fused(stage, made)))
+                for name, stage in stages.items()
+            ),
+            _function(header("NAME_kinds", body), *sizes_from(types), f"return [{kinds}]"),
+            _function(
+                header("NAME_widest", body), *sizes_from(types), f"return {_widest(values, cells)}"
+            ),
+            "NAME = Program(NAME_once, NAME_run, NAME_kinds, NAME_widest, "
             f"{shared(types)}, {shared(results)}, "
-            f"{cellwise=}, long={any(x.long for x in values)}, "
-            f"waits={any(x.template.startswith(('while_loop', 'switch')) for x in values)})",
+            f"{cellwise=}, long={any(x.long for x in values)}, {kept=}, "
+            f"waits={any(x.template.startswith(('while_', 'switch')) for x in values)})",
         ]
     )
-    name = f"_{request.name}_{digest(text)}"
-    tables = {key: table for key, table in reader.values.tables.items() if key in text}
+    name = f"_{title}_{digest(text)}"
+    tables = {key: table for key, table in made.tables.items() if key in text}
     return Source(name, text.replace("NAME", name), tables, results[0].dtype.kind == "f")
 
 
@@ -89,16 +147,6 @@ def _widest(values: Sequence[Value], cells: Any) -> str:
     sizes = {prod(x.shape[:-1]) for x in values if x.shape[-1:] == (cells,)}
     known = max((x for x in sizes if not jax.export.is_symbolic_dim(x)), default=1)
     return f"max({spelt([known, *sorted(filter(jax.export.is_symbolic_dim, sizes), key=str)])})"
-
-
-def _sizes(types: Sequence[Any]) -> list[str]:
-    """Statements that read the symbolic sizes off the arguments."""
-    found = {
-        str(size): f"{size} = a{i}.shape[{axis}]"
-        for i, x in reversed(list(enumerate(types)))
-        for axis, size in enumerate(x.shape)
-    }
-    return [statement for size, statement in sorted(found.items()) if size.isidentifier()]
 
 
 def _function(first: str, *statements: str) -> str:

@@ -4,6 +4,7 @@ The number of cells is symbolic, and so is the size of a method's batch.
 """
 
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
 import jax
@@ -112,6 +113,7 @@ def real_inputs(request: Request | MethodRequest) -> list[int]:
     return [i for i, name in enumerate(request.given) if name not in _NOT_REAL]
 
 
+@cache  # sizes are equal only if they were made together
 def _symbols(fewest: tuple[int, int]) -> Any:
     limits = [f"levels >= {fewest[0]}", f"targets >= {fewest[1]}"]
     return jax.export.symbolic_shape("batch, lines, cells, levels, targets", constraints=limits)

@@ -1,0 +1,64 @@
+"""Constants and masks, whose fastest forms depend on whether PyTorch computes or compiles."""
+
+import math
+from functools import reduce
+from typing import Any
+
+import torch
+from torch import Tensor
+
+from teos_jax.torch._runtime.modes import are_plain, is_traced
+
+_MANY = 2**14  # cells, for which one more operation costs less than a slow one
+
+_scalars: dict[Any, Tensor] = {}
+
+
+def scalar(number: float, dtype: Any, device: Any) -> Tensor:
+    """A constant, which goes to each device once."""
+    if is_traced():
+        return torch.full((), number, dtype=dtype, device=device)
+    if (key := (str(number), dtype, device)) not in _scalars:
+        _scalars[key] = torch.full((), number, dtype=dtype, device="cpu").to(device)
+    return _scalars[key]
+
+
+def afresh(mask: Tensor, use: int) -> Tensor:
+    """The mask, for one of its several uses.
+
+    Inductor stores what is used twice, and on a CPU a boolean takes twenty times as long as a
+    number. So the uses share a number.
+    """
+    return mask.float() > 1 / (1 + use) if is_traced() and mask.is_cpu else mask
+
+
+def finite_where(x: Tensor, *masks: Tensor) -> Tensor:
+    """Where x is finite and all the masks hold. Traced, what Inductor may store is a number."""
+    mask = reduce(torch.bitwise_and, masks)
+    if not is_traced():
+        return mask & (torch.abs(x) < math.inf)
+    masked = torch.where(mask, x, math.nan)
+    return (masked < math.inf) & (masked > -math.inf)
+
+
+def filled(x: Tensor, spare: float) -> Tensor:
+    """With a number for NaN. Inductor would not vectorise `nan_to_num`."""
+    if is_traced():
+        return torch.where(x == x, x, spare)
+    return torch.nan_to_num(x, spare, math.inf, -math.inf)
+
+
+def bounded(x: Tensor) -> Tensor:
+    """With zero for the infinities."""
+    if is_traced():
+        return torch.where(torch.abs(x) == math.inf, 0.0, x)
+    return torch.nan_to_num(x, math.nan, 0.0, 0.0)
+
+
+def blanked(keep: Tensor, x: Tensor, blank: Tensor, is_zero: bool) -> Tensor:
+    """`torch.where`, for a blank that is zero or NaN. A CPU does it twice as fast on the bits."""
+    if is_traced() or not x.is_cpu or x.numel() < _MANY or not are_plain([keep, x]):
+        return torch.where(keep, x, blank)
+    bits = x.view(torch.int32 if x.dtype == torch.float32 else torch.int64)
+    ones = keep.to(bits.dtype)
+    return (bits * ones if is_zero else bits | ones.sub_(1)).view(x.dtype)

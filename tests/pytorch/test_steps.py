@@ -1,0 +1,86 @@
+"""What makes a training step cheap changes none of its results, and stays cheap."""
+
+from functools import cache
+from unittest import mock
+
+import numpy as np
+import pytest
+import torch
+from torch.testing import assert_close
+from torch.utils.checkpoint import checkpoint
+
+from benchmarks import by_hand, training
+from teos_jax import models
+from teos_jax.torch._runtime import loops, program
+from teos_jax.torch.models import Ocean
+from tests.pytorch.cases import assert_agrees
+
+pytestmark = pytest.mark.xdist_group("steps")
+# Of a loss and its gradient: ours may not grow, and those by hand stand beside them.
+OPERATIONS = {
+    "rho": (120, 71),
+    "Nsquared": (358, 141),
+    "heat_content": (158, 10),
+    "steric_height": (267, 76),
+    "mixed_layer_depth": (253, 116),
+    "smooth": (564, 89),
+    "conserve_heat": (158, 20),
+    "conserve_salt": (180, 29),
+    "surface_currents": (644, 35),
+    "geostrophic_velocity": (1037, 113),
+}
+small = cache(lambda: training.in_torch(every=24))
+
+
+@pytest.mark.parametrize("name", training.CASES)
+def test_the_operations_of_a_step(name):
+    water, sides = small()
+    ours, theirs = (training.operations(cases[name], water) for cases in sides.values())
+    assert 0 < ours <= 1.05 * OPERATIONS[name][0]
+    assert theirs == pytest.approx(OPERATIONS[name][1], rel=0.2)
+
+
+@pytest.mark.parametrize("name", ["heat_content", "mixed_layer_depth", "conserve_salt"])
+def test_what_is_kept_for_the_way_back_is_little_and_changes_nothing(name):
+    (S, T), sides = small()
+    loss, saved = training.loss_of(sides["ours"][name]), []
+
+    def gradient(total, **options):
+        return torch.autograd.grad(total, (S, T), materialize_grads=True, **options)
+
+    with torch.autograd.graph.saved_tensors_hooks(lambda x: saved.append(x) or x, lambda x: x):
+        sides["ours"][name](S, T)
+    fields = [x for x in saved if x.is_floating_point() and x.numel() == S.numel()]
+    assert {x.data_ptr() for x in fields} <= {S.data_ptr(), T.data_ptr()}
+    assert any(x.dtype == torch.bool and x.numel() == S.numel() for x in saved)
+    expected = gradient(loss(S, T), create_graph=True)  # which works everything out again
+    assert any(x.any() for x in expected)
+    for total in (loss(S, T), checkpoint(loss, S, T, use_reentrant=False)):
+        for slope, theirs in zip(gradient(total), expected, strict=True):
+            assert_close(slope, theirs, rtol=0, atol=1e-6 * theirs.abs().max().item())
+
+
+def assert_agrees_on_cm4(name, noise):
+    """In blocks, with masks large enough to be applied to the bits, and with a bad value."""
+    S, T, grid = by_hand.grid(8)
+    S, T = (np.float64(x) for x in by_hand.batch(S, T))
+    T += np.random.default_rng(0).normal(0, noise, T.shape)
+    T[1, 3, 10, 20], S[:, ~grid["wet"]] = np.nan, 1e20
+    grid = {n: x if n == "wet" else np.float64(x) for n, x in grid.items()} | training.SETTINGS
+
+    def theirs(**water):
+        return getattr(models.Ocean(**grid), name)(**water)
+
+    with mock.patch.object(program, "_BLOCK_FOR_A_THREAD", 2**15 // torch.get_num_threads()):
+        assert_agrees(getattr(Ocean(**grid), name), theirs, {"S": S, "T": T}, {})
+
+
+@pytest.mark.parametrize("name", ["rho", "Nsquared", "mixed_layer_depth"])
+def test_a_real_field(name):
+    assert_agrees_on_cm4(name, 0)
+
+
+def test_a_loop_goes_on_with_only_the_columns_that_are_busy():
+    with mock.patch.object(loops, "while_busy", wraps=loops.while_busy) as narrowed:
+        assert_agrees_on_cm4("convective_adjustment", 0.3)
+    assert min(call.args[4][0].numel() for call in narrowed.call_args_list) < 30

@@ -8,7 +8,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from benchmarks.timing import in_fresh_process, once, side_by_side, steady
+from benchmarks.timing import WARM_MEMORY, in_fresh_process, once, side_by_side, steady, tenfold
 from teos_jax import models
 from tests.samples import cm4
 
@@ -54,7 +54,7 @@ def equation_oracles(name):
 
 def diagnostic(name, S, T, depth, dz):
     """Its function of two fields, those fields, and what it is compared with."""
-    from samples import references as r
+    from tests.samples import references as r
 
     S_ref, T_ref, gradients = S + 0.01, T - 0.1, (1e-8 * S, 1e-7 * T)
     N2 = r.Nsquared(S, T, depth, dz)
@@ -134,26 +134,43 @@ def measure(name):
     def loss(*fields):
         return sum(jnp.nansum(y) for y in jax.tree.leaves(ours(*fields)))
 
-    def megabytes(*fields):
-        used = jax.jit(ours).lower(*fields).compile().memory_analysis()
-        return 1e-6 * (
-            used.argument_size_in_bytes + used.output_size_in_bytes + used.temp_size_in_bytes
-        )
-
     fields = jax.device_put(fields)
     calls = {
         "ours": partial(ours, *fields),
         "gradient": partial(jax.jit(jax.grad(loss, (0, 1)[: len(fields)])), *fields),
     }
-    if name in DIAGNOSTICS:
-        calls["rho"] = partial(models.rho, *jax.device_put((S, T, depth[:, None, None])), eos=EOS)
     result = {"first": once(calls["ours"])} | side_by_side(calls | others, 1)
-    tenfold = [jnp.tile(x, 10) for x in fields]
-    result["tenfold"] = steady(partial(ours, *tenfold), 5) / result["ours"]
-    result["tenfold memory"] = megabytes(*tenfold) / megabytes(*fields)
-    return result | {"others": list(others)}
+    return (
+        result
+        | {"others": list(others)}
+        | tenfold(ours, fields, ours, [jnp.tile(x, 10) for x in fields])
+    )
+
+
+def alone(names):
+    """Only our own times, for a second process to repeat."""
+    S, T, depth, _ = cm4.arrays()
+    water = jax.device_put((S, T))
+    calls = {
+        name: partial(models.rho, *water, depth[:, None, None], eos=getattr(models, name))
+        for name in names
+    }
+    return side_by_side(calls)
+
+
+def a_fresh_result():
+    """`rho` on ten fields, whose result is too large for glibc to keep unless it is told to."""
+    S, T, depth, _ = cm4.arrays()
+    water = jax.device_put((np.tile(S, 10), np.tile(T, 10)))
+    return steady(partial(models.rho, *water, depth[:, None, None], eos=EOS), 5)
 
 
 def model_output():
     """Each equation and diagnostic in a process of its own."""
-    return {name: in_fresh_process(measure, name) for name in [*EQUATIONS, *DIAGNOSTICS]}
+    warm = partial(in_fresh_process, env=WARM_MEMORY)
+    return {
+        "each": {name: warm(measure, name) for name in [*EQUATIONS, *DIAGNOSTICS]},
+        "again": warm(alone, EQUATIONS),
+        "fresh": in_fresh_process(a_fresh_result),
+        "warm": warm(a_fresh_result),
+    }

@@ -2,9 +2,12 @@
 
 from statistics import median
 
+from benchmarks.by_hand import DIAGNOSTICS, OF_THE_WHOLE
 from benchmarks.markdown import fill, table
 from benchmarks.speed import FIRST_CALLS, HEADLINE
 from benchmarks.timing import geometric_mean
+
+_TITLES = {"smooth": "The same, smoothed", "surface_currents": "`surface_geostrophic_velocity`"}
 
 
 def duration(seconds):
@@ -112,30 +115,65 @@ def model_output(r):
         best = min((key for key in t["others"] if key != "parallel"), key=t.get, default=None)
         gain = f"{ratio(t[best] / t['ours'])} {best}" if best else ""
         gain += f"; {ratio(t['parallel'] / t['ours'])} Numba on all" if "parallel" in t else ""
-        scaling = f"{ratio(t['tenfold'])}, {ratio(t['tenfold memory'])}"
-        passes = f"{t['ours'] / one_pass:.2g}" if "rho" in t else ""
         gradient = ratio(t["gradient"] / t["ours"])
-        return [
-            f"`{name}`",
-            duration(t["ours"]),
-            passes,
-            gain,
-            gradient,
-            duration(t["first"]),
-            scaling,
-        ]
+        return [f"`{name}`", duration(t["ours"]), gain, gradient, duration(t["first"])]
 
-    one_pass = median(t["rho"] for t in r.values() if "rho" in t)
-    header = [
-        "",
-        "Time",
-        f"Passes of {duration(one_pass)}",
-        "Speed-up",
-        "Gradient",
-        "First call",
-        "Tenfold: time, memory",
-    ]
-    return table(header, [row(*item) for item in r.items()])
+    each, header = r["each"], ["", "Time", "Speed-up", "Gradient", "First call"]
+    change = max(abs(again / each[name]["ours"] - 1) for name, again in r["again"].items())
+    return "\n\n".join(
+        [
+            table(header, [row(*item) for item in each.items()]),
+            f"In another process the equations' times differed by at most {change:.0%}. "
+            + _tenfold(each),
+            f"**A fresh result costs more than the arithmetic.** `rho` on 23 million cells takes "
+            f"{duration(r['warm'])} in memory that has been used before, and "
+            f"{duration(r['fresh'])} when the system must first supply the pages of its result.",
+        ]
+    )
+
+
+def _tenfold(each):
+    def spread(key):
+        found = [t[key] for t in each.values()]
+        return f"{min(found):.2g} to {max(found):.2g} times"
+
+    usual = median(t["tenfold"] for t in each.values())
+    return (
+        f"Ten times the cells take {spread('tenfold')} as long, with a median of {usual:.2g}, and "
+        f"{spread('tenfold memory')} the memory."
+    )
+
+
+def scaling(r):
+    return _tenfold(r["scaling"])
+
+
+def _over_by_hand(times):
+    return times["ours"] / times["by hand"]
+
+
+def training(r):
+    jax, torch = r["training"], r["training_in_torch"]
+    steps = {"JAX": jax["steps"], "PyTorch, eager": torch["eager"], "Compiled": torch["compiled"]}
+    columns = [{n: x["steady"] for n, x in found.items()} for found in steps.values()]
+    columns.append({n: x["first"] for n, x in torch["compiled"].items()})
+
+    def row(name):
+        times = (f"{duration(x[name]['ours'])}, {ratio(_over_by_hand(x[name]))}" for x in columns)
+        counts = "{ours}, {by hand}".format_map(torch["operations"][name])
+        return [_TITLES.get(name, f"`{name}`"), *times, counts]
+
+    means = (geometric_mean(_over_by_hand(x[name]) for name in DIAGNOSTICS) for x in columns)
+    summary = ["**geometric mean of those**", *(f"**{ratio(x)}**" for x in means), ""]
+    layers = (
+        f"`{name}` takes {duration(t)} in JAX and "
+        f"{duration(torch['last layers'][name])} in eager PyTorch"
+        for name, t in jax["last layers"].items()
+    )
+    return table(
+        ["", *steps, "Time to compile", "Operations"],
+        [*map(row, DIAGNOSTICS), summary, *map(row, OF_THE_WHOLE)],
+    ) + "\n\nOn 14,400 columns of 19 levels with 0.3 K of noise, {}, and {}.".format(*layers)
 
 
 def closure(r):
@@ -268,18 +306,11 @@ def pytorch(r):
     means = (f"**{ratio(geometric_mean(gain.values()))}**" for gain in gains)
     header = ["Function", "gsw", "gsw-torch", "Eager", "Compiled", "Eager on gsw-torch"]
     header += ["Compiled on gsw", "The same in float64"]
-    steps = [
-        [f"`{n}`", *(duration(t[when][k]) for when in ("steady", "first") for k in first)]
-        for n, t in r["training"].items()
-    ]
     return "\n\n".join(
         [
             table(header, [*rows, ["**geometric mean**", *[""] * 4, *means]]),
             f"The first call of `rho` takes {duration(first['eager'])}, or "
             f"{duration(first['compiled'])} compiled. That is with {r['versions']}.",
-            table(
-                ["Loss and gradient", "Eager", "Compiled", "First, eager", "First, compiled"], steps
-            ),
         ]
     )
 
@@ -307,6 +338,7 @@ WRITERS = {
     accessor: "accessor",
     closure: "budgets",
     seamount: "budgets",
+    scaling: "budgets",
     first_calls: "headline",
     one_cast: "jobs",
     pause: "jobs",
@@ -316,6 +348,7 @@ WRITERS = {
 def write(results, measured):
     """Update the docs, and return the short tables of the parts just measured."""
     texts = {f.__name__: f(results[part]) for f, part in WRITERS.items() if part in results}
+    texts["training"] = training(results)
     usual = results["machines"]["headline"]
     for f, part in WRITERS.items():
         if results["machines"].get(part, usual) != usual:

@@ -42,6 +42,7 @@ LAYOUTS = {
     "full depth": Layout(depth="field"),
     "levels last": Layout((720, 1440, 50), 2),
     "batch": Layout((4, 50, 360, 720), 1),
+    "small batch": Layout((4, 50, 180, 225), 1),  # too small for tiles
     "constants": Layout(depth="constant"),
     "500 levels": Layout((500, 72, 1440)),
     "one cast": Layout((70_000,)),
@@ -54,6 +55,7 @@ IN_OTHER_LAYOUTS = [
     models.remap_to_density geo_strf_dyn_height""".split()
     for layout in list(LAYOUTS)[1:]
 ]
+IN_OTHER_LAYOUTS += ["models.mixed_layer_depth:smooth, small batch"]
 
 
 def limits(name, platform, gradient):

@@ -64,20 +64,6 @@ def first_calls(r):
     return table(["Function", "First call", "With the persistent cache"], rows)
 
 
-def every_function(r):
-    shared = {name: t["gsw"] / t["float64"] for name, t in r.items() if "gsw" in t}
-    slowest = sorted(shared, key=shared.get)[:8]
-    longest = sorted(r, key=lambda name: -r[name]["first call"])[:4]
-    return (
-        f"Over the {len(shared)} pointwise functions that gsw also has, the geometric mean is "
-        f"**{ratio(geometric_mean(shared.values()))}**. The least gain: "
-        + ", ".join(f"`{name}` {ratio(shared[name])}" for name in slowest)
-        + f".\n\nThe longest first calls of all {len(r)}: "
-        + ", ".join(f"`{name}` {duration(r[name]['first call'])}" for name in longest)
-        + "."
-    )
-
-
 def gradients(r):
     rows = [
         [name, duration(t["forward"]), duration(t["gradient"]), ratio(t["gradient"] / t["forward"])]
@@ -332,7 +318,7 @@ def float32(r):
 
 # Each writer, and the part of the results that it shows.
 WRITERS = {
-    **{f: f.__name__ for f in (headline, every_function, gradients, columns, sizes, drop_in)},
+    **{f: f.__name__ for f in (headline, gradients, columns, sizes, drop_in)},
     **{f: f.__name__ for f in (importing, rivals, fits, float32, jobs, model_output, stabilising)},
     pytorch: "pytorch",
     accessor: "accessor",

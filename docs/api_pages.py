@@ -6,6 +6,7 @@ import json
 import sys
 from collections import defaultdict
 from pathlib import Path
+from statistics import geometric_mean
 
 from mkdocs.structure.files import File
 
@@ -162,7 +163,25 @@ def overview():
         "P is in Pa and p in dbar. A name in `_CT_exact` is listed under its parent. Each "
         "function's figures are measured as [Accuracy](../accuracy.md#float32) and "
         f"[Performance](../performance.md) say.\n\nConstants: {constants}.\n\n"
-        "| Function | What it is | Units |\n| --- | --- | --- |\n" + "\n".join(rows)
+        "| Function | What it is | Units |\n| --- | --- | --- |\n" + "\n".join(rows) + speeds()
+    )
+
+
+def speeds():
+    times = MEASURED["every_function"]
+    gains = {name: t["gsw"] / t["float64"] for name, t in times.items() if "gsw" in t}
+    least = ", ".join(f"`{name}` {gains[name]:.2g}" for name in sorted(gains, key=gains.get)[:8])
+    longest = max(times, key=lambda name: times[name]["first call"])
+    return (
+        f"\n\n## Speed\n\nEach function's time was measured on "
+        f"{MEASURED['machines']['every_function']}, with JAX's caches cleared before its first "
+        "call. Where gsw needs over 0.1 s it was timed on a tenth of the cells.\n\n"
+        f"The {len(gains)} pointwise functions that gsw also has are "
+        f"{geometric_mean(gains.values()):.0f} times as fast, in the geometric mean. The least "
+        f"gains are {least}. There gsw skips a rare branch that vectorised code must always "
+        "compute (the Hill extension of PSS-78), or uses another, cheaper fit "
+        "(`t_freezing_first_derivatives_poly`), or both wait for memory. The longest first call "
+        f"is that of `{longest}`, at {times[longest]['first call']:.1f} s."
     )
 
 

@@ -38,7 +38,11 @@ def SP_from_R(R: Array, t: Array, p: Array) -> Array:
 
 
 def SP_from_C(C: Array, t: Array, p: Array) -> Array:
-    """Practical Salinity from conductivity, by PSS-78 and, below 2, Hill et al. (1986)."""
+    """Practical Salinity from conductivity, by PSS-78 and, below 2, Hill et al. (1986).
+
+    SP is a polynomial in the square root of Rt, the ratio of C to that of water with SP = 35 at the
+    same temperature, corrected to 0 dbar.
+    """
     return SP_from_R(C / C3515, t, p)
 
 

@@ -92,7 +92,7 @@ def specvol_first_derivatives(
 
 
 def rho_first_derivatives(SA: Array, CT: Array, p: Array, *, eos: Volume) -> RhoFirstDerivatives:
-    """First derivatives of rho(SA, CT, p)."""
+    """First derivatives of rho(SA, CT, p) = 1 / v, such as rho_CT = -v_CT / v^2."""
     return RhoFirstDerivatives(*first_derivatives(bind(rho, eos=eos), SA, CT, p))
 
 

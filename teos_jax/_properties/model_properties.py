@@ -29,7 +29,7 @@ class DensitySecondDerivatives(NamedTuple):
 
 
 def rho(S: Array, T: Array, p: Array, *, eos: Volume) -> Array:
-    """In-situ density."""
+    """In-situ density, rho(S, T, p) = 1 / v, by the model's own equation."""
     return density.rho(S, T, p, eos=eos)
 
 
@@ -45,7 +45,7 @@ def potential_density(S: Array, T: Array, p_ref: Array | float = 0, *, eos: Volu
 
 @declare(quantities={"sigma": Quantity("kg m-3", "potential density anomaly")})
 def sigma(S: Array, T: Array, p_ref: Array | float = 0, *, eos: Volume) -> Array:
-    """Potential density less 1000 kg/m^3. It keeps more digits in float32 than the density."""
+    """Potential density anomaly, rho(S, T, p_ref) - 1000. In float32 it keeps more digits."""
     return eos.sigma(S, T, p_ref)
 
 
@@ -62,7 +62,7 @@ def beta(S: Array, T: Array, p: Array, *, eos: Volume) -> Array:
 
 
 def rho_first_derivatives(S: Array, T: Array, p: Array, *, eos: Volume) -> DensityFirstDerivatives:
-    """First derivatives of rho(S, T, p)."""
+    """First derivatives of rho(S, T, p), such as rho_T = -rho alpha and rho_S = rho beta."""
     return DensityFirstDerivatives(*first_derivatives(bind(rho, eos=eos), S, T, p))
 
 

@@ -1476,6 +1476,9 @@ def SA_from_rho_t_exact(rho: Any, t: Any, p: Any, *, out: Any | None = None, whe
 def SP_from_C(C: Any, t: Any, p: Any, *, out: Any | None = None, where: Any = True) -> Any:
     """Practical Salinity from conductivity, by PSS-78 and, below 2, Hill et al. (1986).
 
+    SP is a polynomial in the square root of Rt, the ratio of C to that of water with SP = 35 at the
+    same temperature, corrected to 0 dbar.
+
     Parameters
     ----------
     C : array, mS cm-1
@@ -5070,7 +5073,7 @@ def rho_alpha_beta_CT_exact(SA: Any, CT: Any, p: Any, *, out: Any | None = None,
     """
 
 def rho_first_derivatives(SA: Any, CT: Any, p: Any, *, eos: EquationOfState = POLY75, out: Any | None = None, where: Any = True) -> Any:
-    """First derivatives of rho(SA, CT, p).
+    """First derivatives of rho(SA, CT, p) = 1 / v, such as rho_CT = -v_CT / v^2.
 
     Parameters
     ----------
@@ -5098,7 +5101,7 @@ def rho_first_derivatives(SA: Any, CT: Any, p: Any, *, eos: EquationOfState = PO
     """
 
 def rho_first_derivatives_CT_exact(SA: Any, CT: Any, p: Any, *, out: Any | None = None, where: Any = True) -> Any:
-    """First derivatives of rho(SA, CT, p).
+    """First derivatives of rho(SA, CT, p) = 1 / v, such as rho_CT = -v_CT / v^2.
 
     This is `rho_first_derivatives` with `eos=teos_jax.EXACT`.
 

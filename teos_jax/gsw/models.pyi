@@ -698,7 +698,7 @@ def remap_to_density(tracer: Any | None, S: Any, T: Any, dz: Any, edges: Any, *,
     """
 
 def rho(S: Any, T: Any, p: Any, *, eos: Equation | EquationOfState | boussinesq.Equation, out: Any | None = None, where: Any = True) -> Any:
-    """In-situ density.
+    """In-situ density, rho(S, T, p) = 1 / v, by the model's own equation.
 
     Parameters
     ----------
@@ -722,7 +722,7 @@ def rho(S: Any, T: Any, p: Any, *, eos: Equation | EquationOfState | boussinesq.
     """
 
 def rho_first_derivatives(S: Any, T: Any, p: Any, *, eos: Equation | EquationOfState | boussinesq.Equation, out: Any | None = None, where: Any = True) -> Any:
-    """First derivatives of rho(S, T, p).
+    """First derivatives of rho(S, T, p), such as rho_T = -rho alpha and rho_S = rho beta.
 
     Parameters
     ----------
@@ -835,7 +835,7 @@ def salt_content(S: Any, dz: Any, top: Any = 0, bottom: Any = ..., *, draft: Any
     """
 
 def sigma(S: Any, T: Any, p_ref: Any = 0, *, eos: Equation | EquationOfState | boussinesq.Equation, out: Any | None = None, where: Any = True) -> Any:
-    """Potential density less 1000 kg/m^3. It keeps more digits in float32 than the density.
+    """Potential density anomaly, rho(S, T, p_ref) - 1000. In float32 it keeps more digits.
 
     Parameters
     ----------

@@ -1157,11 +1157,11 @@ def rho_alpha_beta_CT_exact(SA: _In, CT: _In, p: _In) -> _RhoAlphaBeta:
     """
 
 def rho_first_derivatives(SA: _In, CT: _In, p: _In, *, eos: EquationOfState = POLY75) -> _RhoFirstDerivatives:
-    """First derivatives of rho(SA, CT, p).
+    """First derivatives of rho(SA, CT, p) = 1 / v, such as rho_CT = -v_CT / v^2.
     """
 
 def rho_first_derivatives_CT_exact(SA: _In, CT: _In, p: _In) -> _RhoFirstDerivatives:
-    """First derivatives of rho(SA, CT, p).
+    """First derivatives of rho(SA, CT, p) = 1 / v, such as rho_CT = -v_CT / v^2.
     """
 
 def rho_first_derivatives_wrt_enthalpy(SA: _In, CT: _In, p: _In, *, eos: EquationOfState = POLY75) -> _RhoFirstDerivativesWrtEnthalpy:

@@ -171,11 +171,11 @@ def remap_to_density(tracer: _In | None, S: _In, T: _In, dz: _In, edges: _In, *,
     """
 
 def rho(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState | boussinesq.Equation) -> Tensor:
-    """In-situ density.
+    """In-situ density, rho(S, T, p) = 1 / v, by the model's own equation.
     """
 
 def rho_first_derivatives(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState | boussinesq.Equation) -> _DensityFirstDerivatives:
-    """First derivatives of rho(S, T, p).
+    """First derivatives of rho(S, T, p), such as rho_T = -rho alpha and rho_S = rho beta.
     """
 
 def rho_second_derivatives(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState | boussinesq.Equation) -> _DensitySecondDerivatives:
@@ -191,7 +191,7 @@ def salt_content(S: _In, dz: _In, top: _In = 0, bottom: _In = ..., *, draft: _In
     """
 
 def sigma(S: _In, T: _In, p_ref: _In = 0, *, eos: Equation | EquationOfState | boussinesq.Equation) -> Tensor:
-    """Potential density less 1000 kg/m^3. It keeps more digits in float32 than the density.
+    """Potential density anomaly, rho(S, T, p_ref) - 1000. In float32 it keeps more digits.
     """
 
 def sound_speed(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState | boussinesq.Equation) -> Tensor:
@@ -230,7 +230,7 @@ class Ocean(_Ocean):
     def __init__(self, dz: Any, wet: Any, *, eos: Any, rule: str | None = None, p: Any = None, depth: Any = None, draft: Any = 0, lon: Any = None, lat: Any = None, area: Any = None, rho0: Any = 1026.0, cp: Any = 3991.86795711963, g: Any = 9.80665, land: Any = ...): ...
 
     def rho(self, S: _In, T: _In) -> Tensor:
-        """In-situ density.
+        """In-situ density, rho(S, T, p) = 1 / v, by the model's own equation.
         """
 
     def specvol(self, S: _In, T: _In) -> Tensor:
@@ -242,7 +242,7 @@ class Ocean(_Ocean):
         """
 
     def sigma(self, S: _In, T: _In, p_ref: _In = 0) -> Tensor:
-        """Potential density less 1000 kg/m^3. It keeps more digits in float32 than the density.
+        """Potential density anomaly, rho(S, T, p_ref) - 1000. In float32 it keeps more digits.
         """
 
     def alpha(self, S: _In, T: _In) -> Tensor:
@@ -254,7 +254,7 @@ class Ocean(_Ocean):
         """
 
     def rho_first_derivatives(self, S: _In, T: _In) -> _DensityFirstDerivatives:
-        """First derivatives of rho(S, T, p).
+        """First derivatives of rho(S, T, p), such as rho_T = -rho alpha and rho_S = rho beta.
         """
 
     def rho_second_derivatives(self, S: _In, T: _In) -> _DensitySecondDerivatives:
@@ -374,11 +374,11 @@ class Ocean(_Ocean):
         """
 
     def mean(self, x: _In, top: _In | None = None, bottom: _In = ...) -> Tensor:
-        """The mean of x over the water between two depths, weighted by volume.
+        """The mean of x over the water between two depths, `integral(x) / integral(1)`.
         """
 
     def area_mean(self, x: _In) -> Tensor:
-        """The mean of a surface field over the columns that hold any water, weighted by area.
+        """The mean of a surface field, sum(x area) / sum(area) over the columns that hold water.
         """
 
     def heat_imbalance(self, T_before: _In, T_after: _In, heat_flux: _In, dt: _In, *, before: Ocean | None = None) -> Tensor:

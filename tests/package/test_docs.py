@@ -3,8 +3,12 @@
 import doctest
 import re
 
+import jax
 import pytest
 
+import teos_jax
+from teos_jax._boundary.examples import EXAMPLES
+from teos_jax._boundary.registry import METHODS
 from tests.support.differences import WRONG_IN_GSW
 from tests.support.gsw_suite_plugin import EXPECTED_FAILURES
 from tests.support.processes import ROOT
@@ -31,6 +35,24 @@ def test_snippets(page):
             test = doctest.DocTestParser().get_doctest(code, names, page.name, None, 0)
             assert runner.run(test, clear_globs=False).failed == 0
             names = test.globs
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+@pytest.mark.slow
+def test_the_example_in_a_docstring(name):
+    """In float32, as a new user would run it."""
+    owner, _, own = name.partition(".")
+    docstring = getattr(teos_jax.models.Ocean if owner == "Ocean" else teos_jax, own).__doc__
+    test = doctest.DocTestParser().get_doctest(docstring, {}, name, None, 0)
+    assert test.examples[-1].want.strip()
+    assert "nan" not in test.examples[-1].want
+    with jax.enable_x64(False):
+        assert doctest.DocTestRunner().run(test).failed == 0
+
+
+def test_every_method_and_forty_functions_have_an_example():
+    assert {f"Ocean.{name}" for name in METHODS if name[0] != "_"} <= EXAMPLES.keys()
+    assert sum(name.startswith("teos_jax.") for name in EXAMPLES) >= 40
 
 
 def test_every_difference_from_gsw_is_documented():

@@ -28,7 +28,7 @@ def test_the_same_names_and_signatures():
         assert getattr(ours, module.__name__.split(".")[1]).__all__ == module.__all__
     for function in EVERY:
         assert inspect.signature(translated(function)) == inspect.signature(function)
-        assert translated(function).__doc__ == function.__doc__
+        assert translated(function).__doc__ == function.__doc__.partition("\n\nExamples")[0]
     assert (ours.cp0, ours.models.JMD95) == (teos.cp0, models.JMD95)
 
 

@@ -34,7 +34,7 @@ def integral(
 
 @_of_a_field
 def mean(x: Array, column: Basin, top: Array | float = 0, bottom: Array | float = inf) -> PerOcean:
-    """The mean of x over the water between two depths, weighted by volume."""
+    """The mean of x over the water between two depths, `integral(x) / integral(1)`."""
     thickness = column.water_between(top, bottom)
     return column.area_means(column.integral(x, top, bottom), per=thickness)[0]
 
@@ -47,5 +47,5 @@ def mean(x: Array, column: Basin, top: Array | float = 0, bottom: Array | float 
     reads=("area",),
 )
 def area_mean(x: Array, column: Basin) -> PerOcean:
-    """The mean of a surface field over the columns that hold any water, weighted by area."""
+    """The mean of a surface field, sum(x area) / sum(area) over the columns that hold water."""
     return column.area_means(x)[0]

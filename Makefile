@@ -10,10 +10,10 @@ PYTEST := $(BIN)/pytest -q -n auto --maxprocesses 4
 # The accelerators' plug-ins need no network, and are given none.
 OFFLINE ?= unshare --net $(if $(filter 0,$(shell id -u)),,--map-root-user)
 TORCH := $(abspath $(VENV))-torch/bin
-EXAMPLES := $(filter-out demo pytorch,$(basename $(notdir $(wildcard examples/*.py))))
+EXAMPLES := $(filter-out demo,$(basename $(notdir $(wildcard examples/*.py))))
 
 .PHONY: setup demo test test-slow test-thorough test-short lint wheel check-wheel examples figures docs bench stubs
-.PHONY: regenerate release test-meshes test-gpu-compiler accelerators device test-torch example-pytorch bench-torch
+.PHONY: regenerate release test-meshes test-gpu-compiler accelerators device test-torch tutorials bench-torch
 .PRECIOUS: $(VENV)/%.installed $(VENV)-%/compiler.installed $(VENV)-torch/%.installed
 
 demo: $(VENV)/demo.installed
@@ -51,9 +51,6 @@ test-short: $(VENV)/test.installed
 test-torch: $(VENV)-torch/test.installed
 	WRITER=$(WRITER) $(TORCH)/pytest -q -n auto --maxprocesses 4 -m "" tests/pytorch $(SWEPT)
 
-example-pytorch: $(VENV)-torch/test.installed
-	$(TORCH)/python examples/pytorch.py
-
 bench-torch: $(VENV)-torch/bench.installed
 	$(TORCH)/python -m benchmarks pytorch training_in_torch
 
@@ -79,7 +76,17 @@ example-%: $(VENV)/examples.installed
 	mkdir -p examples/output
 	cd examples/output && MPLBACKEND=Agg $(BIN)/python ../$*.py
 
-figures: examples
+tutorials: tutorial-inverse tutorial-batch tutorial-emulator
+
+run_tutorial = mkdir -p examples/output && cd examples/output && MPLBACKEND=Agg $(1)/python ../../docs/run_tutorial.py $(2)
+
+tutorial-%: $(VENV)/examples.installed
+	$(call run_tutorial,$(BIN),$*)
+
+tutorial-emulator: $(VENV)-torch/test.installed
+	$(call run_tutorial,$(TORCH),emulator)
+
+figures: examples tutorials
 	cp examples/output/*.png docs/figures/
 
 docs: $(VENV)/docs.installed

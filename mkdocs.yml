@@ -20,8 +20,14 @@ markdown_extensions:
   - pymdownx.highlight
   - pymdownx.superfences
 nav:
-  - Guide:
+  - Start here:
       - index.md
+      - tutorials/emulator.md
+      - tutorials/inverse.md
+      - tutorials/batch.md
+      - choosing.md
+  - Guide:
+      - arguments.md
       - gsw.md
       - differences.md
       - datasets.md
@@ -40,7 +46,6 @@ nav:
       - performance.md
       - overheads.md
       - accelerators.md
-      - pointwise-counts.md
   # docs/api_pages.py adds the API here.
   - Project:
       - contributing.md

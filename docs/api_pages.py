@@ -4,6 +4,7 @@ import html
 import inspect
 import json
 import sys
+import textwrap
 from collections import defaultdict
 from pathlib import Path
 from statistics import geometric_mean
@@ -14,8 +15,11 @@ import teos_jax
 import teos_jax.gsw
 import teos_jax.xarray
 from teos_jax._boundary import registry
+from teos_jax._boundary.examples import EXAMPLES
 from teos_jax._boundary.methods import as_method
 from teos_jax._boundary.registry import label
+from teos_jax.torch.__main__ import _parser
+from teos_jax.torch._signatures import LEFT_OUT, ocean_text, offered
 
 # Each page of the sidebar, and the modules whose definitions it holds. Any other module of
 # definitions is shown on the page that `home` gives it.
@@ -38,18 +42,21 @@ PAGES = {
     "Boussinesq equations": ("boussinesq",),
 }
 HELPERS = {
-    "EquationOfState": teos_jax.EquationOfState,
     "jit": teos_jax.jit,
-    "models.Equation": teos_jax.models.Equation,
-    "models.linear": teos_jax.models.linear,
     "models.surface_geostrophic_velocity": teos_jax.models.surface_geostrophic_velocity,
-    "boussinesq.Equation": teos_jax.boussinesq.Equation,
     "gsw.diagnose": teos_jax.gsw.diagnose,
     "ds.teos": teos_jax.xarray.Accessor,
     "ds.teos(...)": teos_jax.xarray.Accessor.__call__,
     "ds.teos.ocean": teos_jax.xarray.Accessor.ocean,
     "ds.teos.explain": teos_jax.xarray.Accessor.explain,
 }
+YOUR_OWN = {
+    "EquationOfState": teos_jax.EquationOfState,
+    "models.Equation": teos_jax.models.Equation,
+    "models.linear": teos_jax.models.linear,
+    "boussinesq.Equation": teos_jax.boussinesq.Equation,
+}
+MODULES = teos_jax, teos_jax.models, teos_jax.boussinesq
 CONSTANTS = [name for name in teos_jax.__all__ if isinstance(getattr(teos_jax, name), float)]
 FUNCTIONS = list(registry.FUNCTIONS.values())
 TWINS = {f._definition.function: f for f in FUNCTIONS if f._definition.fixed_eos}
@@ -116,6 +123,10 @@ def speed(function):
     )
 
 
+def example(name):
+    return f"```pycon\n{EXAMPLES[name]}\n```" if name in EXAMPLES else ""
+
+
 def described(definition, title):
     rule = "| --- | --- | --- | --- |"
     signature = str(definition.signature).replace("teos_jax.", "")
@@ -130,7 +141,10 @@ def described(definition, title):
 
 
 def entry(function):
-    parts = [*described(function._definition, label(function)), speed(function)]
+    name, is_a_method = label(function), function.__module__ == teos_jax.models.__name__
+    shown = example(f"Ocean.{function.__name__}" if is_a_method else f"teos_jax.{name}")
+    heading = "As a method of [`Ocean`](ocean.md):\n\n" * bool(is_a_method and shown)
+    parts = [*described(function._definition, name), heading + shown, speed(function)]
     if twin := TWINS.get(function._definition.function):
         parts.append(f"`{twin.__name__}` is this with `eos=EXACT`. {speed(twin)}")
     return "\n\n".join(parts)
@@ -195,9 +209,53 @@ def envelopes():
     )
 
 
-def helpers():
-    return "# Classes and helpers\n\n" + "\n\n".join(
-        f"## {name}\n\n```text\n{inspect.getdoc(value)}\n```" for name, value in HELPERS.items()
+def docstrings(values):
+    return "\n\n".join(
+        f"## {name}\n\n```text\n{inspect.getdoc(value)}\n```" for name, value in values.items()
+    )
+
+
+def equations():
+    def row(module, name, eos):
+        fitted = getattr(eos, "range", None)
+        ranges = (f"{low:g} to {high:g}" for low, high in fitted) if fitted else [""] * 3
+        params = eos.params if isinstance(eos.params, dict) else {}
+        own = ", ".join(f"`{x}`" for x in params) if len(params) < 12 else f"{len(params)} of them"
+        variables = ", ".join(getattr(eos, "variables", ()))
+        return f"| `{module.__name__}.{name}` | {variables} | {' | '.join(ranges)} | {own} |"
+
+    kinds = tuple(filter(inspect.isclass, YOUR_OWN.values()))
+    found = ((module, name, getattr(module, name)) for module in MODULES for name in module.__all__)
+    return (
+        "# Equations of state\n\nGive one of these as `eos`. The ranges are those that each was "
+        "fitted over. [How to choose](../choosing.md#which-equation-of-state) says which to take, "
+        "and [References](../references.md) has their sources.\n\n"
+        "| Equation | Variables | Salinity | Temperature (°C) | p (dbar) | `params` |\n"
+        "| --- | --- | --- | --- | --- | --- |\n"
+        + "\n".join(row(*x) for x in found if isinstance(x[2], kinds))
+        + f"\n\n{docstrings(YOUR_OWN)}"
+    )
+
+
+def pytorch(links):
+    def listed(module):
+        names = (f"[`{x}`]({links[d.function]})" for x, d in offered(module).items())
+        return f"## {module.__name__.replace('teos_jax', 'teos_jax.torch')}\n\n{', '.join(names)}"
+
+    left_out = "; ".join(f"`{name}`: {advice}" for name, advice in LEFT_OUT.items())
+    about = textwrap.dedent(ocean_text("", []).split('"""')[1].replace("\n    ", "\n"))
+    return "\n\n".join(
+        [
+            "# PyTorch",
+            "Each function has the arguments and results of its namesake in JAX, and links to it. "
+            "It takes tensors, arrays or numbers, and gives tensors. The equations of state are "
+            f"the same objects. Left out is {left_out}. [The guide](../pytorch.md) has the rest.",
+            *map(listed, MODULES),
+            "## teos_jax.torch.models.Ocean",
+            "It has all [the methods](ocean.md) of the class in JAX.",
+            f"```text\n{about}\n```",
+            f"## python -m teos_jax.torch\n\n```text\n{_parser().format_help()}```",
+        ]
     )
 
 
@@ -212,7 +270,11 @@ def ocean():
         for name, f in registry.functions_of(teos_jax.models).items()
     ]
     whole = [x for name, x in registry.METHODS.items() if not x.is_independent and name[0] != "_"]
-    entries = [part for x in whole for part in described(as_method(x), f"ocean.{x.name}")]
+    entries = [
+        part
+        for x in whole
+        for part in (*described(as_method(x), f"ocean.{x.name}"), example(f"Ocean.{x.name}"))
+    ]
     return (
         f"# Ocean\n\n```text\n{inspect.getdoc(teos_jax.models.Ocean)}\n```\n\n"
         "[The guide](../ocean.md) explains it.\n\n| Method | What it is |\n| --- | --- |\n"
@@ -226,7 +288,15 @@ def method_signature(name):
 
 def pages():
     found = {"index.md": overview()} | {path(t): page(t, m) for t, m in topics().items()}
-    found |= {"ocean.md": ocean(), "helpers.md": helpers(), "envelopes.md": envelopes()}
+    links = {
+        f._definition.function: f"{path(title)}#{f.__name__.lower()}"
+        for title, modules in topics().items()
+        for functions in modules.values()
+        for f in functions
+    }
+    found |= {"ocean.md": ocean(), "equations.md": equations(), "pytorch.md": pytorch(links)}
+    found["helpers.md"] = f"# Classes and helpers\n\n{docstrings(HELPERS)}"
+    found["envelopes.md"] = envelopes()
     return {f"api/{name}": content for name, content in found.items()}
 
 

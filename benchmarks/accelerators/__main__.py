@@ -1,4 +1,4 @@
-"""Compile, then rewrite the tables of docs/accelerators.md. `make accelerators` runs all of it.
+"""Compile, then rewrite the counts in the docs. `make accelerators` runs all of it.
 
 python -m benchmarks.accelerators gpu           every function, with the GPU's plug-in installed
 python -m benchmarks.accelerators tpu rho mlp   only those, with the TPU's

@@ -1,60 +1,53 @@
-"""The counts as Markdown. A program that did not compile in time has None."""
+"""The counts as a data file, and a few as Markdown. A program that was stopped has None."""
 
-from statistics import median
+import csv
 
-from benchmarks.markdown import fill, table
-from tests.accelerators.cases import IN_OTHER_LAYOUTS, OF_CELLS, OF_COLUMNS, OF_THE_WHOLE, limits
+from benchmarks.markdown import ROOT, fill, table
+from tests.accelerators.cases import OF_CELLS, limits
 
-_HEADER = [
-    f"{device} {x}" for device in ("GPU", "TPU") for x in ("launches", "scratch", "compiling")
-]
-_SLOWEST = 30  # times as long as the gradient of rho takes to compile
+_SHOWN = """rho
+t_from_CT
+Nsquared
+geo_strf_dyn_height
+geo_strf_dyn_height, small batch
+models.Nsquared
+models.heat_content
+models.steric_height
+models.mixed_layer_depth
+models.mixed_layer_depth:smooth
+models.wave_speed
+models.remap_to_density
+models.convective_adjustment
+models.stabilise
+Ocean.conserve_heat
+Ocean.geostrophic_velocity""".splitlines()
 
 
 def write(results, version):
-    seconds = {platform: found["rho"][1][2] for platform, found in results.items()}
-
-    def rows(keys, limited):
-        for key in keys:
-            name, _, layout = key.partition(", ")
-            label = (
-                f"`{name.replace(':', '`, ')}"
-                + "`" * (":" not in name)
-                + f", {layout}" * bool(layout)
-            )
-            yield [
-                label,
-                *(x for p in results for x in cells(p, name, results[p].get(key), limited)),
-            ]
-
-    def cells(platform, name, counts, limited):
-        for i in range(3):
+    def cells(platform, key):
+        name = key.partition(", ")[0]
+        for i in range(2):
             shown = []
-            for gradient, found in enumerate(counts or ()):
-                x = found and (round(found[2] / seconds[platform], 1) if i == 2 else found[i])
-                over = limited and found and x > (*limits(name, platform, gradient), _SLOWEST)[i]
-                shown.append("stopped" if found is None else f"**{x:g}**" if over else f"{x:g}")
-            yield ", ".join(shown) or "not tried"
+            for gradient, found in enumerate(results[platform].get(key, ())):
+                over = (
+                    found
+                    and name not in OF_CELLS
+                    and found[i] > limits(name, platform, gradient)[i]
+                )
+                shown.append(f"{'**' * over}{found[i]:g}{'**' * over}" if found else "stopped")
+            yield ", ".join(shown) or "not counted"
 
-    def spread(platform):
-        for gradient, kind in enumerate(("value", "gradient")):
-            found = [
-                x[gradient] for n in OF_CELLS if (x := results[platform].get(n, []))[gradient:]
-            ]
-            done = [x for x in found if x]
-            figures = (f"{median(x):g}, {max(x):g}" for x in zip(*done, strict=True))
-            yield [f"{platform.upper()}, {kind}", len(done), *figures]
+    def row(key):
+        name, *notes = key.replace(":", ", ").split(", ")
+        return [", ".join([f"`{name}`", *notes]), *(x for p in results for x in cells(p, key))]
 
-    header = ["", "Functions", "Launches", "Scratch", "Seconds to compile"]
-    fill(
-        {
-            "compilers": f"With jax {version}. The gradient of `rho` took {seconds['gpu']:g} s to "
-            f"compile for the GPU, and {seconds['tpu']:g} s for the TPU.",
-            "column_counts": table(["Function", *_HEADER], rows(OF_COLUMNS + OF_THE_WHOLE, True)),
-            "layout_counts": table(["Function", *_HEADER], rows(IN_OTHER_LAYOUTS, True)),
-            "cell_summary": table(
-                header, [row for platform in results for row in spread(platform)]
-            ),
-            "cell_counts": table(["Function", *_HEADER], rows(OF_CELLS, False)),
-        }
-    )
+    header = [f"{device} {x}" for device in ("GPU", "TPU") for x in ("launches", "scratch")]
+    fill({"counts": table([f"With jax {version}", *header], map(row, _SHOWN))})
+    with (ROOT / "docs" / "counts.csv").open("w", encoding="utf-8", newline="") as file:
+        lines = csv.writer(file, lineterminator="\n")
+        lines.writerow(["function", "layout", "device", "of", "launches", "scratch", "seconds"])
+        for platform, counts in results.items():
+            for key, both in counts.items():
+                name, _, layout = key.partition(", ")
+                for kind, found in zip(("value", "gradient"), both, strict=False):
+                    lines.writerow([name, layout or "usual", platform, kind, *(found or [""] * 3)])

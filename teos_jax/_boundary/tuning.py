@@ -15,6 +15,10 @@ _FEW, _MRST = 7, 49
 
 # About how many arrays of the field's size it holds at once, if that is more than a few.
 _SCRATCH: dict[Any, Any] = {
+    **dict.fromkeys(
+        [mixed_layer_depth, isothermal_layer_depth],
+        lambda given: 9 if "smoothing" in given else _FEW,
+    ),
     interpolation.pchip_interp: 9,
     interpolation.sa_ct_interp: 52,
     interpolation.t_interp: 52,

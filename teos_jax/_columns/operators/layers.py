@@ -204,18 +204,27 @@ def across_an_interface(formula: _Formula) -> _Formula:
     `at` is their mean, and `d` the change going down. `d.z` is the distance between their levels
     or else their middles. The result is NaN if they are upside down.
     """
-    # Its derivatives in `at` and `d` are half the work of those in both layers.
     guarded = cellwise(formula)
 
-    @wraps(formula)
-    def of_layers(above: Level, below: Level, *more: Any, eos: Any) -> Array:
+    def of_layers(above: Level, below: Level, more: Any, *, eos: Any, keep: Any = None) -> Array:
         at, d = mean(above, below), change(above, below)
         z = nan_unless(d.p >= 0, at.dz if d.depth is None else nan_unless(d.depth > 0, d.depth))
         at.dz = at.depth = None
-        cells = down.settled_on_the_way_back((at, Level(S=d.S, T=d.T, z=z)))
-        return guarded(*cells, *more, eos=eos)
+        cells = at, Level(S=d.S, T=d.T, z=z)
+        return guarded(*(keep(cells) if keep else cells), *more, eos=eos)
 
-    return of_layers
+    of_cells = cellwise(of_layers)
+
+    @wraps(formula)
+    def on_any_device(above: Level, below: Level, *more: Any, eos: Any) -> Array:
+        """The derivatives in `at` and `d` are half the work, but a GPU would store more of them."""
+        return down.by_device(
+            ((above, below, more), eos),
+            accelerator=lambda x: of_cells(*x[0], eos=x[1]),
+            other=lambda x: of_layers(*x[0], eos=x[1], keep=down.settled_on_the_way_back),
+        )
+
+    return on_any_device
 
 
 def _reaching_up(dz: Array) -> Array:

@@ -10,6 +10,7 @@ Arrays have one rank, and broadcast. A result for a whole column is one row.
 from teos_jax._numerics.down.recurrences import fold, recurrence
 from teos_jax._numerics.down.rows import (
     anywhere,
+    by_device,
     count_up_to,
     ends,
     first_row,
@@ -42,6 +43,7 @@ __all__ = [
     "Tridiagonal",
     "Work",
     "anywhere",
+    "by_device",
     "chosen_before",
     "count_up_to",
     "dear",

@@ -71,6 +71,13 @@ def settled_on_the_way_back(x: _Tree) -> _Tree:
     return jax.tree.map(partial(with_slopes_of, settled), x)
 
 
+def by_device(x: Any, accelerator: Callable[[Any], Array], other: Callable[[Any], Array]) -> Array:
+    """One of two forms of the same function. The translation to PyTorch takes `other`."""
+    return lax.platform_dependent(
+        x, **dict.fromkeys(["cuda", "rocm", "tpu"], accelerator), default=other
+    )
+
+
 def lesser(first: list[Array], second: list[Array]) -> list[Array]:
     """In each cell, whichever list starts with the lesser value. At a tie it is the first."""
     is_second = settled(second[0] < first[0])

@@ -1,5 +1,6 @@
 """On one device a wide field is taken a tile at a time, which must change nothing."""
 
+from functools import partial
 from unittest import mock
 
 import jax
@@ -8,10 +9,12 @@ import pytest
 
 import teos_jax as teos
 from teos_jax import models
+from teos_jax._boundary import tuning
 from teos_jax._numerics.down import tiling
 from tests.samples import cm4
 from tests.samples.casts import smooth
 from tests.support.columns import assert_same, program, usual
+from tests.support.compare import assert_matches
 from tests.support.exports import OF_COLUMNS, each, label
 from tests.support.forms import forms_for
 
@@ -24,7 +27,8 @@ def in_small_tiles(platform, both, *args):
     loops = [
         mock.patch.object(tiling, x, wraps=getattr(tiling, x)) for x in ("_in_tiles", "_stacked")
     ]
-    with limits, loops[0] as wide, loops[1] as narrow, forms_for(platform, apart=True):
+    heavy = mock.patch.object(tuning, "_LIGHT", ())  # or `both` would take some whole
+    with limits, heavy, loops[0] as wide, loops[1] as narrow, forms_for(platform, apart=True):
         found = both(*args)
     assert wide.called or narrow.called
     return found
@@ -62,7 +66,8 @@ def test_narrow_tiles_with_what_all_columns_share():
 def test_a_real_field_in_the_tiles_that_users_get():
     """Nothing is patched. Strips of the field are too small for tiles."""
     S, T, depth, _ = cm4.arrays(2)
-    both = program(models.mixed_layer_depth, {"eos": models.WRIGHT_REDUCED}, ["S", "T"])
+    options = {"eos": models.WRIGHT_REDUCED}
+    both = program(models.mixed_layer_depth, options | {"smoothing": 0.01}, ["S", "T"])
     weights = np.random.default_rng(0).uniform(0.5, 1, S.shape[1:])
     field, *strips = (
         ({"S": S[..., x], "T": T[..., x], "depth": depth}, [weights[:, x]])
@@ -71,3 +76,6 @@ def test_a_real_field_in_the_tiles_that_users_get():
     assert ["@tile" in both.lower(*x).as_text() for x in (field, strips[0])] == [True, False]
     expected = jax.tree.map(lambda *x: np.concatenate(x, -1), *(both(*x) for x in strips))
     assert_same(both(*field), expected, 1e-12)
+    sharp = jax.jit(partial(models.mixed_layer_depth, **options))  # whose value alone is tiled
+    assert "@tile" in sharp.lower(**field[0]).as_text()
+    assert_matches(sharp(**field[0]), np.concatenate([sharp(**x[0]) for x in strips], -1), 1e-12)

@@ -162,7 +162,7 @@ def padded(x: Tensor, fill: Tensor, widths: Sequence[tuple[int, int, int]]) -> T
         if between and (size := x.shape[axis]):
             spaced = stacked([x, *[fill.expand(x.shape)] * between], axis + 1)
             x = _merged(spaced, axis, axis + 2).narrow(axis, 0, size + (size - 1) * between)
-        if (before or after) and is_traced() and x.shape[axis]:  # which needs no join
+        if (before or after) and not axis and is_traced() and _has_long_rows(x):  # with no join
             places = _numbered(x, axis, x.shape[axis] + before + after) - before
             inside = places.clamp(0, x.shape[axis] - 1)
             x = torch.where(places == inside, x.index_select(axis, inside.view(-1)), fill)
@@ -174,6 +174,17 @@ def padded(x: Tensor, fill: Tensor, widths: Sequence[tuple[int, int, int]]) -> T
             size = x.shape[axis] + before + after
             x = joined([first, x, last], axis).narrow(axis, max(-before, 0), size)
     return x
+
+
+def _has_long_rows(x: Tensor) -> bool:
+    """Inductor then vectorises along them. Along an axis that is indexed, its C++ may be wrong."""
+    return (
+        x.ndim > 1
+        and isinstance(x.numel(), int)
+        and x.numel() > 0
+        and x.shape[-1] >= 64
+        and x.stride(-1) == 1
+    )
 
 
 def _numbered(like: Tensor, axis: int, count: int) -> Tensor:

@@ -15,7 +15,7 @@ from teos_jax.torch._runtime.operations import LIBRARY, Tensors
 # a bounded part of any other device's memory.
 _BLOCK_FOR_A_THREAD = 2**17
 _BLOCK_FOR_A_DEVICE = 2**22
-_WIDEST = 16  # blocks, in any one tensor along the way
+_WIDEST = 8  # blocks, in any one tensor along the way
 
 _programs: dict[str, "Program"] = {}  # those that a compiled graph calls by name
 

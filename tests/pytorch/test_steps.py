@@ -50,7 +50,7 @@ def test_what_is_kept_for_the_way_back_is_little_and_changes_nothing(name):
 
     with torch.autograd.graph.saved_tensors_hooks(lambda x: saved.append(x) or x, lambda x: x):
         sides["ours"][name](S, T)
-    fields = [x for x in saved if x.is_floating_point() and x.numel() == S.numel()]
+    fields = [x for x in saved if x.untyped_storage().nbytes() >= S.nbytes]
     assert {x.data_ptr() for x in fields} <= {S.data_ptr(), T.data_ptr()}
     assert any(x.dtype == torch.bool and x.numel() == S.numel() for x in saved)
     expected = gradient(loss(S, T), create_graph=True)  # which works everything out again

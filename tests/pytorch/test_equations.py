@@ -104,3 +104,17 @@ def test_an_operation_without_a_translation_is_named():
 def test_an_object_among_the_parameters_is_refused():
     with pytest.raises(TypeError, match="but not a Linear"):
         ours.rho(35, T, 0, eos=teos.EquationOfState(enthalpy, {"net": torch.nn.Linear(1, 1)}))
+
+
+def test_an_equation_with_no_gradient_in_a_parameter_still_has_a_value():
+    def density(S, T, p, k):
+        def grow(state):
+            return state[0] + 1, state[1] * k["a"]
+
+        return 1000 + S * jax.lax.while_loop(lambda state: state[0] < 2, grow, (0, k["a"]))[1]
+
+    eos = ours.models.Equation(density, {"a": torch.tensor(0.5, requires_grad=True)})
+    found = ours.models.rho(torch.tensor([32.0]), 10, 0, eos=eos)
+    assert found == 1004
+    with pytest.raises(ValueError, match="Reverse-mode"):
+        found.backward()

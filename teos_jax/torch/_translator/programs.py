@@ -4,6 +4,7 @@ Cells, or columns, lie along the last axis. Its length is symbolic, so one progr
 """
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from functools import lru_cache
 from math import prod
 from typing import Any, NamedTuple
@@ -47,16 +48,15 @@ def translate(
     # Both settings hold for this thread alone. Tracing starts no backend.
     with jax.enable_x64(request.dtype == "float64"), jax.disable_jit(False):
         reader, trace, kept = Reader(), _traced(request, tuple(path)), []
+        read: dict[Any, Body] = {}
         if kept_for:  # both ways read the same in the same order, and so agree on what is kept
-            there = _read(reader, _traced(request, ()), [])
+            there = read[()] = _read(reader, _traced(request, ()), [])
             whole = ((tuple(kept_for), tuple(range(len(there.results)))),)
-            back = _read(reader, _traced(request, whole), there.arguments)
-            kept = worth_keeping(there, back, trace.cells)
-            body = {(): there, whole: back}.get(tuple(path)) or _read(
-                reader, trace, there.arguments
-            )
-        else:
-            body = _read(reader, trace, [])
+            # If there is no gradient, as through a user's `while_loop`, only `backward` may fail.
+            with suppress(TypeError, ValueError, NotImplementedError):
+                read[whole] = _read(reader, _traced(request, whole), there.arguments)
+                kept = worth_keeping(there, read[whole], trace.cells)
+        body = read.get(tuple(path)) or _read(reader, trace, read[()].arguments if read else [])
     body = taking(body, kept) if path else Body(body.arguments, [*body.results, *kept])
     results = [*trace.results, *([] if path else kept)]
     return _source(request.name, body, results, trace.cells, reader.values, len(kept))

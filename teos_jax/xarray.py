@@ -8,6 +8,7 @@ import xarray
 from teos_jax._accessor.chain import Chain as _Chain
 from teos_jax._accessor.functions import DEFINITIONS as _DEFINITIONS
 from teos_jax._accessor.functions import FIRST_OF as _FIRST_OF
+from teos_jax._accessor.functions import OF_THE_OCEAN as _OF_THE_OCEAN
 from teos_jax._accessor.oceans import read_ocean as _read_ocean
 from teos_jax._boundary.ocean import Ocean as _Ocean
 from teos_jax._positions import INTERFACE as _INTERFACE
@@ -22,7 +23,7 @@ _KEYWORDS = _KEYWORDS - {"axis", "out", "where"} | {"mask", "flags"}
 _ALIASES = {
     name: own
     for own, source in {"S": "S", "T": "T", "ssh": "sea level"}.items()
-    for definition in _DEFINITIONS.values()
+    for definition in _OF_THE_OCEAN.values()
     for name in definition.read_as(source)
 }
 

@@ -96,8 +96,8 @@ _add_methods(f._definition for f in _registry.functions_of(_sys.modules[__name__
 
 # Methods that need more than one column
 _add_methods(
-    _define(function, family=_FAMILY)
-    for function in (
+    _define(_function, family=_FAMILY)
+    for _function in (
         _sums.integral,
         _sums.mean,
         _sums.area_mean,

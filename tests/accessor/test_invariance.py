@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import teos_jax.xarray  # noqa: F401
-from teos_jax._accessor.functions import FUNCTIONS, ROUTES
+from teos_jax._accessor.functions import DEFINITIONS, FUNCTIONS, ROUTES
 from teos_jax._boundary import registry
 from teos_jax._boundary.columnwise import columnwise
 from teos_jax._columns.operators.levels import Levels
@@ -173,5 +173,6 @@ def test_a_new_function_needs_nothing_from_the_accessor(monkeypatch):
     monkeypatch.setattr(registry, "FUNCTIONS", {})
     function = columnwise(bottom_temperature, "T", "teos_jax.models", keyword_axis=True)
     monkeypatch.setitem(FUNCTIONS, "models.bottom_temperature", adapt(function))
+    monkeypatch.setitem(DEFINITIONS, "models.bottom_temperature", function._definition)
     found = assert_the_layout_changes_nothing("bottom_temperature", {}).bottom_temperature
     assert_matches(found, SECTION.thetao.values[[4, 4, 2], [0, 1, 2]], 1e-14)

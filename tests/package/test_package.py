@@ -10,7 +10,7 @@ import gsw
 import pytest
 
 import teos_jax
-from teos_jax._boundary.registry import FUNCTIONS, functions_of
+from teos_jax._boundary.registry import FUNCTIONS, functions_of, of_maps
 from teos_jax._stubs import PATHS, stub
 from tests.support.processes import ROOT, run_python
 
@@ -50,7 +50,7 @@ def test_imports_point_downward_and_only_to_jax_and_numpy():
 def test_the_registry_has_every_function_under_the_name_that_is_exported(module):
     exported = {name: getattr(module, name) for name in module.__all__}
     functions = {name: x for name, x in exported.items() if inspect.isfunction(x)}
-    assert functions_of(module) == {
+    assert functions_of(module) | of_maps(module) == {
         n: f for n, f in functions.items() if n not in ("jit", "linear")
     }
 

@@ -72,7 +72,7 @@ def fingerprints(files):
     return {
         EXPORT_LISTS[module] + name: _hash(sorted(map(text, places)))
         for (module, name), places in sorted(reached.items())
-        if any(place[0].startswith(LAYERS) for place in places)
+        if not name.startswith("_") and any(place[0].startswith(LAYERS) for place in places)
     }
 
 

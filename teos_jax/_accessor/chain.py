@@ -24,6 +24,7 @@ from teos_jax._accessor.functions import (
     SYNONYMS,
 )
 from teos_jax._accessor.mask import masked
+from teos_jax._accessor.samples import warn_if_unlabelled
 from teos_jax._accessor.steps import MissingInputError, Step, derived
 from teos_jax._accessor.water import KINDS
 from teos_jax._accessor.whole import over_the_ocean
@@ -31,7 +32,7 @@ from teos_jax._boundary.boussinesq_equations import is_in_height
 from teos_jax._boundary.built_in import POLY75, TEOS10
 from teos_jax._boundary.definition import Definition
 from teos_jax._boundary.model_equations import MODELS
-from teos_jax._positions import COORDINATE, Position
+from teos_jax._positions import COLUMN, COORDINATE, Position
 from teos_jax._quantities import QUANTITIES, Quantity, Source
 from teos_jax.gsw._containers.xarray import attributes
 
@@ -90,6 +91,8 @@ class Chain(Description):
 
     def _given(self, name: str, quantity: Quantity) -> Step:
         step = self.variables.read_assigned(name, self.assigned[name], quantity)
+        if quantity.position == COLUMN:
+            warn_if_unlabelled(name, self.assigned[name], self.grid.sizes)
         if not quantity.position.is_vertical or quantity.position.between:
             return step
         along = self.vertical.known_dim if quantity.position == COORDINATE else None

@@ -1,6 +1,7 @@
 """Whether two variables describe the same samples."""
 
-from collections.abc import Hashable
+import warnings
+from collections.abc import Hashable, Mapping
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,18 @@ def is_axis(x: Any) -> bool:
     if dim not in x.indexes or x.name == dim:
         return x.name in (None, dim)
     return not is_lazy(x) and np.array_equal(x, x.indexes[dim])
+
+
+def warn_if_unlabelled(name: str, value: Any, sizes: Mapping[Hashable, int]) -> None:
+    """On a map, a plain list for the columns may have been meant as an ensemble."""
+    is_a_list = isinstance(value, list | np.ndarray) and np.ndim(value) == 1 and len(value) > 1
+    if is_a_list and sum(size > 1 for size in sizes.values()) > 2:
+        warnings.warn(
+            f"{name} has no dimension's name, so it is laid along the last horizontal one, with a "
+            f"value for each column there. For a result at each of its values, assign "
+            f"xarray.DataArray(..., dims={name!r}).",
+            stacklevel=1,
+        )
 
 
 def mismatch(dataset: xarray.Dataset, one: _Named, other: _Named) -> ValueError:

@@ -83,3 +83,13 @@ def test_the_manual_unpacks_a_ragged_array():
     SA = gsw.SA_from_SP(np.where(given, d.PSAL[:, :4], np.nan), p, d.LON[0, :, None], 40)
     expected = gsw.rho(SA, gsw.CT_from_t(SA, d.TEMP[:, :4], p), p)
     assert_matches(names["unpacked"](d.ragged()).teos["rho"], expected, 1e-12)
+
+
+def test_a_plain_list_for_the_columns_of_a_map_is_warned_of():
+    depth = {"depth": ("depth", [5.0, 15, 25], {"units": "m", "positive": "down"})}
+    T = np.broadcast_to(np.array([25.0, 15, 5])[:, None, None], (3, 2, 2))
+    ds = xr.Dataset({"thetao": (("depth", "y", "x"), T)}, depth)
+    with pytest.warns(UserWarning, match=r"value has no dimension's name.*dims='value'"):
+        assert_matches(ds.teos(value=[20, 10])["isotherm_depth"], [[10, 20]] * 2, 1e-12)
+    each = ds.teos(value=xr.DataArray([20, 10], dims="value"))["isotherm_depth"]
+    assert_matches(each.isel(y=0, x=1), [10, 20], 1e-12)

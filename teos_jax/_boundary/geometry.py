@@ -89,9 +89,11 @@ class Geometry(NamedTuple):
         tops = (wet[1:] & ~wet[:-1]).sum(0) + wet[0]
         return not ((tops > 1).any() or (wet & ~(self.lined_up("dz") > 0)).any())
 
-    def arguments(self, method: Method, own: Mapping[str, Any]) -> tuple[dict[str, Any], Shape]:
-        """The arrays for a method, lined up, and the shape of the batch."""
-        found = {}
+    def arguments(
+        self, method: Method, own: Mapping[str, Any], ready: Mapping[str, Any] = {}
+    ) -> tuple[dict[str, Any], Shape]:
+        """The arrays for a method, lined up as some `ready` ones are, and the batch's shape."""
+        found = dict(ready)
         if method.reach == "neighbours":
             self._require_a_map(method.name)
         for name, x in own.items():
@@ -100,7 +102,7 @@ class Geometry(NamedTuple):
                 self._fitted(name, x.shape, LEVEL if is_a_field else method.own[name])
             )
         for name in method.held + tuple(n for n in method.optional if n in self.arrays):
-            if name != "thick" or not self.is_unbroken:
+            if name not in ready and (name != "thick" or not self.is_unbroken):
                 found[name] = self.lined_up(name, method.name)
         batches = {name: x.shape[: x.ndim - len(self.shape)] for name, x in found.items()}
         try:

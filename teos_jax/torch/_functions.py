@@ -22,6 +22,7 @@ from teos_jax.torch._runtime.arguments import as_tensor, tensors
 from teos_jax.torch._runtime.autograd import Derivative
 from teos_jax.torch._runtime.calls import lined_up_call
 from teos_jax.torch._runtime.exports import as_one_operator
+from teos_jax.torch._runtime.memories import Memory
 from teos_jax.torch._runtime.program import Program
 from teos_jax.torch._signatures import arrays_call, first_line, offered
 from teos_jax.torch._translator.programs import translate
@@ -32,7 +33,7 @@ _KEPT_PROGRAMS = 256  # the last to be used. Each number of levels has its own.
 _translations = count(1)
 _builder = lru_cache(4)(builder)  # so that a request for a gradient equals that for its function
 # By its full name: each function or method, of the equation, the options and the tensors.
-CALLERS: dict[str, Callable[[Outline, Any, Sequence[Any]], tuple[Tensor, ...]]] = {}
+CALLERS: dict[str, Callable[..., tuple[Tensor, ...]]] = {}
 _scope: dict[str, Any] = vars(masks) | vars(operations) | vars(loops)
 _scope |= {"Program": Program, "operator": operator, "inf": math.inf, "nan": math.nan}
 
@@ -61,14 +62,19 @@ def _public(definition: Definition, module: str) -> Callable[..., Any]:
     return function
 
 
-def call(key: str, has_eos: bool, eos: Any, options: Any, arrays: Sequence[Any]) -> Any:
+def call(
+    key: str, has_eos: bool, eos: Any, options: Any, arrays: Any, memory: Memory | None = None
+) -> Any:
     """The results of one of the `CALLERS`. Dynamo traces this far."""
     equation, numbers = taken_apart(eos) if has_eos else ((), [])
     dtype, device = arrays[0].dtype, arrays[0].device
     given = (
         x if isinstance(x, (Tensor, float)) else tensors({"params": x}, ())[0] for x in numbers
     )
-    return _evaluate(key, equation, options, arrays, [as_tensor(x, dtype, device) for x in given])
+    parameters = [as_tensor(x, dtype, device) for x in given]
+    if memory is not None and not torch.compiler.is_compiling():
+        return CALLERS[key](equation, options, [*arrays, *parameters], memory)
+    return _evaluate(key, equation, options, arrays, parameters)
 
 
 @torch.compiler.allow_in_graph

@@ -17,6 +17,7 @@ from teos_jax.torch import _functions
 from teos_jax.torch._equations import Outline, taken_apart
 from teos_jax.torch._runtime.arguments import tensors
 from teos_jax.torch._runtime.autograd import Derivative
+from teos_jax.torch._runtime.memories import Memory
 from teos_jax.torch._runtime.oceans import OceanModule, can_be_read
 from teos_jax.torch._signatures import ocean_text
 from teos_jax.torch._translator.requests import MethodRequest
@@ -42,9 +43,9 @@ class TranslatedOcean(OceanModule):
         if can_be_read([dz, self.wet]) and not dz.requires_grad:
             self._is_unbroken = geometry.has_no_breaks()
 
-    def _run(self, name: str, options: Sequence[Any], inputs: Sequence[Any]) -> Sequence[Tensor]:
+    def _run(self, name: str, options: Any, inputs: Any, memory: Memory | None) -> Sequence[Tensor]:
         key = f"{_MODULE}.Ocean.{name}"
-        return _functions.call(key, name in _WITH_EOS, self.eos, tuple(options), inputs)
+        return _functions.call(key, name in _WITH_EOS, self.eos, tuple(options), inputs, memory)
 
     def _p_from_depth(self, depth: Tensor, *, rule: str, rho0: Tensor, g: Tensor) -> Tensor:
         key = f"{_MODULE}.p_from_depth"
@@ -72,7 +73,11 @@ def _ocean() -> Any:
 
 
 def _of_a_method(
-    definition: Definition | None, equation: Outline, options: Any, inputs: Sequence[Any]
+    definition: Definition | None,
+    equation: Outline,
+    options: Any,
+    inputs: Sequence[Any],
+    memory: Memory | None = None,
 ) -> tuple[Tensor, ...]:
     names, settings = list(SURVEY.inputs), checks.Options()
     if definition:
@@ -80,12 +85,14 @@ def _of_a_method(
         settings = checks.static_options(public, dict(zip(public.options, options, strict=True)))
     given = {name: x for name, x in zip(names, inputs, strict=False) if x is not None}
     parameters, (batch, _, *cells) = inputs[len(names) :], inputs[0].shape
+    others = list(given.items())[1:]
+    still = tuple(n for n, x in others if memory and n in memory.still and x.shape[0] == 1)
     forms = tuple(
-        (bool(b == batch), int(rows), bool(c == cells))
-        for b, rows, *c in (x.shape for x in given.values())
+        (bool(b == batch) and name not in still, int(rows), bool(c == cells))
+        for name, (b, rows, *c) in ((name, x.shape) for name, x in given.items())
     )
     dtype = str(next(x.dtype for x in inputs if x.is_floating_point())).removeprefix("torch.")
     shapes = tuple(tuple(map(int, x.shape)) for x in parameters)
-    case = definition, settings, equation, shapes, tuple(given), dtype, forms
+    case = definition, settings, equation, shapes, tuple(given), dtype, forms, still
     find = partial(_functions.program, MethodRequest, *case)
-    return Derivative(find, 2, False)(*given.values(), *parameters)
+    return Derivative(find, 2, False, memory)(*given.values(), *parameters)

@@ -18,16 +18,16 @@ from tests.pytorch.cases import assert_agrees
 pytestmark = pytest.mark.xdist_group("steps")
 # Of a loss and its gradient: ours may not grow, and those by hand stand beside them.
 OPERATIONS = {
-    "rho": (120, 71),
-    "Nsquared": (358, 141),
-    "heat_content": (158, 10),
-    "steric_height": (267, 76),
-    "mixed_layer_depth": (253, 116),
-    "smooth": (564, 89),
-    "conserve_heat": (158, 20),
-    "conserve_salt": (180, 29),
-    "surface_currents": (644, 35),
-    "geostrophic_velocity": (1037, 113),
+    "rho": (96, 71),
+    "Nsquared": (302, 141),
+    "heat_content": (38, 10),
+    "steric_height": (216, 76),
+    "mixed_layer_depth": (193, 116),
+    "smooth": (452, 89),
+    "conserve_heat": (109, 20),
+    "conserve_salt": (142, 29),
+    "surface_currents": (110, 35),
+    "geostrophic_velocity": (605, 113),
 }
 small = cache(lambda: training.in_torch(every=24))
 

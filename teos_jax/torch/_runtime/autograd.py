@@ -8,6 +8,7 @@ import torch
 from torch import Tensor
 from torch.autograd.forward_ad import unpack_dual
 
+from teos_jax.torch._runtime.memories import Memory
 from teos_jax.torch._runtime.modes import are_plain, is_traced
 from teos_jax.torch._runtime.program import Program
 
@@ -23,6 +24,7 @@ class Derivative:
     find: Callable[[Path, tuple[int, ...]], Program]  # given the path and `kept_for`
     rank: int
     complete: bool  # whether only the paths on which everything moves and is seeded can be found
+    memory: Memory | None = None
     path: Path = ()
     kept_for: tuple[int, ...] = ()  # the inputs whose gradient has some values kept for it
 
@@ -72,7 +74,7 @@ class _Apply(torch.autograd.Function):
     def forward(function: Derivative, *inputs: Tensor) -> tuple[Tensor, ...]:
         if function.path and inputs[0].is_cpu and is_traced():
             inputs = _tied(inputs)
-        return tuple(function.program(inputs, function.rank))
+        return tuple(function.program(inputs, function.rank, function.memory))
 
     @staticmethod
     def setup_context(ctx: Any, inputs: Sequence[Any], output: Sequence[Tensor]) -> None:
@@ -95,7 +97,8 @@ class _Apply(torch.autograd.Function):
             return (None,) * (1 + len(inputs))
         back, given = ctx.function.then(moving, list(seeds)), [*inputs, *seeds.values()]
         if ctx.function.kept_for and not torch.is_grad_enabled() and _are_bare(given):
-            slopes = back.find(back.path, ctx.function.kept_for)([*given, *kept], back.rank)
+            program = back.find(back.path, ctx.function.kept_for)
+            slopes = program([*given, *kept], back.rank, back.memory)
         else:
             slopes = back(*given)
         found = dict(zip(moving, slopes, strict=True))
@@ -111,7 +114,7 @@ class _Apply(torch.autograd.Function):
     @staticmethod
     def vmap(info: Any, axes: Sequence[int | None], function: Derivative, *inputs: Tensor) -> Any:
         """The batch becomes more cells, unless its members have parameters or slopes of them."""
-        program, rank = function.program, function.rank
+        function, program, rank = replace(function, memory=None), function.program, function.rank
         pairs = list(zip(inputs, axes[1:], strict=True))
         if program.shared_results or any(pairs[i][1] is not None for i in program.shared_inputs):
             each = (

@@ -10,6 +10,7 @@ from torch import Tensor
 from teos_jax._boundary.geometry import FACTS, HELD, SURVEY, Geometry, Method
 from teos_jax._positions import TOTAL
 from teos_jax.torch._runtime.arguments import as_tensor, common_device, from_array, tensors
+from teos_jax.torch._runtime.memories import Memories, Memory
 from teos_jax.torch._runtime.modes import are_plain, is_traced
 
 
@@ -64,7 +65,7 @@ class OceanModule(torch.nn.Module):
     def __setstate__(self, given: dict[str, Any]) -> None:
         type(self).__init__(self, **given)
 
-    def _run(self, name: str, options: Sequence[Any], inputs: Sequence[Any]) -> Sequence[Tensor]:
+    def _run(self, name: str, options: Any, inputs: Any, memory: Memory | None) -> Sequence[Tensor]:
         """A method's program, on its inputs as (batch, rows, *columns), or None if not given."""
         raise NotImplementedError
 
@@ -76,7 +77,7 @@ class OceanModule(torch.nn.Module):
         if settings["rule"] is not None and settings["rule"] not in self._rules:
             raise ValueError(f"rule must be one of {self._rules}, got {settings['rule']!r}")
         device = common_device({n: x for n, x in given.items() if isinstance(x, Tensor)})
-        self._settings = settings
+        self._settings, self._memories = settings, Memories()
         self._numbers = {n: float(x) for n, x in given.items() if n != "wet" and _is_number(x)}
         self._names = tuple(name for name in given if name not in self._numbers)
         for name in self._names:
@@ -88,7 +89,7 @@ class OceanModule(torch.nn.Module):
             for name in sorted(given.keys() & self._limits.keys()):
                 geometry.check_values(name)
         with torch.no_grad():
-            facts = self._lined_up_call(geometry, SURVEY, (), {})
+            facts = self._lined_up_call(geometry, SURVEY, (), {}, None)
         found = dict(zip(FACTS, facts, strict=True))
         found.update(geometry._replace(arrays=self._tensors()).measured())
         for name, x in found.items():
@@ -111,10 +112,28 @@ class OceanModule(torch.nn.Module):
         device = common_device({**placed, "the Ocean": self._wet})
         typed = {name: given[name] for name in method.fields if not _is_number(given[name])}
         first: Any = tensors(typed or method.given(given) or {"dz": self.dz}, ())[0]
+        memory = self._memory(method, options, own, first.dtype)
+        geometry = self._geometry(first.dtype) if memory is None else memory.geometry
+        own = {n: x for n, x in own.items() if memory is None or n not in memory.still}
         own = {name: as_tensor(x, first.dtype, device) for name, x in own.items()}
-        geometry = self._geometry(first.dtype)
-        results = self._lined_up_call(geometry, method, options, own)
+        results = self._lined_up_call(geometry, method, options, own, memory)
         return list(map(geometry.handed_back, results, method.results))
+
+    def _memory(self, method: Method, options: Any, own: Any, dtype: Any) -> Memory | None:
+        """None under a transformation, or if the ocean's own arrays have a gradient."""
+        buffers = [getattr(self, f"_{name}") for name in self._names]
+        moving = {name: x for name, x in own.items() if isinstance(x, Tensor)}
+        if not _are_computed([*buffers, *moving.values()]) or any(x.requires_grad for x in buffers):
+            return None
+        numbers = {name: x for name, x in own.items() if name not in moving}
+
+        def new() -> Memory:
+            geometry = self._geometry(dtype)
+            still = {name: as_tensor(x, dtype, self._wet.device) for name, x in numbers.items()}
+            return Memory(geometry, geometry.arguments(method, still)[0], {})
+
+        call = repr((method.name, options, numbers, dtype, *moving))
+        return self._memories.of(call, buffers, new)
 
     def _check_order(self, method: Method, own: dict[str, Any]) -> None:
         """Only on the CPU: to read from another device would hold up every step."""
@@ -132,10 +151,10 @@ class OceanModule(torch.nn.Module):
         return self.rule
 
     def _lined_up_call(
-        self, geometry: Geometry, method: Method, options: Sequence[Any], own: dict[str, Tensor]
+        self, geometry: Geometry, method: Method, options: Any, own: Any, memory: Memory | None
     ) -> list[Tensor]:
         """What the batch or the columns share is not repeated, but for the first input."""
-        arrays, batch = geometry.arguments(method, own)
+        arrays, batch = geometry.arguments(method, own, {} if memory is None else memory.still)
         levels, *horizontal = geometry.shape
         first, position = next(iter(method.inputs.items()))
         rows = position.length(levels, 0)
@@ -150,7 +169,7 @@ class OceanModule(torch.nn.Module):
             return x.reshape(math.prod(x.shape[:axis]), x.shape[axis], *across)
 
         inputs = [flat(arrays[name]) if name in arrays else None for name in method.inputs]
-        results = self._run(method.name, options, inputs)
+        results = self._run(method.name, options, inputs, memory)
         return [
             y.reshape(*batch, y.shape[1], *([1] * len(horizontal) if at == TOTAL else horizontal))
             for y, at in zip(results, method.results, strict=True)
@@ -187,6 +206,7 @@ class OceanModule(torch.nn.Module):
                 return x.to(y.device, torch.float32)
             return y if x.is_floating_point() or y.dtype == x.dtype else x.to(y.device)
 
+        self._memories = Memories()  # which would hold on to the old device
         return super()._apply(moved, recurse)
 
 

@@ -15,7 +15,7 @@ from teos_jax.torch._translator.fusing import fused
 from teos_jax.torch._translator.jaxprs import Reader
 from teos_jax.torch._translator.printing import everything, header, lines
 from teos_jax.torch._translator.requests import Flat, MethodRequest, Request
-from teos_jax.torch._translator.stages import same_for_all_cells, worth_keeping
+from teos_jax.torch._translator.stages import same_at_every_call, same_for_all_cells, worth_keeping
 from teos_jax.torch._translator.values import (
     Body,
     Value,
@@ -55,11 +55,15 @@ def translate(
             # If there is no gradient, as through a user's `while_loop`, only `backward` may fail.
             with suppress(TypeError, ValueError, NotImplementedError):
                 read[whole] = _read(reader, _traced(request, whole), there.arguments)
-                kept = worth_keeping(there, read[whole], trace.cells)
+                kept = worth_keeping(there, read[whole], _still(request, there), trace.cells)
         body = read.get(tuple(path)) or _read(reader, trace, read[()].arguments if read else [])
     body = taking(body, kept) if path else Body(body.arguments, [*body.results, *kept])
     results = [*trace.results, *([] if path else kept)]
-    return _source(request.name, body, results, trace.cells, reader.values, len(kept))
+    return _source(request, body, results, trace.cells, reader.values, len(kept))
+
+
+def _still(request: Request | MethodRequest, body: Body) -> list[Value]:
+    return [body.arguments[request.given.index(name)] for name in request.still]
 
 
 class _Trace(NamedTuple):
@@ -84,9 +88,9 @@ def _read(reader: Reader, trace: _Trace, first: Sequence[Value]) -> Body:
 
 
 def _source(
-    title: str, body: Body, results: Sequence[Any], cells: Any, made: Values, kept: int
+    request: Request | MethodRequest, body: Body, results: Any, cells: Any, made: Values, kept: int
 ) -> Source:
-    values, types = list(everything(body)), body.arguments
+    title, values, types = request.name, list(everything(body)), body.arguments
     if faults := sorted({x.fault for x in values} - {""}):
         needs = f"{title} needs {' and '.join(faults)}"
         raise NotImplementedError(f"{needs}, for which there is no translation to PyTorch")
@@ -97,8 +101,11 @@ def _source(
     kinds = ", ".join(f"({spelt(y.shape)}, torch.{y.dtype.name})" for y in results)
     cellwise = len(types[0].shape) == 1 and all(x.cellwise for x in values)
     start = ["device = a0.device", *sizes_from(types) * (not cellwise)]
-    once = same_for_all_cells(body, cells)
-    stages = {"once": Body(types, once), "run": taking(body, once)}
+    held = same_at_every_call(body, _still(request, body), cells)
+    rest = taking(body, held)
+    once = same_for_all_cells(rest, cells)
+    stages = {"hold": Body(types, held), "once": Body(rest.arguments, once)}
+    stages["run"] = taking(rest, once)
     text = "\n".join(
         [
             *(
@@ -109,8 +116,8 @@ def _source(
             _function(
                 header("NAME_widest", body), *sizes_from(types), f"return {_widest(values, cells)}"
             ),
-            "NAME = Program(NAME_once, NAME_run, NAME_kinds, NAME_widest, "
-            f"{shared(types)}, {shared(results)}, "
+            "NAME = Program(NAME_hold, NAME_once, NAME_run, NAME_kinds, NAME_widest, "
+            f"{shared(types)}, {shared(held)}, {shared(results)}, "
             f"{cellwise=}, long={any(x.long for x in values)}, {kept=}, "
             f"waits={any(x.template.startswith(('while_', 'switch')) for x in values)})",
         ]

@@ -34,6 +34,7 @@ class Request(NamedTuple):
     dtype: str
     levels: int | None = None  # None for any number of levels and of targets
     targets: int | None = None
+    still: Sequence[str] = ()  # the arrays that are the same at every call
 
     @property
     def name(self) -> str:
@@ -72,6 +73,7 @@ class MethodRequest(NamedTuple):
     given: Sequence[str]
     dtype: str
     forms: Sequence[Form] | None = None  # None if all are whole, with any number of levels
+    still: Sequence[str] = ()
 
     @property
     def name(self) -> str:

@@ -1,8 +1,29 @@
 """Which values of a program need not be worked out again and again."""
 
+from collections.abc import Collection
 from typing import Any
 
 from teos_jax.torch._translator.values import Body, Value, extent, needed
+
+
+def same_at_every_call(body: Body, still: Collection[Value], cells: Any) -> list[Value]:
+    """What the other inputs meet of all that follows from the still ones, such as the layers."""
+
+    def can_be_held(x: Value) -> bool:
+        across = x.shape[:-1] if x.shape[-1:] == (cells,) else x.shape
+        return x.dtype is not None and (cells is None or str(cells) not in str(across))
+
+    held = {x for x in _following_only(body, still) if x.inputs and can_be_held(x)}
+    return [x for x in needed(body.results, held) if x in held] if still else []
+
+
+def _following_only(body: Body, still: Collection[Value]) -> set[Value]:
+    """The size of the batch is not still."""
+    found = set(still)
+    for x in needed(body.results):
+        if x.template and "batch" not in f"{x.template}{x.shape}" and found >= {*x.inputs}:
+            found.add(x)
+    return found
 
 
 def same_for_all_cells(body: Body, cells: Any) -> list[Value]:
@@ -17,7 +38,7 @@ def same_for_all_cells(body: Body, cells: Any) -> list[Value]:
     return [x for x in steps if x in used and x.inputs and x.dtype is not None]
 
 
-def worth_keeping(there: Body, back: Body, cells: Any) -> list[Value]:
+def worth_keeping(there: Body, back: Body, still: Collection[Value], cells: Any) -> list[Value]:
     """What the way back needs of the way there, if it is small or was dear.
 
     That is masks, rows that were found, what is one to a column, and the results of loops.
@@ -38,7 +59,7 @@ def worth_keeping(there: Body, back: Body, cells: Any) -> list[Value]:
         is_dear = "cumsum" in x.template or any(y.bodies for y in x.inputs)
         return x.dtype.itemsize == 1 or extent(x.shape) < largest or is_dear
 
-    candidates = set(filter(is_worth_it, computed))
+    candidates = set(filter(is_worth_it, computed - _following_only(there, still)))
     return [x for x in needed(back.results, candidates) if x in candidates]
 
 

@@ -15,10 +15,10 @@ from teos_jax._positions import INTERFACE, LEVEL
 from tests.samples.oceans import (
     FUNCTIONS,
     SETTINGS,
+    all_arguments,
     as_a_function,
     case,
     filled,
-    own_arguments,
     world,
 )
 from tests.support.compare import assert_matches, assert_within, outputs
@@ -155,7 +155,7 @@ def test_an_ocean_that_is_known_to_be_unbroken_gives_the_same(function):
     S, T, dz, lat = world(12, awkward=False)
     S, T = (np.where((np.arange(len(dz))[:, None, None] < 3) & (lat > 40), nan, x) for x in (S, T))
     ocean = models.Ocean(dz, np.isfinite(S), lat=lat, land=0, **SETTINGS)
-    arrays = filled(own_arguments(function, S, T), 0.0)
+    arrays = filled(all_arguments(function, S, T, dz, lat), 0.0)
     assert ocean._is_unbroken
 
     def call(moving, ocean):

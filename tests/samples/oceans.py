@@ -75,14 +75,19 @@ def as_a_function(function, arrays, dz, lat, wet, draft=0.0):
     return function(**arrays, **{name: x for name, x in held.items() if name in parameters})
 
 
+def all_arguments(function, S, T, dz, lat):
+    """`own_arguments`, and the stratification of this water if the method takes one."""
+    arrays = own_arguments(function, S, T)
+    for name in (name for name, sort in kinds(function).items() if sort == "stratification"):
+        N2 = as_a_function(models.Nsquared, {"S": S, "T": T}, dz, lat, np.isfinite(S))
+        arrays[name] = np.asarray(N2)
+    return arrays
+
+
 def case(function, every=12, awkward=True):
     """The method's arrays, and the ocean's `dz`, `lat` and `wet`."""
     S, T, dz, lat = world(every, awkward)
-    arrays, wet = own_arguments(function, S, T), np.isfinite(S)
-    for name in (name for name, sort in kinds(function).items() if sort == "stratification"):
-        N2 = as_a_function(models.Nsquared, {"S": S, "T": T}, dz, lat, wet)
-        arrays[name] = np.asarray(N2)
-    return arrays, dz, lat, wet
+    return all_arguments(function, S, T, dz, lat), dz, lat, np.isfinite(S)
 
 
 def filled(arrays, fill):

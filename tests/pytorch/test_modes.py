@@ -84,15 +84,7 @@ def test_one_graph_forward_and_back(function):
         assert_within(y, theirs, 1e-12 * np.nanmax(np.abs(theirs)))
 
 
-@pytest.fixture
-def _two_threads():
-    before = torch.get_num_threads()
-    torch.set_num_threads(2)
-    yield
-    torch.set_num_threads(before)
-
-
-@pytest.mark.usefixtures("_two_threads")
+@pytest.mark.usefixtures("two_threads")
 @each([teos.rho, models.mixed_layer_depth, models.heat_content])
 def test_the_default_compiler(function):
     """With two threads, Inductor gets the last two's gradients wrong if it sees their scatters."""

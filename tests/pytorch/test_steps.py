@@ -14,6 +14,7 @@ from teos_jax import models
 from teos_jax.torch._runtime import loops, program
 from teos_jax.torch.models import Ocean
 from tests.pytorch.cases import assert_agrees
+from tests.support.compare import assert_within
 
 pytestmark = pytest.mark.xdist_group("steps")
 # Of a loss and its gradient: ours may not grow, and those by hand stand beside them.
@@ -78,6 +79,33 @@ def assert_agrees_on_cm4(name, noise):
 @pytest.mark.parametrize("name", ["rho", "Nsquared", "mixed_layer_depth"])
 def test_a_real_field(name):
     assert_agrees_on_cm4(name, 0)
+
+
+@pytest.mark.usefixtures("two_threads")
+@pytest.mark.parametrize("name", ["steric_height", "mixed_layer_depth", "conserve_salt"])
+def test_the_compiler_keeps_no_field_of_its_own_and_changes_nothing(name):
+    """On CM4 in float64, with a bad value in the water."""
+    S0, T0, grid = by_hand.grid(8)
+    S, T = (torch.tensor(np.float64(x)) for x in by_hand.batch(S0, T0))
+    T[1, 3, 10, 20] = np.nan
+    water, saved = (S.requires_grad_(), T.requires_grad_()), []
+    ocean = Ocean(**grid, **training.SETTINGS)
+    f = by_hand.through_an_ocean(ocean, torch.tensor(S0), torch.tensor(T0))[name]
+
+    def with_gradients(y):
+        weights = 1.5 + torch.arange(y.numel()).view(y.shape).cos().double()
+        return y, *torch.autograd.grad(y, water, weights, materialize_grads=True)
+
+    compiled = torch.compile(f, fullgraph=True)
+    compiled(*water)
+    with torch.autograd.graph.saved_tensors_hooks(lambda x: saved.append(x) or x, lambda x: x):
+        found = with_gradients(compiled(*water))
+    fields = [x for x in saved if x.untyped_storage().nbytes() >= S.nbytes]
+    assert {x.data_ptr() for x in fields} <= {S.data_ptr(), T.data_ptr()}
+    assert any(x.dtype == torch.uint8 and x.numel() == S.numel() for x in saved)
+    assert found[1].any()
+    for y, theirs in zip(found, with_gradients(f(*water)), strict=True):
+        assert_within(y.detach(), theirs.detach(), 1e-10 * theirs.nan_to_num().abs().max().item())
 
 
 def test_a_loop_goes_on_with_only_the_columns_that_are_busy():

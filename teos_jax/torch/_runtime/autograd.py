@@ -8,6 +8,14 @@ import torch
 from torch import Tensor
 from torch.autograd.forward_ad import unpack_dual
 
+from teos_jax.torch._runtime.hints import (
+    as_bytes,
+    as_mask,
+    by_rows,
+    is_compiled_for_a_cpu,
+    pinned,
+    tied,
+)
 from teos_jax.torch._runtime.memories import Memory
 from teos_jax.torch._runtime.modes import are_plain, is_traced
 from teos_jax.torch._runtime.program import Program
@@ -30,7 +38,7 @@ class Derivative:
 
     def __call__(self, *inputs: Tensor) -> tuple[Tensor, ...]:
         """The results, which can be differentiated in their turn."""
-        if self.complete or self.path or not torch.is_grad_enabled() or not _are_bare(inputs):
+        if self.complete or self.path or not torch.is_grad_enabled() or not _may_keep(inputs):
             return _Apply.apply(self, *inputs)
         keeping = replace(self, kept_for=tuple(i for i, x in enumerate(inputs) if x.requires_grad))
         results = _Apply.apply(keeping, *inputs)
@@ -47,24 +55,11 @@ class Derivative:
         return replace(self, path=(*self.path, step), kept_for=())
 
 
-def _are_bare(tensors: Sequence[Tensor]) -> bool:
-    """Whether no transformation but `backward` is at work on them."""
-    if is_traced() or not are_plain(tensors):
+def _may_keep(tensors: Sequence[Tensor]) -> bool:
+    """Whether no transformation is at work on them but `backward`, or a CPU's compiler."""
+    if not (is_compiled_for_a_cpu(tensors[0]) if is_traced() else are_plain(tensors)):
         return False
     return all(unpack_dual(x).tangent is None for x in tensors)
-
-
-def _tied(inputs: Sequence[Tensor]) -> tuple[Tensor, ...]:
-    """The same values, but the fields now seem to depend on the last input, a cotangent.
-
-    The compiler would otherwise keep masks from the way there, which it stores slowly on a CPU.
-    """
-    seed, cells = inputs[-1], inputs[0].shape[-1:]
-    either = seed[(slice(1),) * seed.ndim].sum() == 0
-    is_a_field = (x.is_floating_point() and x.shape[-1:] == cells for x in inputs)
-    return tuple(
-        torch.where(either, x, x) if own else x for x, own in zip(inputs, is_a_field, strict=True)
-    )
 
 
 class _Apply(torch.autograd.Function):
@@ -73,8 +68,13 @@ class _Apply(torch.autograd.Function):
     @staticmethod
     def forward(function: Derivative, *inputs: Tensor) -> tuple[Tensor, ...]:
         if function.path and inputs[0].is_cpu and is_traced():
-            inputs = _tied(inputs)
-        return tuple(function.program(inputs, function.rank, function.memory))
+            inputs = tuple(tied(inputs, inputs[-1]))
+        program, rank = function.program, function.rank
+        if not (function.kept_for and is_traced()):
+            return tuple(program(inputs, rank, function.memory))
+        found = program(by_rows(inputs, rank), rank, function.memory)
+        own = len(found) - program.kept
+        return tuple(map(pinned, [*found[:own], *map(as_bytes, found[own:])]))
 
     @staticmethod
     def setup_context(ctx: Any, inputs: Sequence[Any], output: Sequence[Tensor]) -> None:
@@ -96,9 +96,11 @@ class _Apply(torch.autograd.Function):
         if not seeds:
             return (None,) * (1 + len(inputs))
         back, given = ctx.function.then(moving, list(seeds)), [*inputs, *seeds.values()]
-        if ctx.function.kept_for and not torch.is_grad_enabled() and _are_bare(given):
+        if ctx.function.kept_for and not torch.is_grad_enabled() and _may_keep(given):
+            if is_traced():
+                given = by_rows([*tied(inputs, given[-1]), *seeds.values()], back.rank)
             program = back.find(back.path, ctx.function.kept_for)
-            slopes = program([*given, *kept], back.rank, back.memory)
+            slopes = program([*given, *map(as_mask, kept)], back.rank, back.memory)
         else:
             slopes = back(*given)
         found = dict(zip(moving, slopes, strict=True))

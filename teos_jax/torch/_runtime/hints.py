@@ -1,0 +1,60 @@
+"""Hints to Inductor on a CPU. Each gives the same values back, and costs nothing once compiled."""
+
+from collections.abc import Sequence
+
+import torch
+from torch import Tensor
+
+from teos_jax.torch._runtime.modes import is_traced
+
+
+def is_compiled_for_a_cpu(x: Tensor) -> bool:
+    """Whether `torch.compile` is recording it, with none of `torch.func` at work."""
+    if not (is_traced() and x.is_cpu and torch.compiler.is_compiling()):
+        return False
+    is_transformed = getattr(torch._C, "_are_functorch_transforms_active", lambda: True)
+    return not (torch.compiler.is_exporting() or is_transformed())
+
+
+def tied(inputs: Sequence[Tensor], seed: Tensor) -> list[Tensor]:
+    """The fields now seem to depend on a cotangent, so that the way back works on them afresh.
+
+    The compiler would otherwise keep booleans from the way there, which it stores slowly.
+    """
+    cells, either = inputs[0].shape[-1:], seed[(slice(1),) * seed.ndim].sum() == 0
+    return [torch.where(either, x, x) if x.shape[-1:] == cells else x for x in inputs]
+
+
+def by_rows(inputs: Sequence[Tensor], rank: int) -> list[Tensor]:
+    """The fields now seem to depend on their row, so that all loops have one shape and fuse."""
+
+    def marked(x: Tensor) -> Tensor:
+        if x.ndim != inputs[0].ndim or not x.is_floating_point() or x.shape[rank - 1] == 1:
+            return x
+        rows = torch.arange(x.shape[rank - 1], device=x.device).view(-1, *[1] * (x.ndim - rank))
+        return torch.where(rows > 0, x, x)
+
+    return [marked(x) if rank else x for x in inputs]
+
+
+def pinned(x: Tensor) -> Tensor:
+    """It now seems to be a reduction, which the way back is given and does not repeat."""
+    return x[None].amin(0)
+
+
+def as_bytes(x: Tensor) -> Tensor:
+    """A mask in the form that is stored fastest. Anything else is left."""
+    return torch.where(x, 1.0, 0.0).to(torch.uint8) if x.dtype == torch.bool else x
+
+
+def as_mask(x: Tensor) -> Tensor:
+    """Undoes `as_bytes`."""
+    return x.float() > 0 if x.dtype == torch.uint8 else x
+
+
+def stored(x: Tensor) -> Tensor:
+    """It is computed once, and not again at every level that reads it."""
+    if not is_compiled_for_a_cpu(x):
+        return x
+    x = x.contiguous()
+    return x.as_strided(x.shape, x.stride())

@@ -7,8 +7,8 @@ ROOT = Path(__file__).parents[2]
 
 
 def plain_environment():
-    """The environment of a user: without the XLA flags of conftest.py."""
-    environment = {key: value for key, value in os.environ.items() if key != "XLA_FLAGS"}
+    """The environment of a user: without the XLA flags of conftest.py, or the allocator of CI."""
+    environment = {k: x for k, x in os.environ.items() if k not in ("XLA_FLAGS", "LD_PRELOAD")}
     return environment | {"PYTHONPATH": str(ROOT)}
 
 

@@ -1,4 +1,4 @@
-"""Hints to Inductor on a CPU. Each gives the same values back, and costs nothing once compiled."""
+"""Hints to Inductor on a CPU. They change what it stores and fuses, and no result."""
 
 from collections.abc import Sequence
 

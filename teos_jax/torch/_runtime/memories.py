@@ -18,7 +18,7 @@ class Memory(NamedTuple):
 
 
 class Memories:
-    """They last while the ocean's buffers are neither replaced nor written to."""
+    """They last until a buffer of the ocean is replaced, or PyTorch counts a write to one."""
 
     def __init__(self) -> None:
         self._state: tuple[Any, Sequence[Tensor], dict[Hashable, Memory]] = None, (), {}

@@ -63,7 +63,12 @@ def _public(definition: Definition, module: str) -> Callable[..., Any]:
 
 
 def call(
-    key: str, has_eos: bool, eos: Any, options: Any, arrays: Any, memory: Memory | None = None
+    key: str,
+    has_eos: bool,
+    eos: Any,
+    options: Any,
+    arrays: Sequence[Any],
+    memory: Memory | None = None,
 ) -> Any:
     """The results of one of the `CALLERS`. Dynamo traces this far."""
     equation, numbers = taken_apart(eos) if has_eos else ((), [])

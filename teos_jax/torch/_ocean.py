@@ -43,7 +43,9 @@ class TranslatedOcean(OceanModule):
         if can_be_read([dz, self.wet]) and not dz.requires_grad:
             self._is_unbroken = geometry.has_no_breaks()
 
-    def _run(self, name: str, options: Any, inputs: Any, memory: Memory | None) -> Sequence[Tensor]:
+    def _run(
+        self, name: str, options: Sequence[Any], inputs: Sequence[Any], memory: Memory | None
+    ) -> Sequence[Tensor]:
         key = f"{_MODULE}.Ocean.{name}"
         return _functions.call(key, name in _WITH_EOS, self.eos, tuple(options), inputs, memory)
 

@@ -65,7 +65,9 @@ class OceanModule(torch.nn.Module):
     def __setstate__(self, given: dict[str, Any]) -> None:
         type(self).__init__(self, **given)
 
-    def _run(self, name: str, options: Any, inputs: Any, memory: Memory | None) -> Sequence[Tensor]:
+    def _run(
+        self, name: str, options: Sequence[Any], inputs: Sequence[Any], memory: Memory | None
+    ) -> Sequence[Tensor]:
         """A method's program, on its inputs as (batch, rows, *columns), or None if not given."""
         raise NotImplementedError
 
@@ -119,7 +121,9 @@ class OceanModule(torch.nn.Module):
         results = self._lined_up_call(geometry, method, options, own, memory)
         return list(map(geometry.handed_back, results, method.results))
 
-    def _memory(self, method: Method, options: Any, own: Any, dtype: Any) -> Memory | None:
+    def _memory(
+        self, method: Method, options: Sequence[Any], own: dict[str, Any], dtype: Any
+    ) -> Memory | None:
         """None under a transformation, or if the ocean's own arrays have a gradient."""
         buffers = [getattr(self, f"_{name}") for name in self._names]
         moving = {name: x for name, x in own.items() if isinstance(x, Tensor)}
@@ -151,7 +155,12 @@ class OceanModule(torch.nn.Module):
         return self.rule
 
     def _lined_up_call(
-        self, geometry: Geometry, method: Method, options: Any, own: Any, memory: Memory | None
+        self,
+        geometry: Geometry,
+        method: Method,
+        options: Sequence[Any],
+        own: dict[str, Any],
+        memory: Memory | None,
     ) -> list[Tensor]:
         """What the batch or the columns share is not repeated, but for the first input."""
         arrays, batch = geometry.arguments(method, own, {} if memory is None else memory.still)

@@ -72,7 +72,9 @@ _exported = as_one_operator(_computed)
 class WrittenOcean(OceanModule):
     """All but the constructor and the methods. The only option that they pass on is the rule."""
 
-    def _run(self, name: str, options: Any, inputs: Any, memory: Any) -> Sequence[Tensor]:
+    def _run(
+        self, name: str, options: Sequence[Any], inputs: Sequence[Any], memory: Any
+    ) -> Sequence[Tensor]:
         return evaluate(" ".join([f"Ocean.{name}", *options]), None, inputs)
 
     def _p_from_depth(self, depth: Tensor, *, rule: str, rho0: Tensor, g: Tensor) -> Tensor:

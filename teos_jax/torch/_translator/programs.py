@@ -88,7 +88,12 @@ def _read(reader: Reader, trace: _Trace, first: Sequence[Value]) -> Body:
 
 
 def _source(
-    request: Request | MethodRequest, body: Body, results: Any, cells: Any, made: Values, kept: int
+    request: Request | MethodRequest,
+    body: Body,
+    results: Sequence[Any],
+    cells: Any,
+    made: Values,
+    kept: int,
 ) -> Source:
     title, values, types = request.name, list(everything(body)), body.arguments
     if faults := sorted({x.fault for x in values} - {""}):

@@ -48,8 +48,7 @@ _LIGHT = (
 
 def work(definition: Definition, given: Mapping[str, Any]) -> Work:
     """For these options and arrays."""
-    is_light = definition.function in _LIGHT and "smoothing" not in given
-    return Work(scratch(definition, given), iterates(definition), is_light)
+    return Work(scratch(definition, given), iterates(definition), definition.function in _LIGHT)
 
 
 def leaves_a_batch_as_it_lies(definition: Definition) -> bool:

@@ -4,6 +4,8 @@ import jax
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy.integrate import simpson
+from scipy.special import expit, softmax
 
 from teos_jax import models
 from tests.samples import cm4, references
@@ -60,6 +62,32 @@ def test_the_smooth_form_feels_every_level_near_the_base():
     sharp, smooth = (jax.grad(depth_of)(LAYER, **k) for k in ({}, {"smoothing": 0.02}))
     assert np.count_nonzero(sharp) == 3
     assert (np.abs(smooth[2:12]) > 1e-3).all()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("smoothing", [0.2, 0.02, 1e-3])
+def test_the_smooth_form_is_the_integral_of_its_chance(smoothing):
+    """Over ties, steps too small and too large for the closed form, and a return to the start."""
+    z = np.array([0, 10, 15, 30, 32, 50, 70, 75, 90, 120.0])
+    water = 20 - np.array([0, 0, 0, 1e-5, 0.1, 0.10001, 0.19, 0.21, 0, 5])
+    up, down = (4 * (sign * (water - 20) - 0.2) / smoothing for sign in (1, -1))
+    values, weights, expected = [up[1]], [np.log(1e-6) + up[1]], 10
+    for k in range(2, len(z)):
+        width, A = z[k] - z[k - 1], 1 + np.exp(min(softmax(weights) @ values, 300))
+        lines = [np.linspace(x[k - 1], x[k], 400_001) for x in (up, down)]
+        means = [simpson(expit(np.log(A) - x), dx=1 / 400_000) for x in lines]
+        expected += width * np.prod(means) / A
+        values += [up[k], down[k]]
+        weights += [np.log(width + 1e-6) + x[k] for x in (up, down)]
+    assert_allclose(models.isothermal_layer_depth(water, z, smoothing=smoothing), expected, 1e-10)
+
+
+@pytest.mark.slow
+def test_a_width_too_small_to_compute_with_is_sharp():
+    water, z = np.float32(LAYER), np.float32(Z)
+    found, slopes = jax.value_and_grad(depth_of)(water, z=z, smoothing=np.float32(1e-30))
+    assert_allclose(found, 51.5, atol=0.01)
+    assert_allclose(slopes, jax.grad(depth_of)(water, z=z), 1e-6)
 
 
 def test_heat_content():

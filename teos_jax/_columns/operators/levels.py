@@ -62,14 +62,15 @@ class Levels(Column):
         sharp = jnp.where(found, crossing, down.pick(self.depth, self.water.last))
         if smoothing is None:
             return sharp
-        scale, signs = jnp.where(smoothing > 0, smoothing, 1) / 4, (1, -1)[: 1 + either_way]
+        is_smooth = smoothing > float(jnp.finfo(y.dtype).eps) ** 2  # less would overflow
+        scale, signs = jnp.where(is_smooth, smoothing, 1) / 4, (1, -1)[: 1 + either_way]
         ends = Level(depth=self.depth - top, x=moved / scale)
         if self.water.is_unbroken:
             starts = jax.tree.map(lambda x: down.previous(jnp.where(deeper, x, 0)), ends)
         else:
             starts = down.nearest(deeper, ends, 0)
         soft = soft_thickness(starts, Level(**vars(ends), counted=deeper), threshold / scale, signs)
-        return jnp.where(smoothing > 0, top + soft, sharp)
+        return jnp.where(is_smooth, top + soft, sharp)
 
     def on_surfaces(self, x: Array, y: Array, targets: Array) -> Array:
         """x where y first rises through each target, if it ever does."""

@@ -34,6 +34,7 @@ from teos_jax._numerics.down.running import (
     sum_before,
     total,
     total_at,
+    total_with_sums,
 )
 from teos_jax._numerics.down.sums import sum_over
 from teos_jax._numerics.down.tiling import Work, dear, tiled
@@ -70,4 +71,5 @@ __all__ = [
     "tiled",
     "total",
     "total_at",
+    "total_with_sums",
 ]

@@ -53,6 +53,26 @@ def sum_before(x: Array) -> Array:
     return lax.platform_dependent(x, cpu=lambda x: _looped(lax.add, 0, x), default=summed)
 
 
+def total_with_sums(
+    term: Callable[[_Tree, Any], Array], addends: Callable[[Any], _Tree], start: _Tree, rows: Any
+) -> Array:
+    """The sum of `term(sums, row)`, where the sums are `start` plus the earlier `addends(row)`."""
+
+    def by_row(start: _Tree, rows: Any) -> Array:
+        @partial(jax.checkpoint, prevent_cse=False)
+        def step(so_far: tuple[_Tree, Array], row: Any) -> tuple[Any, None]:
+            sums, found = so_far
+            return (jax.tree.map(jnp.add, sums, addends(row)), found + term(sums, row)), None
+
+        zero = row_of(0, *jax.tree.leaves((start, rows)))[None]
+        return lax.scan(step, (jax.tree.map(lambda x: zero + x, start), zero), rows)[0][1]
+
+    def at_once(start: _Tree, rows: Any) -> Array:
+        return total(term(jax.tree.map(lambda x, y: x + sum_before(y), start, addends(rows)), rows))
+
+    return lax.platform_dependent(start, rows, cpu=by_row, default=at_once)
+
+
 def merged_before(merge: Callable[[_Tree, _Tree], _Tree], start: Any, rows: _Tree) -> _Tree:
     """`start` merged with all the rows before each row. `merge` must be associative."""
 

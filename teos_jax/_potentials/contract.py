@@ -47,6 +47,11 @@ class Volume:
             return 1000 + self.sigma(S, T, p)
         return inverse(self.specvol(S, T, p))
 
+    def densening(self, S: Array, T: Array, p: Array, dS: Array, dT: Array) -> Array:
+        """beta dS - alpha dT: the change of density, over density, that these changes make."""
+        v_S, v_T = (partial(self.specvol, i)(S, T, p) for i in (0, 1))
+        return -(v_S * dS + v_T * dT) / self.specvol(S, T, p)
+
     def dynamic_enthalpy(self, S: Array, T: Array, p: Array) -> Array:
         """The integral of v dP from the surface, in J/kg."""
         return PA_PER_DBAR * integrate(lambda p: self.specvol(S, T, p), jnp.zeros_like(p), p, 8)
@@ -84,6 +89,10 @@ class Density(Volume):
 
     def specvol(self, S: Array, T: Array, p: Array) -> Array:
         return inverse(self.density(S, T, p))
+
+    def densening(self, S: Array, T: Array, p: Array, dS: Array, dT: Array) -> Array:
+        rho_S, rho_T = (partial(self.sigma, i)(S, T, p) for i in (0, 1))
+        return (rho_S * dS + rho_T * dT) / self.density(S, T, p)
 
 
 class Potential(Volume):

@@ -15,7 +15,6 @@ from teos_jax._numerics.modes import gravest_speed
 from teos_jax._numerics.polynomial import square_root
 from teos_jax._positions import COLUMN, INTERFACE
 from teos_jax._potentials.contract import Volume
-from teos_jax._properties.density import alpha, beta
 from teos_jax._properties.earth import f
 from teos_jax._quantities import CONSTANTS, DEPTH, QUANTITIES, Quantity
 from teos_jax._tables.constants import EARTH_RADIUS, MODEL_GRAVITY
@@ -58,7 +57,7 @@ def frequency(at: Level, d: Level, g: Array | float, *, eos: Volume) -> Array:
 
 def densening(at: Level, dS: Array, dT: Array, eos: Volume) -> Array:
     """The change of density over density that these changes make at a state."""
-    return beta(at.S, at.T, at.p, eos=eos) * dS - alpha(at.S, at.T, at.p, eos=eos) * dT
+    return eos.densening(at.S, at.T, at.p, dS, dT)
 
 
 @declare(

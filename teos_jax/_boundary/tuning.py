@@ -53,7 +53,7 @@ def work(definition: Definition, given: Mapping[str, Any]) -> Work:
 
 def leaves_a_batch_as_it_lies(definition: Definition) -> bool:
     """Whether moving the levels to the front would be a good part of a method's cost."""
-    return definition.function in _LIGHT or not definition.is_independent
+    return definition.function in _LIGHT or definition.is_local or not definition.is_independent
 
 
 def scratch(definition: Definition, given: Mapping[str, Any]) -> int:

@@ -59,11 +59,9 @@ class Polynomial(Operation):
 
     def jvp(self, primals: tuple[Any, ...], tangents: tuple[Any, ...]) -> tuple[Any, Any]:
         """Part of `Operation`. Skipping the zeros keeps a singular derivative out of the rest."""
-        changes = [
-            apply(self._derivative(axis), *primals) * tangent
-            for axis, tangent in enumerate(tangents[1:])
-            if moves(tangent)
-        ]
+        slopes = [(self._derivative(axis), x) for axis, x in enumerate(tangents[1:]) if moves(x)]
+        slopes = [(slope, x) for slope, x in slopes if slope.terms] or slopes[:1]
+        changes = [apply(slope, *primals) * x for slope, x in slopes]
         return apply(self, *primals), reduce(add, changes)
 
     def dtypes(self, *cells: Any) -> Any:

@@ -67,10 +67,10 @@ def test_a_real_field_in_the_tiles_that_users_get():
     """Nothing is patched. Strips of the field are too small for tiles."""
     S, T, depth, _ = cm4.arrays(2)
     options = {"eos": models.WRIGHT_REDUCED}
-    both = program(models.mixed_layer_depth, options | {"smoothing": 0.01}, ["S", "T"])
-    weights = np.random.default_rng(0).uniform(0.5, 1, S.shape[1:])
+    both = program(models.isopycnal_depth, options | {"density": [1025, 1027.0]}, ["S", "T"])
+    weights = np.random.default_rng(0).uniform(0.5, 1, (2, *S.shape[1:]))
     field, *strips = (
-        ({"S": S[..., x], "T": T[..., x], "depth": depth}, [weights[:, x]])
+        ({"S": S[..., x], "T": T[..., x], "depth": depth}, [weights[..., x]])
         for x in (slice(None), slice(60), slice(60, 120), slice(120, 180))
     )
     assert ["@tile" in both.lower(*x).as_text() for x in (field, strips[0])] == [True, False]

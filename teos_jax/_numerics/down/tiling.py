@@ -27,7 +27,7 @@ class Work(NamedTuple):
 
     fields: int  # about how many arrays as large as its arguments it holds at once
     iterates: bool = False  # whether it loops until all its columns are done
-    is_light: bool = False  # whether its derivative is quickest on the whole field
+    is_light: bool = False  # whether a CPU takes its derivative most quickly on the whole field
 
 
 def tiled(function: Callable[[Any, Any], Any], shared: Any, arrays: Any, work: Work) -> Any:
@@ -65,7 +65,10 @@ def tiled(function: Callable[[Any, Any], Any], shared: Any, arrays: Any, work: W
         return _in_tiles(function, 1 + axis, -(-columns[axis] // tiles), shared, arrays)
 
     chosen = partial(lax.platform_dependent, cpu=for_cache, default=for_memory)
-    return _differentiated_as(whole, chosen, shared, arrays) if is_light else chosen(shared, arrays)
+    if not is_light:
+        return chosen(shared, arrays)
+    light = whole if fields <= _FIELDS else partial(chosen, cpu=whole)
+    return _differentiated_as(light, chosen, shared, arrays)
 
 
 @partial(jax.custom_jvp, nondiff_argnums=(0, 1))

@@ -109,6 +109,8 @@ def _real(values: Values, name: str, inputs: Sequence[Any], dtype: Any, params: 
         return values.cellwise("torch.round({0})", inputs, dtype)
     if name == "neg" and x.number is not None:
         return values.constant(-x.number, dtype)
+    if name == "neg" and x.kind == "neg":
+        return x.inputs[0]
     if name not in _FUNCTIONS:
         raise NotImplementedError("with these settings")
     return values.cellwise(_FUNCTIONS[name], inputs, dtype, name)
@@ -124,6 +126,14 @@ def _operator(values: Values, name: str, a: Value, b: Value, dtype: Any) -> Valu
     if (name in ("mul", "div") and b.number == 1) or (name in ("add", "sub") and b.number == 0):
         return a
     kind = name * (a.dtype.kind == "f")
+    if kind == "mul" and b.number == -1:
+        return _real(values, "neg", [a], dtype, {})
+    if kind in ("add", "sub") and b.kind == "neg":
+        return _operator(values, "add" if kind == "sub" else "sub", a, b.inputs[0], dtype)
+    if kind == "add" and a.kind == "neg" and b.number is None:
+        return _operator(values, "sub", b, a.inputs[0], dtype)
+    if kind in ("mul", "div") and a.kind == "neg" and b.number is not None:
+        return _operator(values, name, a.inputs[0], values.constant(-b.number, dtype), dtype)
     # With a Python number above the line, PyTorch would multiply by a reciprocal.
     if b.number is None:
         return values.cellwise(f"{{0}} {symbol} {{1}}", [a, b], dtype, kind)

@@ -57,6 +57,8 @@ def _reduction(function: str, typed: bool = False) -> Callable[[Step], str]:
     def rule(step: Step) -> str:
         if not step.params["axes"]:  # which PyTorch would take for all of them
             return "{0}"
+        if all(step.shapes[0][axis] == 1 for axis in step.params["axes"]):
+            return f"{{0}}.reshape({spelt(step.shape)})"
         dtype = f", dtype={named(step.dtype)}" * typed
         return f"{function}({{0}}, {step.text('axes')}{dtype})"
 

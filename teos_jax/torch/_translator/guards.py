@@ -4,7 +4,7 @@ XLA runs a chain of guards in registers. Uncompiled PyTorch makes a pass for eac
 each `where`, and on a CPU either costs four products. No rule here changes a value.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import reduce
 from typing import Any
 
@@ -51,12 +51,17 @@ class Guards:
         """Logical and."""
         if self._implies(a, b) or self._implies(b, a):
             return a if self._implies(a, b) else b
+        if (terms := self._terms_of(a) | self._terms_of(b)) in self._conjunctions:
+            return self._conjunctions[terms]
         if a.kind == b.kind == "and" and a.inputs[0] is b.inputs[0]:
             return self.both(a.inputs[0], self.both(a.inputs[1], b.inputs[1]))
-        if (terms := self._terms_of(a) | self._terms_of(b)) not in self._conjunctions:
-            found = self.values.cellwise("{0} & {1}", [a, b], _BOOL, "and")
-            self._conjunctions[terms], self._terms[found] = found, terms
-        return self._conjunctions[terms]
+        if (rest := self._beyond(b, a)) is not b:
+            return self.both(a, rest)
+        if (rest := self._beyond(a, b)) is not a:
+            return self.both(rest, b)
+        found = self.values.cellwise("{0} & {1}", [a, b], _BOOL, "and")
+        self._conjunctions[terms], self._terms[found] = found, terms
+        return found
 
     def either(self, a: Value, b: Value) -> Value:
         """Logical or."""
@@ -104,6 +109,16 @@ class Guards:
         if y.dtype == _BOOL:
             return self.both(condition, y)
         return self.where(condition, y, self.values.constant(np.nan, y.dtype))
+
+    def through(self, cut: Callable[[Value], Value], x: Value) -> Value:
+        """A part of x. Its mask is cut too, and so can pass on down the formula."""
+        return self.masked(cut(x.inputs[0]), cut(x.inputs[1])) if _is_masked(x) else cut(x)
+
+    def _beyond(self, a: Value, b: Value) -> Value:
+        """What a asks that b does not."""
+        if a.kind == "and" and self._terms_of(a) & self._facts_of(b):
+            return self.both(*(self._beyond(x, b) for x in a.inputs))
+        return self.values.constant(True, _BOOL) if self._implies(b, a) else a
 
     def _given(self, condition: Value, x: Value, depth: int) -> Value:
         """What equals x wherever the condition holds."""

@@ -133,7 +133,15 @@ class Reader:
         if step.primitive.multiple_results:
             return self._unpacked(self.values.of(template, whole, (), None), step)
         dtype = inputs[0].dtype if name in REARRANGING else first.dtype
-        return [self.values.of(template, whole, first.shape, dtype)]
+
+        def cut(x: Value) -> Value:
+            x = self.values.whole(x, shapes[0])
+            return self.values.of(template, [x, *whole[1:]], first.shape, x.dtype)
+
+        if name == "slice" or (name == "gather" and template.startswith("Rows")):
+            return [self._guards.through(cut, inputs[0])]
+        kind = "into zeros" * bool(name == "scatter-add" and numbers[0] == 0)
+        return [self.values.of(template, whole, first.shape, dtype, kind=kind)]
 
     def _scan(self, step: Any, inputs: list[Number]) -> list[Any]:
         params = step.params

@@ -9,9 +9,9 @@ from torch import Tensor
 from torch.autograd.forward_ad import unpack_dual
 
 from teos_jax.torch._runtime.hints import (
-    as_bytes,
     as_mask,
     by_rows,
+    for_keeping,
     is_compiled_for_a_cpu,
     pinned,
     tied,
@@ -68,13 +68,13 @@ class _Apply(torch.autograd.Function):
     @staticmethod
     def forward(function: Derivative, *inputs: Tensor) -> tuple[Tensor, ...]:
         if function.path and inputs[0].is_cpu and is_traced():
-            inputs = tuple(tied(inputs, inputs[-1]))
+            inputs = tuple(tied(inputs, inputs[0], inputs[-1]))
         program, rank = function.program, function.rank
         if not (function.kept_for and is_traced()):
             return tuple(program(inputs, rank, function.memory))
         found = program(by_rows(inputs, rank), rank, function.memory)
         own = len(found) - program.kept
-        return tuple(map(pinned, [*found[:own], *map(as_bytes, found[own:])]))
+        return *map(pinned, found[:own]), *(for_keeping(x, inputs[0]) for x in found[own:])
 
     @staticmethod
     def setup_context(ctx: Any, inputs: Sequence[Any], output: Sequence[Tensor]) -> None:
@@ -98,7 +98,8 @@ class _Apply(torch.autograd.Function):
         back, given = ctx.function.then(moving, list(seeds)), [*inputs, *seeds.values()]
         if ctx.function.kept_for and not torch.is_grad_enabled() and _may_keep(given):
             if is_traced():
-                given = by_rows([*tied(inputs, given[-1]), *seeds.values()], back.rank)
+                kept = tied(kept, inputs[0], given[-1])
+                given = by_rows([*tied(inputs, inputs[0], given[-1]), *seeds.values()], back.rank)
             program = back.find(back.path, ctx.function.kept_for)
             slopes = program([*given, *map(as_mask, kept)], back.rank, back.memory)
         else:

@@ -16,12 +16,12 @@ def is_compiled_for_a_cpu(x: Tensor) -> bool:
     return not (torch.compiler.is_exporting() or is_transformed())
 
 
-def tied(inputs: Sequence[Tensor], seed: Tensor) -> list[Tensor]:
+def tied(inputs: Sequence[Tensor], field: Tensor, seed: Tensor) -> list[Tensor]:
     """The fields now seem to depend on a cotangent, so that the way back works on them afresh.
 
     The compiler would otherwise keep booleans from the way there, which it stores slowly.
     """
-    cells, either = inputs[0].shape[-1:], seed[(slice(1),) * seed.ndim].sum() == 0
+    cells, either = field.shape[-1:], seed[(slice(1),) * seed.ndim].sum() == 0
     return [torch.where(either, x, x) if x.shape[-1:] == cells else x for x in inputs]
 
 
@@ -42,18 +42,21 @@ def pinned(x: Tensor) -> Tensor:
     return x[None].amin(0)
 
 
-def as_bytes(x: Tensor) -> Tensor:
-    """A mask in the form that is stored fastest. Anything else is left."""
-    return torch.where(x, 1.0, 0.0).to(torch.uint8) if x.dtype == torch.bool else x
+def for_keeping(x: Tensor, field: Tensor) -> Tensor:
+    """Pinned. A mask is stored as bytes, and a batch comes first in memory as the field's does."""
+    x = torch.where(x, 1.0, 0.0).to(torch.uint8) if x.dtype == torch.bool else x
+    if x.ndim > 2 and x.shape[0] != field.shape[0] == x.shape[1]:
+        return pinned(x.transpose(0, 1)).transpose(0, 1)
+    return pinned(x)
 
 
 def as_mask(x: Tensor) -> Tensor:
-    """Undoes `as_bytes`."""
+    """As it was before `for_keeping`."""
     return x.float() > 0 if x.dtype == torch.uint8 else x
 
 
 def stored(x: Tensor) -> Tensor:
-    """It is computed once, and not again at every level that reads it."""
+    """It is computed once, and not again in every cell that reads it."""
     if not is_compiled_for_a_cpu(x):
         return x
     x = x.contiguous()

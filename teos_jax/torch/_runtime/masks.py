@@ -32,13 +32,18 @@ def afresh(mask: Tensor, use: int) -> Tensor:
     return mask.float() > 1 / (1 + use) if is_traced() and mask.is_cpu else mask
 
 
+def within(x: Tensor, low: float, high: float) -> Tensor:
+    """Uncompiled, a comparison costs more than a `clamp`. Compiled, it costs less."""
+    return (x >= low) & (x <= high) if is_traced() else torch.clamp(x, low, high) == x
+
+
 def finite_where(x: Tensor, *masks: Tensor) -> Tensor:
     """Where x is finite and all the masks hold. Traced, what Inductor may store is a number."""
-    mask = reduce(torch.bitwise_and, masks)
     if not is_traced():
-        return mask & (torch.abs(x) < math.inf)
-    masked = torch.where(mask, x, math.nan)
-    return (masked < math.inf) & (masked > -math.inf)
+        return reduce(torch.bitwise_and, masks) & (torch.abs(x) < math.inf)
+    for mask in masks:
+        x = torch.where(mask, x, math.nan)
+    return (x < math.inf) & (x > -math.inf)
 
 
 def filled(x: Tensor, spare: float) -> Tensor:

@@ -6,30 +6,43 @@ from dataclasses import replace
 import numpy as np
 
 from teos_jax.torch._translator.guards import PROPAGATING
-from teos_jax.torch._translator.values import Body, Value, Values, literal, needed
+from teos_jax.torch._translator.values import Body, Value, Values, extent, literal, needed
 
 _Form = tuple[str, list[Value]] | None  # a template and its inputs, if the rule applies
 
 
 def fused(body: Body, values: Values) -> Body:
-    """The same function."""
+    """The same function. Any result may have several uses."""
     steps = needed(body.results)
-    rules = _Rules(values, Counter([*body.results, *(y for x in steps for y in x.inputs)]))
+    rules = _Rules(values, Counter([*body.results] * 2 + [y for x in steps for y in x.inputs]))
     new, taken = {x: x for x in body.arguments}, Counter[Value]()
 
-    def operand(y: Value) -> Value:
+    def wrapped(template: str, y: Value) -> Value:
+        serial = y.serial + 0.5 if y.template else -1  # an argument's says nothing of its place
+        return replace(y, template=template, inputs=(new[y],), serial=serial)
+
+    def operand(y: Value, of: Value) -> Value:
+        if _is_spread(y, of):
+            return wrapped("stored({0})", y)
         is_a_mask = y.dtype == bool and y.cellwise and y.inputs and y.shape[-1:] not in ((), (1,))
         if not is_a_mask or rules.uses[y] == 1:
             return new.get(y, y)
         taken[y] += 1
-        template = f"afresh({{0}}, {taken[y]})"
-        return replace(y, template=template, inputs=(new[y],), serial=y.serial + 0.5)
+        return wrapped(f"afresh({{0}}, {taken[y]})", y)
 
     for x in (x for x in steps if x not in new):
         template, inputs = rules.form(x) or (x.template, x.inputs)
         bodies = tuple(fused(inner, values) for inner in x.bodies)
-        new[x] = replace(x, template=template, inputs=tuple(map(operand, inputs)), bodies=bodies)
-    return Body(body.arguments, [new[x] for x in body.results])
+        operands = tuple(operand(y, x) for y in inputs)
+        new[x] = replace(x, template=template, inputs=operands, bodies=bodies)
+    return Body(body.arguments, [operand(x, x) for x in body.results])
+
+
+def _is_spread(y: Value, x: Value) -> bool:
+    """Whether y is worked out for each column or each level, and x reads it in every cell."""
+    if y.dtype is None or not x.cellwise or not 0 < extent(y.shape) < extent(x.shape):
+        return False
+    return y.shape[-1] == 1 or (y.dtype.kind == "f" and bool(y.inputs))
 
 
 class _Rules:
@@ -38,7 +51,8 @@ class _Rules:
 
     def form(self, x: Value) -> _Form:
         if x.kind in ("add", "sub"):
-            return self._with_a_product(x, 1) or self._with_a_product(x, 0)
+            forms = self._with_a_product, self._with_a_scatter
+            return next(filter(None, (form(x, side) for form in forms for side in (1, 0))), None)
         if x.kind == "and":
             return self._range(*x.inputs) or self._finite(x)
         return _with_a_constant(*x.inputs) if x.kind == "where" else None
@@ -56,6 +70,14 @@ class _Rules:
         factor = self._operands(product)[1].number
         return f"torch.add({{0}}, {{1}}, alpha={literal(-factor if is_taken else factor)})", inputs
 
+    def _with_a_scatter(self, total: Value, side: int) -> _Form:
+        """Into the other term, and not into zeros."""
+        scatter, other = (self._operands(total)[i] for i in (side, 1 - side))
+        if total.kind != "add" or not self._is_free(scatter, "into zeros"):
+            return None
+        fits = other.shape == scatter.shape
+        return (scatter.template, [other, *scatter.inputs[1:]]) if fits else None
+
     def _range(self, above: Value, below: Value) -> _Form:
         """Not one that is open at zero, since a device may take the next number for zero too."""
         if not self._is_free(above, "ge", "gt") or not self._is_free(below, "le"):
@@ -66,7 +88,7 @@ class _Rules:
         if above.kind == "gt" and low.number == 0:
             return None
         least = np.nextafter(low.number, high.number) if above.kind == "gt" else low.number
-        return f"torch.eq(torch.clamp({{0}}, {literal(least)}, {literal(high.number)}), {{0}})", [x]
+        return f"within({{0}}, {literal(least)}, {literal(high.number)})", [x]
 
     def _finite(self, both: Value) -> _Form:
         masks, last = [both.inputs[0]], both.inputs[1]

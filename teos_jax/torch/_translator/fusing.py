@@ -24,7 +24,7 @@ def fused(body: Body, values: Values) -> Body:
     def operand(y: Value, of: Value) -> Value:
         if _is_spread(y, of):
             return wrapped("stored({0})", y)
-        is_a_mask = y.dtype == bool and y.cellwise and y.inputs and y.shape[-1:] not in ((), (1,))
+        is_a_mask = y.dtype == bool and y.cellwise and y.inputs and _has_cells(y)
         if not is_a_mask or rules.uses[y] == 1:
             return new.get(y, y)
         taken[y] += 1
@@ -55,7 +55,17 @@ class _Rules:
             return next(filter(None, (form(x, side) for form in forms for side in (1, 0))), None)
         if x.kind == "and":
             return self._range(*x.inputs) or self._finite(x)
-        return _with_a_constant(*x.inputs) if x.kind == "where" else None
+        if x.kind in ("eq", "lt", "le", "gt", "ge", "known") and _has_cells(x):
+            return self._comparison(x)
+        if x.template.startswith("torch.any("):
+            return x.template.replace("torch.any", "anywhere"), list(x.inputs)
+        return _with_a_constant(*x.inputs) or _choice(x) if x.kind == "where" else None
+
+    def _comparison(self, x: Value) -> _Form:
+        if x.kind == "known":
+            return "compared(torch.eq, {0}, {0})", list(x.inputs)
+        second = x.template.split()[-1]
+        return f"compared(torch.{x.kind}, {{0}}, {second})", list(x.inputs)
 
     def _with_a_product(self, total: Value, side: int) -> _Form:
         """A CPU vectorises it only if no two inputs are broadcast along the cells."""
@@ -107,6 +117,15 @@ class _Rules:
         if len(x.inputs) == 2:
             return x.inputs
         return x.inputs[0], self.values.constant(float(x.template.split()[-1]), x.inputs[0].dtype)
+
+
+def _has_cells(x: Value) -> bool:
+    return x.shape[-1:] not in ((), (1,))
+
+
+def _choice(x: Value) -> _Form:
+    is_wide = x.dtype.kind in "fi" and x.dtype.itemsize >= 4 and _has_cells(x.inputs[0])
+    return ("chosen({0}, {1}, {2})", list(x.inputs)) if is_wide else None
 
 
 def _with_a_constant(which: Value, x: Value, spare: Value) -> _Form:

@@ -19,16 +19,16 @@ from tests.support.compare import assert_within
 pytestmark = pytest.mark.xdist_group("steps")
 # Of a loss and its gradient: ours may not grow, and those by hand stand beside them.
 OPERATIONS = {
-    "rho": (96, 71),
-    "Nsquared": (302, 141),
-    "heat_content": (38, 10),
-    "steric_height": (216, 76),
-    "mixed_layer_depth": (193, 116),
-    "smooth": (452, 89),
-    "conserve_heat": (109, 20),
-    "conserve_salt": (142, 29),
-    "surface_currents": (110, 35),
-    "geostrophic_velocity": (605, 113),
+    "rho": (95, 71),
+    "Nsquared": (254, 141),
+    "heat_content": (37, 10),
+    "steric_height": (204, 76),
+    "mixed_layer_depth": (188, 116),
+    "smooth": (379, 89),
+    "conserve_heat": (105, 20),
+    "conserve_salt": (137, 29),
+    "surface_currents": (107, 35),
+    "geostrophic_velocity": (580, 113),
 }
 small = cache(lambda: training.in_torch(every=24))
 

@@ -9,9 +9,9 @@ from torch import Tensor
 from torch.autograd.forward_ad import unpack_dual
 
 from teos_jax.torch._runtime.hints import (
-    as_mask,
     by_rows,
     for_keeping,
+    from_keeping,
     is_compiled_for_a_cpu,
     pinned,
     tied,
@@ -98,10 +98,10 @@ class _Apply(torch.autograd.Function):
         back, given = ctx.function.then(moving, list(seeds)), [*inputs, *seeds.values()]
         if ctx.function.kept_for and not torch.is_grad_enabled() and _may_keep(given):
             if is_traced():
-                kept = tied(kept, inputs[0], given[-1])
+                kept = [from_keeping(x, inputs[0], given[-1]) for x in kept]
                 given = by_rows([*tied(inputs, inputs[0], given[-1]), *seeds.values()], back.rank)
             program = back.find(back.path, ctx.function.kept_for)
-            slopes = program([*given, *map(as_mask, kept)], back.rank, back.memory)
+            slopes = program([*given, *kept], back.rank, back.memory)
         else:
             slopes = back(*given)
         found = dict(zip(moving, slopes, strict=True))

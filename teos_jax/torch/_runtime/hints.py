@@ -50,9 +50,11 @@ def for_keeping(x: Tensor, field: Tensor) -> Tensor:
     return pinned(x)
 
 
-def as_mask(x: Tensor) -> Tensor:
-    """As it was before `for_keeping`."""
-    return x.float() > 0 if x.dtype == torch.uint8 else x
+def from_keeping(x: Tensor, field: Tensor, seed: Tensor) -> Tensor:
+    """As it was before `for_keeping`, and tied. With AVX-512, tying bytes doubles a step's time."""
+    is_a_mask = x.dtype == torch.uint8
+    (number,) = tied([x.float() if is_a_mask else x], field, seed)
+    return number > 0 if is_a_mask else number
 
 
 def stored(x: Tensor) -> Tensor:

@@ -44,6 +44,7 @@ nav:
   - Measurements:
       - accuracy.md
       - performance.md
+      - model-speed.md
       - overheads.md
       - accelerators.md
   # docs/api_pages.py adds the API here.

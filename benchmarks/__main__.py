@@ -25,6 +25,7 @@ from benchmarks import (
     pytorch,
     speed,
     stabilising,
+    starts,
     training,
 )
 from benchmarks.charts import draw
@@ -42,6 +43,7 @@ PARTS = {
             jobs.jobs,
             models.model_output,
             stabilising.stabilising,
+            starts.starts,
             training.training,
             pytorch.pytorch,
             training.training_in_torch,

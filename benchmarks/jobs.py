@@ -1,22 +1,16 @@
-"""Whole jobs, beside gsw: a global field, a training step on it, and one cast in a new process."""
+"""Whole jobs, beside gsw: a global field, and a training step on it."""
 
-import os
-import subprocess
-import sys
-import time
 import warnings
 from functools import partial
 
 import gsw
 import jax
 import jax.numpy as jnp
-import numpy as np
 
 import teos_jax as teos
 import teos_jax.gsw
-from benchmarks.timing import in_fresh_process, once, persistent_cache, side_by_side, steady
+from benchmarks.timing import in_fresh_process, once, side_by_side
 from tests.samples import cm4
-from tests.samples.waters import inputs
 
 
 def field():
@@ -73,39 +67,6 @@ def training_times():
     }
 
 
-ONE_CAST = """
-import numpy as np, {} as gsw
-p = np.arange(1000.0)
-t, C = 4 + 20 * np.exp(-p / 300), 33 + 20 * np.exp(-p / 300)
-SA = gsw.SA_from_SP(gsw.SP_from_C(C, t, p), p, 200, 30)
-CT = gsw.CT_from_t(SA, t, p)
-results = gsw.sigma0(SA, CT), gsw.Nsquared(SA, CT, p, 30)[0], gsw.geo_strf_dyn_height(SA, CT, p)
-assert all(np.isfinite(y).all() for y in results)
-"""
-
-
-def new_process(program, **env):
-    return steady(
-        partial(subprocess.check_call, [sys.executable, "-c", program], env=os.environ | env), 5
-    )
-
-
-def after_a_pause():
-    call = partial(teos.rho, *jax.device_put(inputs(teos.rho, 1_000_000)))
-    warm = steady(call)
-    cold = [time.sleep(1) or once(call) for _ in range(7)]
-    return {"steady": warm, "cold": float(np.median(cold))}
-
-
 def jobs():
     """Each in a process of its own."""
-    programs = {name: ONE_CAST.format(name) for name in ("gsw", "teos_jax.gsw")}
-    programs["floor"] = "import jax; jax.jit(lambda x: x + 1)(1.0).block_until_ready()"
-    with persistent_cache() as cache:
-        cached = {"cached": new_process(programs["teos_jax.gsw"], **cache)}
-    return {
-        "field": in_fresh_process(field_times),
-        "training": in_fresh_process(training_times),
-        "one cast": {name: new_process(program) for name, program in programs.items()} | cached,
-        "pause": in_fresh_process(after_a_pause),
-    }
+    return {"field": in_fresh_process(field_times), "training": in_fresh_process(training_times)}

@@ -4,6 +4,8 @@ import re
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
+PAGES = sorted((ROOT / "docs").glob("*.md"))
+_MARKED = re.compile(r"(?s)<!-- (\w+) -->\n.*?<!-- end -->")
 
 
 def table(header, rows):
@@ -11,7 +13,12 @@ def table(header, rows):
     return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
 
 
-def fill(texts):
+def markers(page):
+    """The names of its places."""
+    return _MARKED.findall(page.read_text("utf-8"))
+
+
+def fill(page, texts):
     """Put each text between the markers of its name."""
 
     def filled(old):
@@ -19,6 +26,4 @@ def fill(texts):
             f"<!-- {old[1]} -->\n\n{texts[old[1]]}\n\n<!-- end -->" if old[1] in texts else old[0]
         )
 
-    for page in (ROOT / "docs").glob("*.md"):
-        text = re.sub(r"(?s)<!-- (\w+) -->\n.*?<!-- end -->", filled, page.read_text("utf-8"))
-        page.write_text(text, "utf-8")
+    page.write_text(_MARKED.sub(filled, page.read_text("utf-8")), "utf-8")

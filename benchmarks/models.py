@@ -8,7 +8,15 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from benchmarks.timing import WARM_MEMORY, in_fresh_process, once, side_by_side, steady, tenfold
+from benchmarks.timing import (
+    WARM_MEMORY,
+    at_best,
+    in_fresh_process,
+    once,
+    side_by_side,
+    steady,
+    tenfold,
+)
 from teos_jax import models
 from tests.samples import cm4
 
@@ -121,7 +129,8 @@ DIAGNOSTICS = """mixed_layer_depth heat_content hydrostatic_pressure steric_heig
 neutral_slope wave_speed isopycnal_tracer remap_to_density""".split()
 
 
-def measure(name):
+def case(name):
+    """Our function, its fields on the device, and the other packages' calls."""
     warnings.simplefilter("ignore")
     S, T, depth, dz = cm4.arrays()
     if name in EQUATIONS:
@@ -130,32 +139,30 @@ def measure(name):
         others = {key: partial(f, S, T, p + 0 * S) for key, f in equation_oracles(name).items()}
     else:
         ours, fields, others = diagnostic(name, S, T, depth, dz)
+    return ours, jax.device_put(fields), others
+
+
+def measure(name):
+    ours, fields, others = case(name)
 
     def loss(*fields):
         return sum(jnp.nansum(y) for y in jax.tree.leaves(ours(*fields)))
 
-    fields = jax.device_put(fields)
     calls = {
         "ours": partial(ours, *fields),
         "gradient": partial(jax.jit(jax.grad(loss, (0, 1)[: len(fields)])), *fields),
     }
-    result = {"first": once(calls["ours"])} | side_by_side(calls | others, 1)
     return (
-        result
-        | {"others": list(others)}
+        {"first": once(calls["ours"]), "others": list(others)}
+        | side_by_side(calls | others, 1)
         | tenfold(ours, fields, ours, [jnp.tile(x, 10) for x in fields])
     )
 
 
-def alone(names):
-    """Only our own times, for a second process to repeat."""
-    S, T, depth, _ = cm4.arrays()
-    water = jax.device_put((S, T))
-    calls = {
-        name: partial(models.rho, *water, depth[:, None, None], eos=getattr(models, name))
-        for name in names
-    }
-    return side_by_side(calls)
+def alone():
+    """Only our own times, which a second process should repeat."""
+    cases = {name: case(name) for name in [*EQUATIONS, *DIAGNOSTICS]}
+    return at_best({name: partial(ours, *fields) for name, (ours, fields, _) in cases.items()})
 
 
 def a_fresh_result():
@@ -170,7 +177,8 @@ def model_output():
     warm = partial(in_fresh_process, env=WARM_MEMORY)
     return {
         "each": {name: warm(measure, name) for name in [*EQUATIONS, *DIAGNOSTICS]},
-        "again": warm(alone, EQUATIONS),
+        "alone": warm(alone),
+        "again": warm(alone),
         "fresh": in_fresh_process(a_fresh_result),
         "warm": warm(a_fresh_result),
     }

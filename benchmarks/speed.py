@@ -16,7 +16,6 @@ from benchmarks.timing import (
     across_processes,
     in_fresh_process,
     once,
-    persistent_cache,
     side_by_side,
     steady,
 )
@@ -35,16 +34,10 @@ HEADLINE = [
     *("enthalpy_second_derivatives", "CT_second_derivatives", "pt_from_CT", "t_from_CT"),
     "enthalpy_second_derivatives_CT_exact",
 ]
-FIRST_CALLS = "rho", "t_from_CT", HEADLINE[-1]
 
 
 def on_device(args, dtype=float):
     return [jax.device_put(x.astype(dtype)) if np.ndim(x) else x for x in args]
-
-
-def first_call(name):
-    function = getattr(teos, name)
-    return once(partial(function, *on_device(inputs(function, N))))
 
 
 def bare_rho(SA, CT, p):
@@ -74,14 +67,10 @@ def headline_times(variants):
 
 
 def headline():
-    """Nine functions on all cores and on one, and their first calls in a new process."""
+    """Nine functions on all cores and on one."""
     result = {"all cores": across_processes(headline_times, True)}
     if sys.platform == "linux":
         result["one core"] = in_fresh_process(headline_times, False, one_core=True)
-    result["first call"] = {name: in_fresh_process(first_call, name) for name in FIRST_CALLS}
-    with persistent_cache() as cache:
-        for _ in ("fill", "read"):
-            result["cached"] = {n: in_fresh_process(first_call, n, env=cache) for n in FIRST_CALLS}
     return result
 
 

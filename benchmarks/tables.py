@@ -3,16 +3,18 @@
 from statistics import median
 
 from benchmarks.by_hand import DIAGNOSTICS, OF_THE_WHOLE
-from benchmarks.markdown import fill, table
-from benchmarks.speed import FIRST_CALLS, HEADLINE
+from benchmarks.markdown import PAGES, fill, markers, table
+from benchmarks.speed import HEADLINE
+from benchmarks.starts import FIRST_CALLS
 from benchmarks.timing import geometric_mean
 
 _TITLES = {"smooth": "The same, smoothed", "surface_currents": "`surface_geostrophic_velocity`"}
 
 
 def duration(seconds):
+    seconds = float(f"{seconds:.3g}")
     unit, scale = ("s", 1) if seconds >= 1 else ("ms", 1e3) if seconds >= 1e-3 else ("µs", 1e6)
-    return f"{seconds * scale:.3g} {unit}"
+    return f"{seconds * scale:g} {unit}"
 
 
 def ratio(x):
@@ -102,15 +104,15 @@ def model_output(r):
         gain = f"{ratio(t[best] / t['ours'])} {best}" if best else ""
         gain += f"; {ratio(t['parallel'] / t['ours'])} Numba on all" if "parallel" in t else ""
         gradient = ratio(t["gradient"] / t["ours"])
-        return [f"`{name}`", duration(t["ours"]), gain, gradient, duration(t["first"])]
+        return [f"`{name}`", duration(r["alone"][name]), gain, gradient, duration(t["first"])]
 
     each, header = r["each"], ["", "Time", "Speed-up", "Gradient", "First call"]
-    change = max(abs(again / each[name]["ours"] - 1) for name, again in r["again"].items())
+    changes = [abs(again / r["alone"][name] - 1) for name, again in r["again"].items()]
     return "\n\n".join(
         [
             table(header, [row(*item) for item in each.items()]),
-            f"In another process the equations' times differed by at most {change:.0%}. "
-            + _tenfold(each),
+            f"In another process these times differed by a median of {median(changes):.0%}, "
+            f"and by at most {max(changes):.0%}. {_tenfold(each)}",
             f"**A fresh result costs more than the arithmetic.** `rho` on 23 million cells takes "
             f"{duration(r['warm'])} in memory that has been used before, and "
             f"{duration(r['fresh'])} when the system must first supply the pages of its result.",
@@ -325,20 +327,26 @@ WRITERS = {
     closure: "budgets",
     seamount: "budgets",
     scaling: "budgets",
-    first_calls: "headline",
-    one_cast: "jobs",
-    pause: "jobs",
+    **dict.fromkeys([first_calls, one_cast, pause], "starts"),
 }
+
+
+def machines(page, results):
+    """Those that its figures were measured on, each with the versions of its first table."""
+    parts = {f.__name__: [part] for f, part in WRITERS.items()}
+    parts["training"] = ["training", "training_in_torch"]
+    found = {}
+    for part in (x for name in markers(page) for x in parts.get(name, ())):
+        machine = results["machines"][part]
+        found.setdefault(machine.partition(", jax ")[0], machine)
+    return list(found.values())
 
 
 def write(results, measured):
     """Update the docs, and return the short tables of the parts just measured."""
     texts = {f.__name__: f(results[part]) for f, part in WRITERS.items() if part in results}
     texts["training"] = training(results)
-    usual = results["machines"]["headline"]
-    for f, part in WRITERS.items():
-        if results["machines"].get(part, usual) != usual:
-            texts[f.__name__] += f"\n\nMeasured on {results['machines'][part]}."
-    fill(texts | {"machine": f"Unless a table says otherwise, measured on {usual}."})
+    for page in PAGES:
+        fill(page, texts | {"machine": f"Measured on {'; and on '.join(machines(page, results))}."})
     shown = (f.__name__ for f, part in WRITERS.items() if part in measured)
     return "\n\n".join(texts[name] for name in shown)

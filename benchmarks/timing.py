@@ -47,6 +47,12 @@ def side_by_side(calls, rounds=3):
     return {key: float(np.median([sample[key] for sample in samples])) for key in calls}
 
 
+def at_best(calls, rounds=5):
+    """As `side_by_side`, in the round that a shared machine disturbed least."""
+    samples = [{key: steady(call) for key, call in calls.items()} for _ in range(rounds)]
+    return {key: min(sample[key] for sample in samples) for key in calls}
+
+
 def tenfold(function, arrays, larger, larger_arrays):
     """How much more time a larger case takes, and how much more memory by XLA's own count."""
 

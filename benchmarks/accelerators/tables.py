@@ -42,7 +42,8 @@ def write(results, version):
         return [", ".join([f"`{name}`", *notes]), *(x for p in results for x in cells(p, key))]
 
     header = [f"{device} {x}" for device in ("GPU", "TPU") for x in ("launches", "scratch")]
-    fill({"counts": table([f"With jax {version}", *header], map(row, _SHOWN))})
+    shown = table([f"With jax {version}", *header], map(row, _SHOWN))
+    fill(ROOT / "docs" / "accelerators.md", {"counts": shown})
     with (ROOT / "docs" / "counts.csv").open("w", encoding="utf-8", newline="") as file:
         lines = csv.writer(file, lineterminator="\n")
         lines.writerow(["function", "layout", "device", "of", "launches", "scratch", "seconds"])

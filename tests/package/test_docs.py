@@ -1,12 +1,14 @@
 """Run the Python in the README and the docs. `pycon` blocks must print what they show."""
 
 import doctest
+import json
 import re
 
 import jax
 import pytest
 
 import teos_jax
+from benchmarks import markdown, tables
 from teos_jax._boundary.examples import EXAMPLES
 from teos_jax._boundary.registry import METHODS
 from tests.support.differences import WRONG_IN_GSW
@@ -59,3 +61,10 @@ def test_every_difference_from_gsw_is_documented():
     text = (ROOT / "docs" / "differences.md").read_text(encoding="utf-8")
     names = {name for name, _ in WRONG_IN_GSW} | set(EXPECTED_FAILURES)
     assert [name for name in names if f"`{name}" not in text] == []
+
+
+def test_the_figures_on_a_page_come_from_one_machine():
+    results = json.loads((ROOT / "benchmarks" / "results.json").read_text(encoding="utf-8"))
+    machines = {page.name: tables.machines(page, results) for page in markdown.PAGES}
+    assert machines["performance.md"]
+    assert {name: found for name, found in machines.items() if len(found) > 1} == {}

@@ -25,7 +25,8 @@ def test_every_function_has_a_fingerprint():
 
 def test_a_change_reaches_the_functions_that_call_it_and_no_others():
     found = changed_by("_properties/density.py", "def alpha(", "@other\ndef alpha(")
-    assert {"alpha", "alpha_CT_exact", "Nsquared", "models.Nsquared", "models.stabilise"} <= found
+    assert {"alpha", "alpha_CT_exact", "Nsquared"} <= found
+    assert {"models.buoyancy_flux", "models.stabilise"} <= found
     assert not {"rho", "beta", "models.heat_content"} & found
 
 

@@ -8,15 +8,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from benchmarks.timing import (
-    WARM_MEMORY,
-    at_best,
-    in_fresh_process,
-    once,
-    side_by_side,
-    steady,
-    tenfold,
-)
+from benchmarks.timing import WARM_MEMORY, in_fresh_process, once, side_by_side, steady, tenfold
 from teos_jax import models
 from tests.samples import cm4
 
@@ -160,9 +152,10 @@ def measure(name):
 
 
 def alone():
-    """Only our own times, which a second process should repeat."""
+    """Only our own times, in the round least disturbed, which a second process should repeat."""
     cases = {name: case(name) for name in [*EQUATIONS, *DIAGNOSTICS]}
-    return at_best({name: partial(ours, *fields) for name, (ours, fields, _) in cases.items()})
+    calls = {name: partial(ours, *fields) for name, (ours, fields, _) in cases.items()}
+    return side_by_side(calls, rounds=5, summary=min)
 
 
 def a_fresh_result():

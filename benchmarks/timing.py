@@ -41,16 +41,10 @@ def steady(call, count=15):
     return float(np.median([once(call) for _ in range(count)]))
 
 
-def side_by_side(calls, rounds=3):
+def side_by_side(calls, rounds=3, summary=np.median):
     """The steady time of each call. They take turns, so a slow spell falls on all."""
     samples = [{key: steady(call) for key, call in calls.items()} for _ in range(rounds)]
-    return {key: float(np.median([sample[key] for sample in samples])) for key in calls}
-
-
-def at_best(calls, rounds=5):
-    """As `side_by_side`, in the round that a shared machine disturbed least."""
-    samples = [{key: steady(call) for key, call in calls.items()} for _ in range(rounds)]
-    return {key: min(sample[key] for sample in samples) for key in calls}
+    return {key: float(summary([sample[key] for sample in samples])) for key in calls}
 
 
 def tenfold(function, arrays, larger, larger_arrays):

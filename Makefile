@@ -44,7 +44,7 @@ release:
 
 test-short: $(VENV)/test.installed
 	$(PYTEST) -m "short or not (slow or thorough)" \
-		tests/numerics tests/xla tests/package/test_stored.py tests/boundary/test_modes.py \
+		tests/libraries tests/numerics tests/xla tests/package/test_stored.py tests/boundary/test_modes.py \
 		tests/gsw/test_drop_in.py tests/columns/test_ties.py tests/properties/test_round_trips.py
 
 # WRITER may name another Python with teos_jax, whose JAX then writes the modules that are tested.

@@ -19,6 +19,7 @@ import jax
 import pytest
 
 from tests.support.changes import changed
+from tests.support.libraries import LIBRARIES, skip_if_not_imported
 from tests.support.selection import SLICES, is_taken
 
 jax.config.update("jax_enable_x64", True)
@@ -41,6 +42,30 @@ def pytest_configure(config):
 
 def pytest_addoption(parser):
     parser.addoption("--slice", type=int, help=f"any number; chooses 1/{SLICES} of the sweeps")
+    parser.addoption(
+        "--may-skip",
+        type=lambda names: names.split(","),
+        default=LIBRARIES,
+        help="the libraries whose tests are skipped if they cannot be imported; by default any",
+    )
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report(collector):
+    report = yield
+    if report.failed:  # pytest wraps an ImportError in an error of its own
+        error = report.call.excinfo.value
+        error = (isinstance(error, collector.CollectError) and error.__cause__) or error
+        skip_if_not_imported(report, error, collector.config.getoption("may_skip"))
+    return report
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item, call):
+    report = yield
+    if call.excinfo:
+        skip_if_not_imported(report, call.excinfo.value, item.config.getoption("may_skip"))
+    return report
 
 
 def pytest_terminal_summary(terminalreporter, config):

@@ -2,7 +2,6 @@
 
 import gsw
 import numpy as np
-import pandas as pd
 import pytest
 import xarray as xr
 from numpy.testing import assert_allclose
@@ -244,6 +243,8 @@ def test_differences_and_gradients():
 
 
 def test_coordinates_with_pandas_dtypes():
+    import pandas as pd
+
     times = pd.date_range("2020-01-01", periods=2, tz="Europe/Oslo")
     zoned = column().assign(thetao=column().thetao.expand_dims(time=2)).assign_coords(time=times)
     assert_matches(zoned.teos["rho"], np.stack([RHO, RHO]), 1e-12)

@@ -1,6 +1,5 @@
 """The sums, budgets and currents of a Dataset."""
 
-import dask
 import numpy as np
 import pytest
 import xarray as xr
@@ -66,6 +65,8 @@ def refuse_to_compute(*args, **kwargs):
     ],
 )
 def test_each_is_the_method_and_is_lazy_in_any_layout(name):
+    import dask
+
     found = step(series())[[name]]
     assert_matches(tuple(found.values()), tuple(np.asarray(x) for x in _all(expected(name))), 1e-9)
     flips = dict.fromkeys(["z_l", "z_i", "lat"], slice(None, None, -1))

@@ -4,12 +4,10 @@ import inspect
 import threading
 from functools import partial
 
-import equinox
 import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
-from flax import nnx
 from numpy.testing import assert_allclose, assert_array_equal
 
 import teos_jax as teos
@@ -172,22 +170,6 @@ def test_rules_of_the_users_own_are_kept_apart(f):
     assert_allclose(teos.enthalpy_first_derivatives(35, 10, 0, eos=eos).h_CT, 4)
 
 
-class Network(equinox.Module):
-    layers: equinox.nn.MLP
-
-    def __call__(self, SA, CT, p, params):
-        return teos.cp0 * CT + p * (9.7 + 0.01 * self.layers(jnp.stack([SA, CT]) / 40))
-
-
-def test_gradients_reach_a_callable_pytree():
-    network = Network(equinox.nn.MLP(2, "scalar", 3, 1, jnp.tanh, key=jax.random.key(0)))
-    slope = jax.grad(lambda eos: teos.specvol(35, 10, 0, eos=eos))(teos.EquationOfState(network))
-    expected = equinox.filter_grad(lambda n: n(35.0, 10.0, 1.0, None) / 1e4)(network)
-    for ours, theirs in zip(*map(jax.tree.leaves, (slope, expected)), strict=True):
-        assert np.any(theirs)
-        assert_allclose(ours, theirs, rtol=1e-12)
-
-
 class Settings:
     volume = 9.7
 
@@ -204,17 +186,6 @@ def test_a_mutable_parameter_is_never_stale():
     eos.params.lock = threading.Lock()
     with pytest.raises(TypeError, match="params may hold"):
         teos.specvol(35, 10, 0, eos=eos)
-
-
-def test_a_model_that_holds_a_random_key():
-    rngs = nnx.Rngs(0)
-    model = nnx.Sequential(
-        nnx.Linear(1, 1, rngs=rngs), nnx.Dropout(0.5, deterministic=True, rngs=rngs)
-    )
-    eos = teos.EquationOfState(lambda SA, CT, p, net: p * (10 + net(CT[None])[0]), model)
-    assert_allclose(
-        teos.specvol(35, 2, 0, eos=eos), 1e-4 * (10 + model(jnp.array([2.0]))[0]), rtol=1e-6
-    )
 
 
 class Subclass(teos.EquationOfState):

@@ -8,7 +8,7 @@ from scipy.integrate import simpson
 from scipy.special import expit, softmax
 
 from teos_jax import models
-from tests.samples import cm4, references
+from tests.samples import cm4
 from tests.samples.casts import layered
 from tests.support.compare import assert_matches, assert_within
 
@@ -19,6 +19,8 @@ LINEAR = models.linear(1000, 2e-4, 8e-4)
 
 
 def test_mixed_layer_depth_of_every_wet_column():
+    from tests.samples import references
+
     found = models.mixed_layer_depth(S, T, depth, eos=eos)
     assert_array_equal(np.isnan(found), np.isnan(S[0]))
     assert_within(found, references.mixed_layer_depth(S, T, depth), 1e-7)
@@ -91,6 +93,8 @@ def test_a_width_too_small_to_compute_with_is_sharp():
 
 
 def test_heat_content():
+    from tests.samples import references
+
     assert_matches(models.heat_content(T, dz, 0, 700), references.heat_content(T, dz, 700), 1e-14)
     unit = {"rho0": 1000, "cp": 1000}
     column = np.array([[nan, 1, nan, 2, 3, nan], [nan, 1, nan, 2, 3, nan], [1, nan, 2, 2, 2, 2]]).T
@@ -100,6 +104,8 @@ def test_heat_content():
 
 
 def test_hydrostatic_pressure():
+    from tests.samples import references
+
     assert_within(
         models.hydrostatic_pressure(S, T, dz, eos=eos),
         references.hydrostatic_pressure(S, T, dz),
@@ -112,6 +118,8 @@ def test_hydrostatic_pressure():
 
 
 def test_steric_height_matches_momlevel():
+    from tests.samples import references
+
     state = S + 0.02 * np.cos(T), T + 0.1, S, T, depth, dz
     assert_within(
         models.steric_height(*state, eos=eos, rho0=1035), references.steric_heights(*state)(), 1e-11
@@ -119,6 +127,8 @@ def test_steric_height_matches_momlevel():
 
 
 def test_stratification():
+    from tests.samples import references
+
     N2 = references.Nsquared(S, T, depth, dz)
     assert_matches(models.Nsquared(S, T, depth, dz, eos=eos), N2, 1e-12)
     assert_within(models.wave_speed(N2, dz), references.wave_speed(N2, dz), 1e-12)
@@ -229,6 +239,8 @@ def test_the_equatorial_radius_is_infinitely_steep_in_still_water_and_harms_no_c
 @pytest.mark.filterwarnings("ignore:invalid value encountered in _interp")
 @pytest.mark.slow
 def test_isopycnals_match_xgcm_in_stable_columns():
+    from tests.samples import references
+
     targets = np.linspace(1023, 1028, 11)
     rho = np.asarray(models.potential_density(S, T, eos=eos))
     stable = ~(np.diff(rho, axis=0) <= 0).any(0)
@@ -245,6 +257,8 @@ def test_isopycnals_match_xgcm_in_stable_columns():
 
 @pytest.mark.slow
 def test_remapping_matches_xgcm():
+    from tests.samples import references
+
     edges, wet = np.array([990, *np.linspace(1023, 1028, 11), 1060]), np.isfinite(S[0])
     ours, theirs = (
         models.remap_to_density(T, S, T, dz, edges, eos=eos),

@@ -3,7 +3,6 @@
 import jax
 import numpy as np
 import pytest
-import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
 
 import teos_jax.gsw as gsw
@@ -108,6 +107,8 @@ def test_the_first_level_past_the_threshold():
 
 
 def test_a_census_of_volume_needs_no_tracer():
+    import xarray as xr
+
     edges = np.array([1020.0, 1025, 1030])
     expected = models.remap_to_density(T, 35, T, DZ, edges, eos=EOS).thickness
     ds = xr.Dataset({"so": ("lev", 35 + 0 * T), "thetao": ("lev", T), "thkcello": ("lev", DZ)})

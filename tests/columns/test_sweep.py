@@ -93,7 +93,8 @@ def test_a_single_layer_has_no_interface():
 
 @each(OF_COLUMNS, KINDS, LARGER_KINDS)
 def test_drop_in_in_memory_and_lazy(function):
-    dask_array = pytest.importorskip("dask.array")
+    import dask.array as dask_array
+
     arrays, options = column_arguments(function)
     expected, drop_in = usual(function).values, drop_in_of(function)
     assert_matches(drop_in(**arrays, **options), expected, 1e-10)

@@ -1,77 +1,18 @@
-"""Units, labels and containers keep their meaning, or are refused."""
+"""Labels and containers keep their meaning, or are refused."""
 
-from functools import partial
+from pkgutil import resolve_name
 
-import dask.dataframe
 import gsw as reference
 import numpy as np
-import pandas as pd
-import pint
-import polars as pl
 import pytest
-import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
 
 import teos_jax as teos
 import teos_jax.gsw as gsw
-from tests.gsw.test_xarray_dask import forbid_computing
-from tests.support.compare import assert_matches
 
 pytestmark = pytest.mark.xdist_group("drop-in")
-Q = pint.UnitRegistry().Quantity
 SA, CT, p = np.array([[34, 34.5, 35, 35.2], [20, 15, 10, 5], [0, 100, 200, 400]])
 RHO = reference.rho(SA, CT, p)
-
-
-@pytest.mark.parametrize(
-    "args",
-    [
-        (SA, CT, Q(p / 10, "bar")),
-        (Q(SA / 1000, "kg/kg"), Q(CT + 273.15, "K"), Q(p * 1e4, "Pa")),
-        (SA, Q(CT * 1.8 + 32, "degF"), [Q(x, "dbar") for x in p]),
-    ],
-)
-def test_quantities_are_converted_and_results_have_units(args):
-    assert_allclose(gsw.rho(*args).m_as("g/cm^3"), RHO / 1000, rtol=1e-14)
-
-
-def test_quantities_inside_data_arrays():
-    lazy = xr.DataArray(Q(dask.array.from_array(p / 10), "bar"), dims="z")
-    with forbid_computing():
-        N2, p_mid = gsw.Nsquared(
-            xr.DataArray(SA, dims="z"), xr.DataArray(CT, dims="z"), lazy, dim="z"
-        )
-    assert_allclose(N2.data.m_as("1/s^2"), reference.Nsquared(SA, CT, p)[0], rtol=1e-11)
-    assert_allclose(p_mid.data.m_as("bar"), [5, 15, 30])
-
-
-def test_quantities_inside_dask_chunks():
-    lazy = dask.array.from_array(p / 10, 2).map_blocks(Q, "bar", meta=Q(np.empty(0), "bar"))
-    assert_allclose(gsw.rho(SA, CT, lazy).m_as("kg/m^3").compute(), RHO, rtol=1e-14)
-
-
-def test_units_that_follow_other_arguments():
-    yi = gsw.pchip_interp(Q([0, 1, 2], "km"), Q([0, 1, 2], "mol"), Q([500], "m"))
-    assert_allclose(yi.m_as("mmol"), [500])
-    assert_allclose(
-        gsw.gibbs(0, 0, 1, 35, Q(10, "degC"), 0).m_as("m^3/kg"),
-        reference.specvol_t_exact(35, 10, 0),
-    )
-    assert_allclose(gsw.SP_from_C(Q(4.2914, "S/m"), 15 / 1.00024, 0).m, 35, rtol=1e-7)
-    assert_allclose(gsw.f(Q(np.pi / 2, "rad")).m, reference.f(90))
-
-
-def test_differences_of_temperature_and_gradients_of_salinity():
-    depths = [gsw.models.isothermal_layer_depth(CT, p, threshold=x) for x in (Q(9, "degF"), 5)]
-    assert_allclose(depths[0].m_as("m"), depths[1], rtol=1e-13)
-    slope = partial(gsw.models.neutral_slope, SA, CT, p, 100, T_x=0, eos=gsw.POLY75)
-    for S_x in (Q(1e-6, "1/m"), Q(1e-3, "1/km"), Q(1e-3, "g/kg/km")):
-        assert_matches(slope(S_x=S_x).m, slope(S_x=1e-6), 1e-13)
-
-
-def test_wrong_dimensions_name_the_argument():
-    with pytest.raises(TypeError, match="p is in meter"):
-        gsw.rho(35, 10, Q(100, "m"))
 
 
 class WithUnit(np.ndarray):
@@ -84,20 +25,17 @@ def test_other_arrays_with_units_are_refused(module):
         module.rho(35, 10, p.view(WithUnit))
 
 
-@pytest.mark.parametrize("value", [Q(100.0, "bar"), Q(p, "bar"), [Q(1.0, "bar")]])
-def test_the_traceable_functions_refuse_quantities(value):
-    with pytest.raises(TypeError, match=r"p is a Quantity.*teos_jax\.gsw"):
-        teos.rho(35, 10, value)
-
-
 def test_column_functions_take_series_by_position():
+    import pandas as pd
+
     backwards = [3, 2, 1, 0]
     N2, _ = gsw.Nsquared(pd.Series(SA, backwards), pd.Series(CT, backwards), pd.Series(p))
     assert_allclose(N2, reference.Nsquared(SA, CT, p)[0], rtol=1e-11)
 
 
-@pytest.mark.parametrize("kind", [pd.Index, pl.Series])
+@pytest.mark.parametrize("kind", ["pandas:Index", "polars:Series"])
 def test_a_container_comes_back_as_it_went_in(kind):
+    kind = resolve_name(kind)
     rho, *_ = gsw.rho_alpha_beta(kind(SA), CT, kind(p))
     assert type(rho) is kind
     assert_allclose(rho, RHO, rtol=1e-14)
@@ -108,6 +46,8 @@ def test_a_mask_keeps_its_fill_value():
 
 
 def test_a_dataset_is_mapped_over():
+    import xarray as xr
+
     runs = xr.Dataset({"a": ("z", SA, {"units": "g/kg"}), "b": ("z", SA + 1)})
     rho = gsw.rho(runs, xr.DataArray(CT, dims="z"), p)
     assert_allclose(rho.to_dataarray(), [RHO, reference.rho(SA + 1, CT, p)], rtol=1e-14)
@@ -115,6 +55,8 @@ def test_a_dataset_is_mapped_over():
 
 
 def test_polars_expressions():
+    import polars as pl
+
     frame = pl.DataFrame({"SA": [*SA, None], "CT": [*CT, 1.0], "p": [*p, 0.0]})
     rho = frame.select(gsw.rho(pl.col("SA"), pl.col("CT"), pl.col("p"))).to_series()
     assert_allclose(rho, [*RHO, np.nan], rtol=1e-14)
@@ -124,6 +66,11 @@ def test_polars_expressions():
 
 
 def test_dask_dataframes_stay_lazy():
+    import dask.dataframe
+    import pandas as pd
+
+    from tests.gsw.test_xarray_dask import forbid_computing
+
     frame = dask.dataframe.from_pandas(pd.DataFrame({"SA": SA, "CT": CT, "p": p}), 2)
     with forbid_computing():
         rho = gsw.rho(frame.SA, frame.CT, frame.p)

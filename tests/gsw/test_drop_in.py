@@ -8,7 +8,6 @@ import threading
 import gsw as reference
 import jax
 import numpy as np
-import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -171,6 +170,8 @@ def test_out_and_where():
 
 
 def test_series_align_by_index():
+    import pandas as pd
+
     a, b = pd.Series(SA[:4], list("abcd"), name="SA"), pd.Series(CT[:4], list("edcb"), name="CT")
     result = gsw.rho(a, b, 100)
     pd.testing.assert_series_equal(result, reference.rho(a, b, 100).rename("rho"), rtol=1e-14)

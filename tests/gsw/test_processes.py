@@ -54,6 +54,8 @@ print(gsw.SR_from_SP([35])[0])
 
 @pytest.mark.slow
 def test_a_potential_from_main_compiles_once_in_a_worker(tmp_path):
+    import distributed  # noqa: F401  (so that this is skipped if it cannot be)
+
     program = """
 import dask.array, jax, teos_jax.gsw as gsw
 from distributed import Client

@@ -6,7 +6,6 @@ import gsw as reference
 import numpy as np
 import pytest
 import xarray as xr
-from distributed import Client, LocalCluster
 from numpy.testing import assert_allclose, assert_array_equal
 
 import teos_jax.gsw as gsw
@@ -175,6 +174,8 @@ def test_masked_chunks_and_lazy_diagnosis():
 
 @pytest.mark.slow
 def test_two_workers():
+    from distributed import Client, LocalCluster
+
     ocean = OCEAN.chunk({"y": 1})
     rho = gsw.rho(ocean.SA, ocean.CT, ocean.p, eos=gsw.EXACT)
     N2, _ = gsw.Nsquared(ocean.SA, ocean.CT, ocean.p, dim="z")

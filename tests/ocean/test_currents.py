@@ -4,7 +4,6 @@ import gsw
 import jax
 import numpy as np
 import pytest
-import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
 
 import teos_jax as teos
@@ -204,6 +203,8 @@ def test_against_gsw_along_a_section_of_cm4():
 
 
 def test_the_drop_in():
+    import xarray as xr
+
     ssh = np.ma.masked_greater(np.random.default_rng(0).normal(size=(2, 4, 5)), 1.5)
     expected = surface_geostrophic_velocity(ssh.filled(nan), LON, LAT)
     drop_in = teos_jax.gsw.models.surface_geostrophic_velocity

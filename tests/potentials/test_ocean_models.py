@@ -1,14 +1,13 @@
 """The models' equations of state, against their check values and other packages."""
 
 import pickle
+from importlib import import_module
 
 import gsw
 import jax
 import jax.numpy as jnp
-import MITgcmutils.density
 import numpy as np
 import pytest
-import xeos
 from numpy.testing import assert_allclose, assert_array_equal
 
 import teos_jax as teos
@@ -50,11 +49,11 @@ def jackett06():
 
 
 ORACLES = {
-    models.JMD95: lambda: MITgcmutils.density.jmd95(S, T, p),
-    models.MDJWF03: lambda: MITgcmutils.density.mdjwf(S, T, p),
+    models.JMD95: lambda: import_module("MITgcmutils.density").jmd95(S, T, p),
+    models.MDJWF03: lambda: import_module("MITgcmutils.density").mdjwf(S, T, p),
     models.JACKETT06: jackett06,
-    models.WRIGHT_REDUCED: lambda: xeos.rho(T, S, p, "wright97-reduced"),
-    models.WRIGHT_FULL: lambda: xeos.rho(T, S, p, "wright97-full"),
+    models.WRIGHT_REDUCED: lambda: import_module("xeos").rho(T, S, p, "wright97-reduced"),
+    models.WRIGHT_FULL: lambda: import_module("xeos").rho(T, S, p, "wright97-full"),
     models.TEOS10_PT: lambda: gsw.rho(gsw.SR_from_SP(S), gsw.CT_from_pt(gsw.SR_from_SP(S), T), p),
     teos.POLY75: lambda: gsw.rho(S, T, p),
 }

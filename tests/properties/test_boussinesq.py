@@ -5,7 +5,6 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
-import xeos
 from numpy.testing import assert_allclose
 
 from teos_jax import boussinesq
@@ -61,6 +60,8 @@ def test_the_other_equations_of_nemo():
     "linear cabbeling cabbeling-thermobaricity freezing second-order simplest-realistic".split(),
 )
 def test_simple_forms(form):
+    import xeos
+
     SA, CT, d = ocean(100)
     eos = getattr(boussinesq, form.upper().replace("-", "_"))
     assert_within(

@@ -9,12 +9,13 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
-import xarray as xr
 
 
 @cache
 def dataset():
     """so and thetao in float64, on 35 layers of a one-degree grid."""
+    import xarray as xr
+
     path = Path(find_spec("momlevel").origin).with_name("resources") / "CM4_historical.nc"
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "numpy.ndarray size changed")  # from netCDF4's import

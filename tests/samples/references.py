@@ -7,7 +7,6 @@ Density is momlevel's reduced Wright equation, with 1 dbar for each metre.
 import momlevel
 import numpy as np
 import xarray as xr
-import xgcm
 from momlevel.eos import wright
 
 G = 9.80665
@@ -109,6 +108,8 @@ def steric_heights(S, T, S_ref, T_ref, depth, dz):
 
 
 def _transform(values, density, targets, method):
+    import xgcm
+
     levels = len(values)
     ds = xr.Dataset(coords={"z": np.arange(levels) + 0.5, "zi": np.arange(levels + 1.0)})
     grid = xgcm.Grid(ds, {"Z": {"center": "z", "outer": "zi"}}, autoparse_metadata=False)

@@ -179,3 +179,22 @@ assert not _functions.has_started()
 """
     earlier, later = map(int, run_python("-c", program).split())
     assert 5 < later < 1.2 * earlier
+
+
+@pytest.mark.parametrize("name", ["rho", "convective_adjustment", "stabilise"])
+def test_a_cuda_graph_would_leave_out_the_loops_that_read_from_the_device(name):
+    from torch._dynamo.backends.common import aot_autograd
+    from torch._inductor.utils import get_first_incompatible_cudagraph_node
+
+    unsafe = []
+
+    def note(graph, inputs):
+        unsafe.append(get_first_incompatible_cudagraph_node(graph))
+        return graph
+
+    method = getattr(ours.models.Ocean(10, [True] * 4, eos=models.linear(), rule="metres"), name)
+    torch.compiler.reset()
+    torch.compile(method, fullgraph=True, backend=aot_autograd(fw_compiler=note))(35, -WITH_LAND)
+    assert [node is not None and "uncompiled" in str(node.target) for node in unsafe] == [
+        name != "rho"
+    ]

@@ -122,9 +122,14 @@ def _named(name: str) -> Program:
     return _programs[name]
 
 
-@torch.library.custom_op(f"{LIBRARY}::uncompiled", mutates_args=())
+@torch.library.custom_op(
+    f"{LIBRARY}::uncompiled", mutates_args=(), tags=[torch.Tag.cudagraph_unsafe]
+)
 def _uncompiled(name: str, inputs: list[Tensor], rank: int) -> list[Tensor]:
-    """One step to `torch.compile`, which does not look inside."""
+    """One step to `torch.compile`, which does not look inside.
+
+    A CUDA graph must not capture it, since it reads values back and keeps constants between calls.
+    """
     return _named(name).in_blocks(inputs, rank, None)
 
 

@@ -1,5 +1,7 @@
 """Every equation of state, and users' own."""
 
+from unittest import mock
+
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -48,6 +50,24 @@ def test_an_equation_may_be_a_small_network():
     expected = jax.grad(lambda eos: jnp.nansum(models.rho(35, T.numpy(), 100, eos=eos)))(NETWORK)
     for name, x in weights.items():
         assert_within(x.grad, expected.params[name], 1e-12)
+
+
+@pytest.mark.parametrize("precision", [None, "default", "highest", "F32_F32_F32"])
+def test_a_product_keeps_the_precision_that_it_asks_for(precision):
+    def density(S, T, p, weights):
+        return jnp.dot(weights, jnp.stack([S, T * T]), precision=precision)
+
+    def as_in_tf32(*arguments, einsum=torch.einsum):
+        is_single = [getattr(x, "dtype", None) == torch.float32 for x in arguments]
+        pairs = zip(arguments, is_single, strict=True)
+        return einsum(*(x.half().float() if shortened else x for x, shortened in pairs))
+
+    eos, t = models.Equation(density, np.array([29.3, -0.01234])), torch.tensor(10.1)
+    with mock.patch.object(torch, "einsum", as_in_tf32):
+        found = ours.models.rho(35.1, t.requires_grad_(), 0, eos=eos)
+        found.backward()
+    errors = found / (29.3 * 35.1 - 0.01234 * 10.1**2) - 1, t.grad / (-0.01234 * 20.2) - 1
+    assert [abs(x) < 1e-6 for x in errors] == [precision not in (None, "default")] * 2
 
 
 def enthalpy(SA, CT, p, k):

@@ -212,6 +212,13 @@ def product(a: Tensor, b: Tensor, axes: Sequence[Sequence[int]], rank: int) -> T
         return torch.einsum(a, list(axes[0]), b, list(axes[1]), list(range(rank)))
 
 
+def precise_product(a: Tensor, b: Tensor, axes: Sequence[Sequence[int]], rank: int) -> Tensor:
+    """`product`, out of reach of the setting that shortens float32 to TF32 or bfloat16."""
+    if a.dtype != torch.float32 or a.device.type == "mps":  # which has no float64, and no TF32
+        return product(a, b, axes, rank)
+    return product(a.double(), b.double(), axes, rank).float()
+
+
 def greatest(x: Tensor, axes: Sequence[int]) -> Tensor:
     """XLA's reduce_max, which also takes an empty axis."""
     lowest = -math.inf if x.is_floating_point() else torch.iinfo(x.dtype).min

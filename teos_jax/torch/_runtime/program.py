@@ -128,7 +128,7 @@ def _named(name: str) -> Program:
 def _uncompiled(name: str, inputs: list[Tensor], rank: int) -> list[Tensor]:
     """One step to `torch.compile`, which does not look inside.
 
-    A CUDA graph must not capture it, since it reads values back and keeps constants between calls.
+    No CUDA graph may capture it: it reads values back, and keeps constants between calls.
     """
     return _named(name).in_blocks(inputs, rank, None)
 

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from jax.lax import Precision
+
 from teos_jax.torch._translator.values import Shape, named, placed, spelt
 
 
@@ -118,7 +120,10 @@ def _dot_general(step: Step) -> str:
         return [paired[i] if i in paired else next(free) for i in range(len(step.shapes[side]))]
 
     first, second = (f"{{{i}}}.to({named(step.dtype)})" for i in (0, 1))
-    return f"product({first}, {second}, {spelt([numbered(0), numbered(1)])}, {len(step.shape)})"
+    asked = step.params["precision"] or ()  # one for each input, or an algorithm for both
+    is_usual = isinstance(asked, tuple) and all(x == Precision.DEFAULT for x in asked)
+    function = "product" if is_usual else "precise_product"
+    return f"{function}({first}, {second}, {spelt([numbered(0), numbered(1)])}, {len(step.shape)})"
 
 
 def _dynamic_slice(step: Step) -> str:

@@ -6,8 +6,8 @@ A later JAX may add one that does. Unless that is None, the primitive is then re
 from collections.abc import Mapping
 from typing import Any
 
-# Where an array lies, and how closely to compute it.
-_HARMLESS = {"accuracy", "memory_space", "out_sharding", "precision", "sharding", "weak_type"}
+# Where an array lies, and how closely to compute an elementary function.
+_HARMLESS = {"accuracy", "memory_space", "out_sharding", "sharding", "weak_type"}
 _INDEXING = "dimension_numbers indices_are_sorted mode unique_indices"
 _KNOWN = {
     "argmax argmin": "axes index_dtype",
@@ -24,7 +24,7 @@ _KNOWN = {
     "custom_vjp_call": "bwd call_jaxpr fwd_jaxpr_thunk num_consts out_trees symbolic_zeros",
     "device_put": "copy_semantics devices srcs",
     "dim_as_value": "dim",
-    "dot_general": "dimension_numbers preferred_element_type",
+    "dot_general": "dimension_numbers precision preferred_element_type",
     "dynamic_slice": "slice_sizes",
     "empty empty2": "dtype shape",
     "gather": f"{_INDEXING} fill_value slice_sizes",

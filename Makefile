@@ -107,7 +107,7 @@ test-gpu-compiler: $(VENV)-gpu/compiler.installed
 # For example: make device JAX='jax[cuda13]'
 device: $(VENV)/demo.installed
 	$(if $(JAX),$(call install,$(VENV)) '$(JAX)')
-	$(BIN)/python -m benchmarks.device $(FUNCTIONS)
+	$(BIN)/python -m benchmarks.device $(PARTS) $(if $(FUNCTIONS),--only $(FUNCTIONS))
 
 stubs: $(VENV)/lint.installed
 	$(BIN)/python -m teos_jax._stubs

@@ -3,7 +3,7 @@
 import jax
 import numpy as np
 
-from benchmarks import by_hand
+from benchmarks import training
 from benchmarks.timing import WARM_MEMORY, in_fresh_process, tenfold
 from teos_jax import models
 from tests.samples import cm4
@@ -48,7 +48,7 @@ def false_current(step, levels):
 
 def _methods(copies):
     """On CM4, with each meridian repeated."""
-    S, T, grid = by_hand.grid()
+    S, T, grid = training.cm4_grid()
     S, T, grid["wet"] = (np.repeat(x, copies, -1) for x in (S, T, grid["wet"]))
     grid["lon"] = np.float32(np.arange(360 * copies) / copies)
     depths = np.float32([0, 10, 100, 700, 2000])

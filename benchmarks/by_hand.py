@@ -6,28 +6,20 @@ All that does not depend on S and T is worked out beforehand, the reference dens
 
 import numpy as np
 
+from teos_jax import models
 from teos_jax._tables import wright
-from tests.samples import cm4
 
 RHO0, CP, G, DT, RADIUS, OMEGA = 1035, 3992, 9.8, 5 * 86400, 6.371e6, 7.292115e-5
-CONSTANTS = {"rho0": RHO0, "cp": CP, "g": G}
+SETTINGS = {
+    "eos": models.WRIGHT_REDUCED,
+    "rule": "metres",
+    "land": 0,
+    "rho0": RHO0,
+    "cp": CP,
+    "g": G,
+}
 DIAGNOSTICS = "rho", "Nsquared", "heat_content", "steric_height", "mixed_layer_depth", "smooth"
 OF_THE_WHOLE = "conserve_heat", "conserve_salt", "surface_currents", "geostrophic_velocity"
-
-
-def grid(every=1):
-    """CM4's water, and the arguments of its `Ocean`."""
-    S, T, depth, dz = cm4.arrays(every)
-    lon, lat = (cm4.dataset()[name].values[::every] for name in ("lon", "lat"))
-    arrays = {"dz": dz, "depth": depth, "lon": lon, "lat": lat}
-    arguments = {name: np.float32(x) for name, x in arrays.items()} | {"wet": np.isfinite(S)}
-    return np.float32(np.nan_to_num(S)), np.float32(np.nan_to_num(T)), arguments
-
-
-def batch(S, T, size=2):
-    """Members that differ by a little noise."""
-    noise = np.float32(np.random.default_rng(0).normal(size=(2, size, *S.shape))) * (S > 0)
-    return S + 0.002 * noise[0], T + 0.01 * noise[1]
 
 
 def through_an_ocean(ocean, S0, T0):
@@ -53,6 +45,11 @@ def density(S, T, P):
     p = (P + b[0, 0]) + b[2, 0] * S + T * (b[0, 1] + T * (b[0, 2] + b[0, 3] * T) + b[2, 1] * S)
     lam = c[0, 0] + c[2, 0] * S + T * (c[0, 1] + T * (c[0, 2] + c[0, 3] * T) + c[2, 1] * S)
     return p / (lam + alpha0 * p)
+
+
+def gather(x, index, axis):
+    """take_along_axis, as PyTorch's users write it."""
+    return x.gather(axis, index)
 
 
 def by_hand(xp, sigmoid, take, S0, T0, *, wet, dz, depth, lon, lat):

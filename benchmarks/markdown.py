@@ -8,9 +8,13 @@ PAGES = sorted((ROOT / "docs").glob("*.md"))
 _MARKED = re.compile(r"(?s)<!-- (\w+) -->\n.*?<!-- end -->")
 
 
+def row(cells):
+    return "| " + " | ".join(map(str, cells)) + " |"
+
+
 def table(header, rows):
     lines = [header, ["---"] + ["---:"] * (len(header) - 1), *rows]
-    return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
+    return "\n".join(map(row, lines))
 
 
 def markers(page):

@@ -8,11 +8,27 @@ import jax.numpy as jnp
 import numpy as np
 
 from benchmarks import by_hand
+from benchmarks.by_hand import SETTINGS
 from benchmarks.timing import WARM_MEMORY, in_fresh_process, once, side_by_side
 from teos_jax import models
+from tests.samples import cm4
 
 CASES = *by_hand.DIAGNOSTICS, *by_hand.OF_THE_WHOLE
-SETTINGS = {"eos": models.WRIGHT_REDUCED, "rule": "metres", "land": 0} | by_hand.CONSTANTS
+
+
+def cm4_grid(every=1):
+    """CM4's water, and the arguments of its `Ocean`."""
+    S, T, depth, dz = cm4.arrays(every)
+    lon, lat = (cm4.dataset()[name].values[::every] for name in ("lon", "lat"))
+    arrays = {"dz": dz, "depth": depth, "lon": lon, "lat": lat}
+    arguments = {name: np.float32(x) for name, x in arrays.items()} | {"wet": np.isfinite(S)}
+    return np.float32(np.nan_to_num(S)), np.float32(np.nan_to_num(T)), arguments
+
+
+def batch(S, T, size=2):
+    """Members that differ by a little noise."""
+    noise = np.float32(np.random.default_rng(0).normal(size=(2, size, *S.shape))) * (S > 0)
+    return S + 0.002 * noise[0], T + 0.01 * noise[1]
 
 
 def loss_of(function):
@@ -27,8 +43,8 @@ def loss_of(function):
 
 def in_jax(every=1):
     """The water, and our cases and theirs."""
-    S0, T0, grid = by_hand.grid(every)
-    water, S0, T0 = jax.device_put((by_hand.batch(S0, T0), S0, T0))
+    S0, T0, grid = cm4_grid(every)
+    water, S0, T0 = jax.device_put((batch(S0, T0), S0, T0))
     ours = by_hand.through_an_ocean(models.Ocean(**grid, **SETTINGS), S0, T0)
     theirs = by_hand.by_hand(jnp, jax.nn.sigmoid, jnp.take_along_axis, S0, T0, **grid)
     return water, {"ours": ours, "by hand": theirs}
@@ -40,11 +56,11 @@ def in_torch(every=1):
 
     import teos_jax.torch as teos
 
-    S0, T0, grid = by_hand.grid(every)
-    water = [torch.tensor(x, requires_grad=True) for x in by_hand.batch(S0, T0)]
+    S0, T0, grid = cm4_grid(every)
+    water = [torch.tensor(x, requires_grad=True) for x in batch(S0, T0)]
     S0, T0 = torch.tensor(S0), torch.tensor(T0)
     ours = by_hand.through_an_ocean(teos.models.Ocean(**grid, **SETTINGS), S0, T0)
-    theirs = by_hand.by_hand(torch, torch.sigmoid, lambda x, i, d: x.gather(d, i), S0, T0, **grid)
+    theirs = by_hand.by_hand(torch, torch.sigmoid, by_hand.gather, S0, T0, **grid)
     return water, {"ours": ours, "by hand": theirs}
 
 
@@ -118,7 +134,7 @@ def counts():
 
 def last_layers(in_pytorch):
     """Each alone, on 14,400 columns of CM4's first 19 levels with 0.3 K of noise."""
-    S, T, grid = by_hand.grid()
+    S, T, grid = cm4_grid()
     sea = grid["wet"][18]
     S, T = (x[:19, sea][:, ::2][:, :14_400] for x in (S, T))
     T = T + np.float32(np.random.default_rng(0).normal(0, 0.3, T.shape))

@@ -63,11 +63,11 @@ def test_what_is_kept_for_the_way_back_is_little_and_changes_nothing(name):
 
 def assert_agrees_on_cm4(name, noise):
     """In blocks, with masks large enough to be applied to the bits, and with a bad value."""
-    S, T, grid = by_hand.grid(8)
-    S, T = (np.float64(x) for x in by_hand.batch(S, T))
+    S, T, grid = training.cm4_grid(8)
+    S, T = (np.float64(x) for x in training.batch(S, T))
     T += np.random.default_rng(0).normal(0, noise, T.shape)
     T[1, 3, 10, 20], S[:, ~grid["wet"]] = np.nan, 1e20
-    grid = {n: x if n == "wet" else np.float64(x) for n, x in grid.items()} | training.SETTINGS
+    grid = {n: x if n == "wet" else np.float64(x) for n, x in grid.items()} | by_hand.SETTINGS
 
     def theirs(**water):
         return getattr(models.Ocean(**grid), name)(**water)
@@ -85,11 +85,11 @@ def test_a_real_field(name):
 @pytest.mark.parametrize("name", ["steric_height", "mixed_layer_depth", "conserve_salt"])
 def test_the_compiler_keeps_no_field_of_its_own_and_changes_nothing(name):
     """On CM4 in float64, with a bad value in the water."""
-    S0, T0, grid = by_hand.grid(8)
-    S, T = (torch.tensor(np.float64(x)) for x in by_hand.batch(S0, T0))
+    S0, T0, grid = training.cm4_grid(8)
+    S, T = (torch.tensor(np.float64(x)) for x in training.batch(S0, T0))
     T[1, 3, 10, 20] = np.nan
     water, saved = (S.requires_grad_(), T.requires_grad_()), []
-    ocean = Ocean(**grid, **training.SETTINGS)
+    ocean = Ocean(**grid, **by_hand.SETTINGS)
     f = by_hand.through_an_ocean(ocean, torch.tensor(S0), torch.tensor(T0))[name]
 
     def with_gradients(y):

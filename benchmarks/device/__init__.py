@@ -1,0 +1,1 @@
+"""Check and time the package on whatever device JAX and PyTorch find."""

@@ -44,8 +44,6 @@ nav:
   - Measurements:
       - accuracy.md
       - performance.md
-      - model-speed.md
-      - overheads.md
       - accelerators.md
   # docs/api_pages.py adds the API here.
   - Project:

@@ -1,6 +1,6 @@
-"""Measure, then rewrite the tables and charts of the docs.
+"""Measure, then rewrite the tables and the chart of the docs.
 
-python -m benchmarks               all but those in PyTorch; about 25 minutes and 8 GB
+python -m benchmarks               all the parts but those in PyTorch; needs gcc
 python -m benchmarks headline      only the named parts
 python -m benchmarks report        no measuring
 """
@@ -15,19 +15,7 @@ from pathlib import Path
 import gsw
 import jax
 
-from benchmarks import (
-    accessor,
-    accuracy,
-    budgets,
-    drop_in,
-    jobs,
-    models,
-    pytorch,
-    speed,
-    stabilising,
-    starts,
-    training,
-)
+from benchmarks import accuracy, budgets, drop_in, jobs, pytorch, speed, starts, training
 from benchmarks.charts import draw
 from benchmarks.tables import write
 
@@ -35,19 +23,9 @@ RESULTS = Path(__file__).with_name("results.json")
 PARTS = {
     part.__name__: part
     for part in (
-        *(speed.headline, speed.gradients, speed.columns, speed.sizes, speed.importing),
-        *(speed.rivals, speed.every_function, drop_in.drop_in, accuracy.fits, accuracy.float32),
-        *(
-            accessor.accessor,
-            budgets.budgets,
-            jobs.jobs,
-            models.model_output,
-            stabilising.stabilising,
-            starts.starts,
-            training.training,
-            pytorch.pytorch,
-            training.training_in_torch,
-        ),
+        *(speed.headline, speed.beside_c, speed.every_function, jobs.jobs, drop_in.drop_in),
+        *(starts.one_cast, pytorch.pytorch, training.training, training.training_in_torch),
+        *(accuracy.fits, accuracy.float32, budgets.budgets),
     )
 }
 

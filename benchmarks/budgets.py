@@ -3,8 +3,6 @@
 import jax
 import numpy as np
 
-from benchmarks import training
-from benchmarks.timing import WARM_MEMORY, in_fresh_process, tenfold
 from teos_jax import models
 from tests.samples import cm4
 
@@ -46,36 +44,9 @@ def false_current(step, levels):
     return float(np.hypot(*currents).max())
 
 
-def _methods(copies):
-    """On CM4, with each meridian repeated."""
-    S, T, grid = training.cm4_grid()
-    S, T, grid["wet"] = (np.repeat(x, copies, -1) for x in (S, T, grid["wet"]))
-    grid["lon"] = np.float32(np.arange(360 * copies) / copies)
-    depths = np.float32([0, 10, 100, 700, 2000])
-    calls = {
-        "mean": lambda sea, S, T: sea.mean(T),
-        "conserve_heat": lambda sea, S, T: sea.conserve_heat(T, 1.01 * T, 10, DT),
-        "conserve_salt": lambda sea, S, T: sea.conserve_salt(S, 1.01 * S, 0, DT),
-        "buoyancy_flux": lambda sea, S, T: sea.buoyancy_flux(S, T, 10, 0),
-        "surface_geostrophic_velocity": lambda sea, S, T: sea.surface_geostrophic_velocity(T[0]),
-        "geostrophic_velocity": lambda sea, S, T: sea.geostrophic_velocity(S, T, 0),
-        "to_layers": lambda sea, S, T: sea.to_layers(T, depths),
-        "at_depths": lambda sea, S, T: sea.at_depths(T, depths),
-        "isotherm_depth": lambda sea, S, T: sea.isotherm_depth(T, 14),
-        "convective_adjustment": lambda sea, S, T: sea.convective_adjustment(S, T),
-    }
-    return calls, (models.Ocean(**grid, eos=EOS, rule="metres"), *jax.device_put((S, T)))
-
-
-def scaling():
-    (calls, arrays), (_, larger) = _methods(1), _methods(10)
-    return {name: tenfold(call, arrays, call, larger) for name, call in calls.items()}
-
-
 def budgets():
     grids = [(0.1, 20), (0.1, 40), (0.05, 40), (0.025, 80)]
     return {
         "closure": closure(),
         "seamount": [[*x, false_current(*x)] for x in grids],
-        "scaling": in_fresh_process(scaling, env=WARM_MEMORY),
     }

@@ -6,8 +6,7 @@ import gsw
 import numpy as np
 
 import teos_jax.gsw
-from benchmarks.timing import in_fresh_process, once, side_by_side
-from tests.samples.casts import smooth
+from benchmarks.timing import in_fresh_process, side_by_side
 from tests.samples.waters import waters
 from tests.support.memory import peak_megabytes
 
@@ -50,29 +49,9 @@ def extra_megabytes():
     return peak_megabytes() - before - rho.nbytes * 1e-6
 
 
-def many_casts(library, with_columns):
-    """500 casts of 20 to 2016 levels, from a cold start."""
-    module, casts = LIBRARIES[library], [smooth(20 + 4 * i, 1) for i in range(500)]
-
-    def work():
-        for SP, t, p in casts:
-            SA = module.SA_from_SP(SP[:, 0], p, 200, 30)
-            CT = module.CT_from_t(SA, t[:, 0], p)
-            module.sigma0(SA, CT)
-            if with_columns:
-                module.Nsquared(SA, CT, p)
-                module.geo_strf_dyn_height(SA, CT, p)
-
-    return once(work)
-
-
 def drop_in():
-    """Three kinds of work at several sizes, memory, and a loop over casts."""
+    """Three kinds of work at several sizes, each size in a process of its own, and memory."""
     return {
         "times": {n: in_fresh_process(times, n) for n in (100, 1000, 10**4, 10**5, 10**7)},
         "extra MB": in_fresh_process(extra_megabytes),
-        "casts": {
-            kind: {key: in_fresh_process(many_casts, key, kind == "columns") for key in LIBRARIES}
-            for kind in ("pointwise", "columns")
-        },
     }

@@ -57,8 +57,7 @@ def training_times():
         return value, jax.tree.map(lambda x, slope: x - 1e-6 * slope, state, slopes)
 
     calls = {
-        f"{work.__name__}, in `{name}`": partial(jit(work), (SP, t), observed, place)
-        for work in (loss, step)
+        f"step, in `{name}`": partial(jit(step), (SP, t), observed, place)
         for name, jit in (("jax.jit", jax.jit), ("teos.jit", teos.jit))
     }
     return {

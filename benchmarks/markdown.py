@@ -17,11 +17,6 @@ def table(header, rows):
     return "\n".join(map(row, lines))
 
 
-def markers(page):
-    """The names of its places."""
-    return _MARKED.findall(page.read_text("utf-8"))
-
-
 def fill(page, texts):
     """Put each text between the markers of its name."""
 

@@ -1,20 +1,12 @@
-"""What it costs to start: a first call, one cast in a new process, and a call after a pause."""
+"""What it costs to start: a new process that works on one cast, with its imports and compiling."""
 
 import os
 import subprocess
 import sys
-import time
 from functools import partial
 
-import jax
-import numpy as np
+from benchmarks.timing import persistent_cache, steady
 
-import teos_jax as teos
-from benchmarks.speed import HEADLINE, N, on_device
-from benchmarks.timing import in_fresh_process, once, persistent_cache, steady
-from tests.samples.waters import inputs
-
-FIRST_CALLS = "rho", "t_from_CT", HEADLINE[-1]
 ONE_CAST = """
 import numpy as np, {} as gsw
 p = np.arange(1000.0)
@@ -32,30 +24,8 @@ def new_process(program, **env):
     )
 
 
-def after_a_pause():
-    call = partial(teos.rho, *jax.device_put(inputs(teos.rho, N)))
-    warm = steady(call)
-    cold = [time.sleep(1) or once(call) for _ in range(7)]
-    return {"steady": warm, "cold": float(np.median(cold))}
-
-
-def first_call(name):
-    function = getattr(teos, name)
-    return once(partial(function, *on_device(inputs(function, N))))
-
-
-def starts():
-    """Each in a process of its own."""
-    programs = {name: ONE_CAST.format(name) for name in ("gsw", "teos_jax.gsw")}
-    programs["floor"] = "import jax; jax.jit(lambda x: x + 1)(1.0).block_until_ready()"
-    casts = {name: new_process(program) for name, program in programs.items()}
+def one_cast():
+    """With gsw, with the drop-in, and with the drop-in and a full persistent cache."""
+    times = {name: new_process(ONE_CAST.format(name)) for name in ("gsw", "teos_jax.gsw")}
     with persistent_cache() as cache:
-        casts["cached"] = new_process(programs["teos_jax.gsw"], **cache)
-        for _ in ("fill", "read"):
-            cached = {name: in_fresh_process(first_call, name, env=cache) for name in FIRST_CALLS}
-    return {
-        "first call": {name: in_fresh_process(first_call, name) for name in FIRST_CALLS},
-        "cached": cached,
-        "one cast": casts,
-        "pause": in_fresh_process(after_a_pause),
-    }
+        return times | {"cached": new_process(ONE_CAST.format("teos_jax.gsw"), **cache)}

@@ -1,4 +1,11 @@
-"""How everything here is timed."""
+"""How everything here is timed.
+
+A time is the median of 15 calls in a row (`steady`), and the libraries that are compared take turns
+in one run (`side_by_side`). On a shared virtual machine the time of a cheap function can still vary
+twofold between processes, so the headline figures are also medians over three (`across_processes`).
+
+Compare times only within one part of the results, since the parts may come from different machines.
+"""
 
 import json
 import os
@@ -45,19 +52,6 @@ def side_by_side(calls, rounds=3, summary=np.median):
     """The steady time of each call. They take turns, so a slow spell falls on all."""
     samples = [{key: steady(call) for key, call in calls.items()} for _ in range(rounds)]
     return {key: float(summary([sample[key] for sample in samples])) for key in calls}
-
-
-def tenfold(function, arrays, larger, larger_arrays):
-    """How much more time a larger case takes, and how much more memory by XLA's own count."""
-
-    def cost(function, arrays):
-        compiled = jax.jit(function).lower(*arrays).compile()
-        used = compiled.memory_analysis()
-        size = used.argument_size_in_bytes + used.output_size_in_bytes + used.temp_size_in_bytes
-        return np.array([steady(lambda: compiled(*arrays), 5), size])
-
-    ratios = cost(larger, larger_arrays) / cost(function, arrays)
-    return dict(zip(["tenfold", "tenfold memory"], ratios.tolist(), strict=True))
 
 
 @contextmanager

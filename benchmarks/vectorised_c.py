@@ -1,7 +1,6 @@
 """The 75-term density as vectorised C on every core: about the most that this machine can do."""
 
 import ctypes
-import shutil
 import subprocess
 import tempfile
 from itertools import groupby
@@ -37,9 +36,7 @@ def _horner(terms, names):
 
 
 def compiled_rho():
-    """A function of three arrays that reuses its result's memory, or None without a compiler."""
-    if not shutil.which("gcc"):
-        return None
+    """A function of three arrays that reuses its result's memory."""
     source = _SOURCE.format(
         scale=1 / SALINITY_UNIT, polynomial=_horner(list(SPECVOL.items()), "stz")
     )

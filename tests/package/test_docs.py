@@ -63,8 +63,14 @@ def test_every_difference_from_gsw_is_documented():
     assert [name for name in names if f"`{name}" not in text] == []
 
 
-def test_the_figures_on_a_page_come_from_one_machine():
+def test_timings_stand_on_one_page_and_each_names_its_machine():
     results = json.loads((ROOT / "benchmarks" / "results.json").read_text(encoding="utf-8"))
-    machines = {page.name: tables.machines(page, results) for page in markdown.PAGES}
-    assert machines["performance.md"]
-    assert {name: found for name, found in machines.items() if len(found) > 1} == {}
+    pages = {page.name: page.read_text(encoding="utf-8") for page in markdown.PAGES}
+    row_with_a_time = re.compile(r"^\|.*\| [\d.]+ [mµ]?s[ ,]", re.MULTILINE)
+    timed = [name for name, text in pages.items() if row_with_a_time.search(text)]
+    assert timed == ["performance.md"]
+    for writer, parts in tables.TIMINGS.items():
+        marker = f"<!-- {writer.__name__} -->"
+        assert [name for name, text in pages.items() for _ in range(text.count(marker))] == timed
+        shown = pages["performance.md"].partition(marker)[2].partition("<!-- end -->")[0]
+        assert all(results["machines"][part] in shown for part in parts), marker

@@ -4,8 +4,8 @@ Its length, its dimension in xarray and whether it is flipped with the levels al
 This needs no JAX, so that a module written for PyTorch can hold a copy.
 """
 
-from collections.abc import Hashable
-from typing import Literal, NamedTuple
+from collections.abc import Hashable, Sequence
+from typing import Any, Literal, NamedTuple
 
 
 class Position(NamedTuple):
@@ -29,6 +29,14 @@ class Position(NamedTuple):
         return (
             max(count - 1, 0) if self.between and isinstance(count, int) else count - self.between
         )
+
+    def shape(
+        self, rows: Any, horizontal: Sequence[Any], keepdims: bool = False
+    ) -> tuple[Any, ...]:
+        """Of an array on an ocean, without its batch. `keepdims` gives 1 for each axis it lacks."""
+        vertical = [rows] if self.counts else [1] * keepdims
+        across = [1] * len(horizontal) * keepdims if self.spans == "none" else horizontal
+        return *vertical, *across
 
     def dim(self, counted: Hashable) -> Hashable:
         """Its dimension, given that of the levels or the stations."""

@@ -16,7 +16,7 @@ from teos_jax._boundary.definition import Definition
 from teos_jax._boundary.geometry import HELD
 from teos_jax._boundary.ocean import Ocean
 from teos_jax._boundary.registry import METHODS
-from teos_jax._positions import COORDINATE, LEVEL, TOTAL, Position
+from teos_jax._positions import COORDINATE, LEVEL, Position
 from teos_jax.gsw._containers.xarray import attributes
 
 _Dims = list[Hashable]
@@ -35,10 +35,9 @@ def over_the_ocean(
         raise TypeError(f"{name} must be a DataArray or a number, so that it can be lined up")
 
     def own_dims(position: Position, x: Any = None) -> _Dims:
-        if position == TOTAL:
-            return []
         is_shared = position == COORDINATE and not {*horizontal} & {*x.dims}
-        return levels * position.is_vertical + horizontal * (not is_shared)
+        dims = position.shape(levels[0] if levels else None, [] if is_shared else horizontal)
+        return [dim for dim in dims if dim is not None]
 
     labelled = {name: x for name, x in arrays.items() if name not in fixed}
     dims = {name: own_dims(positions[name], x) for name, x in labelled.items()}

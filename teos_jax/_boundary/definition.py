@@ -57,12 +57,17 @@ class Definition:
     @property
     def is_independent(self) -> bool:
         """Whether no column needs any other."""
-        return self.reach == "column" and all(x.counts != "stations" for x in self.results)
+        return not self.needs_other_columns and all(x.counts != "stations" for x in self.results)
 
     @property
-    def reach(self) -> str:
-        """What a method of `Ocean` needs of the other columns. See `Column`."""
-        return self.column.reach if self.column else "column"
+    def needs_other_columns(self) -> bool:
+        """Whether it is a method of `Ocean` that takes sums or differences across the columns."""
+        return (self.column or Column).needs_other_columns
+
+    @property
+    def needs_neighbours(self) -> bool:
+        """Whether it takes differences, and so needs a map."""
+        return (self.column or Column).needs_neighbours
 
     @property
     def is_local(self) -> bool:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from teos_jax._boundary.layout import Positions, Shape
 from teos_jax._boundary.maps import cell_areas, check_axis, check_neighbours
 from teos_jax._numerics.shapes import common_shape
-from teos_jax._positions import COLUMN, COORDINATE, INTERFACE, LEVEL, TARGET, TOTAL, Position
+from teos_jax._positions import COLUMN, COORDINATE, INTERFACE, LEVEL, TARGET, Position
 
 HELD = dict.fromkeys(["dz", "p", "depth"], COORDINATE) | {"wet": LEVEL}
 HELD |= dict.fromkeys(["draft", "lon", "lat", "area", "rho0", "cp", "g", "land"], COLUMN)
@@ -36,7 +36,8 @@ class Method(NamedTuple):
     optional: tuple[str, ...]  # and what it takes only if the ocean was given it
     results: tuple[Position, ...]
     is_cellwise: bool = False  # so that what is usually one for a column may be a field too
-    reach: str = "column"  # or "sums" over all columns, or their "neighbours"
+    needs_other_columns: bool = False
+    needs_neighbours: bool = False
     oceans: tuple[str, ...] = ()  # arguments that are an ocean, and stand for its water's thickness
     ordered: tuple[tuple[str, bool], ...] = ()  # targets that increase, and whether they may repeat
 
@@ -94,7 +95,7 @@ class Geometry(NamedTuple):
     ) -> tuple[dict[str, Any], Shape]:
         """The arrays for a method, lined up as some `ready` ones are, and the batch's shape."""
         found = dict(ready)
-        if method.reach == "neighbours":
+        if method.needs_neighbours:
             self._require_a_map(method.name)
         for name, x in own.items():
             is_a_field = method.is_cellwise and tuple(x.shape[-len(self.shape) :]) == self.shape
@@ -130,9 +131,8 @@ class Geometry(NamedTuple):
 
     def handed_back(self, y: Any, position: Position) -> Any:
         """A result that is lined up, without the axes that its position does not have."""
-        if position == TOTAL:
-            return y.reshape(y.shape[: -len(self.shape)])
-        return y.squeeze(-len(self.shape)) if position.counts is None else y
+        batch, (rows, *horizontal) = y.shape[: -len(self.shape)], y.shape[-len(self.shape) :]
+        return y.reshape((*batch, *position.shape(rows, horizontal)))
 
     def thickness(self) -> Any:
         """That of the water in each cell."""
@@ -223,12 +223,12 @@ class Geometry(NamedTuple):
         """The shape that lines an array up, or a ValueError."""
         shape, (levels, *horizontal) = tuple(own), self.shape
         shared = (1,) * len(horizontal)
-        if not shape or position == TOTAL:
-            return (*shape, 1, *shared)
+        if not shape:
+            return (1, *shared)
         if len(shape) == 1 and (position == TARGET or (position, shape) == (COORDINATE, (levels,))):
             return (*shape, *shared)
-        has_rows = position.counts is not None and position != TARGET
-        end = (*[position.length(levels, 0)] * has_rows, *horizontal)
+        rows = position.length(levels, 0)
+        end = tuple(horizontal) if position == TARGET else position.shape(rows, horizontal)
         batch = shape[: len(shape) - len(end)]
         if len(shape) < len(end) + (position == TARGET) or (*batch, *end) != shape:
             line = {COORDINATE: f"be of shape {(levels,)}, ", TARGET: "be 1-D, "}.get(position, "")
@@ -236,4 +236,4 @@ class Geometry(NamedTuple):
                 f"{name} has the shape {shape}, but wet has {self.shape}. It must be a number, "
                 f"{line}or end in {'its own length and then ' * (position == TARGET)}{end}"
             )
-        return (*batch, 1, *horizontal) if position == COLUMN else shape
+        return shape if position.counts else (*batch, *position.shape(1, horizontal, keepdims=True))

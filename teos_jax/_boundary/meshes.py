@@ -21,12 +21,7 @@ def on_each_device(function: Callable[[Any, Arrays], Any], shared: Any, arrays: 
     mesh, axes = _split_of(arrays)
     if mesh is None:
         return function(shared, arrays)
-    specs = {
-        name: PartitionSpec(
-            *(axis if n != 1 else None for axis, n in zip(axes, x.shape, strict=True))
-        )
-        for name, x in arrays.items()
-    }
+    specs = {name: _spec(axes, x.shape) for name, x in arrays.items()}
     arrays = {name: jax.reshard(x, NamedSharding(mesh, specs[name])) for name, x in arrays.items()}
 
     def local(shared: Any, arrays: Arrays) -> Any:
@@ -42,16 +37,16 @@ def on_each_device(function: Callable[[Any, Arrays], Any], shared: Any, arrays: 
 
 
 def across_devices(
-    function: Callable[[Any, Arrays], Any], shared: Any, arrays: Arrays, summed: Sequence[int]
+    function: Callable[[Any, Arrays], Any], shared: Any, arrays: Arrays, shapes: Sequence[Any]
 ) -> Any:
     """As `on_each_device`, for columns that need each other. XLA chooses what the devices exchange.
 
-    For each result, `summed` is the number of its last axes that it is a sum over.
+    A result is not split along the axes where its entry in `shapes` has length 1.
     """
     mesh, axes = _split_of(arrays)
     if mesh is None:
         return function(shared, arrays)
-    results = [NamedSharding(mesh, PartitionSpec(*axes[: len(axes) - n])) for n in summed]
+    results = [NamedSharding(mesh, _spec(axes, shape)) for shape in shapes]
     automatic = jax.sharding.auto_axes(function, axes=mesh.explicit_axes, out_sharding=results)
     with jax.sharding.use_abstract_mesh(mesh):
         return automatic(shared, arrays)
@@ -67,3 +62,7 @@ def _split_of(arrays: Arrays) -> tuple[Any, list[Any]]:
         named = (s.spec[i] for s in split if s.spec[i])
         axes[i] = next((x for x in named if not taken & set(jax.tree.leaves(x))), None)
     return split[0].mesh if split else None, axes
+
+
+def _spec(axes: Sequence[Any], shape: Sequence[Any]) -> PartitionSpec:
+    return PartitionSpec(*(axis if n != 1 else None for axis, n in zip(axes, shape, strict=True)))

@@ -17,7 +17,7 @@ from teos_jax._boundary.geometry import FACTS, HELD, Method
 from teos_jax._boundary.meshes import Arrays, across_devices, on_each_device
 from teos_jax._numerics.down import Work, tiled
 from teos_jax._numerics.guard import nan_unless
-from teos_jax._positions import COLUMN, LEVEL, TOTAL
+from teos_jax._positions import COLUMN, LEVEL
 from teos_jax._quantities import CONSTANTS, DEPTH, DRAFT, QUANTITIES
 from teos_jax._xla.operation import usual_promotion
 
@@ -60,7 +60,8 @@ def method_of(definition: Definition) -> Method:
         tuple(name for name in may_be_none if name in HELD),
         definition.results or (COLUMN if is_a_map else LEVEL,) * len(definition.outputs),
         not definition.along_axis and not is_a_map,
-        definition.reach,
+        definition.needs_other_columns,
+        definition.needs_neighbours,
         tuple(sorted(definition.read_as("before"))),
         tuple(
             (n, definition.quantity(n).may_repeat) for n in own if definition.quantity(n).increases
@@ -103,16 +104,15 @@ def _on_all_columns(
     definition: Definition, options: Options, eos: Any, columns: Arrays, batch: int
 ) -> list[Array]:
     _, *shape = jnp.broadcast_shapes(*((1, *x.shape[1:]) for x in columns.values()))
-    whole = columnwise.on_lined_up(definition, dict(options), len(shape) - batch)
-    summed = [(len(shape) - batch) * (position == TOTAL) for position in definition.results]
+    members, horizontal = shape[:batch], shape[batch:]
+    on_columns = columnwise.on_lined_up(definition, dict(options), len(horizontal))
+    shapes = [(*members, *x.shape(1, horizontal, keepdims=True)[1:]) for x in definition.results]
 
     def spread(eos: Any, columns: Arrays) -> list[Array]:
-        pairs = zip(whole(eos, columns), summed, strict=True)
-        return [
-            jnp.broadcast_to(y, (y.shape[0], *shape[: len(shape) - n], *[1] * n)) for y, n in pairs
-        ]
+        pairs = zip(on_columns(eos, columns), shapes, strict=True)
+        return [jnp.broadcast_to(y, (y.shape[0], *own)) for y, own in pairs]
 
-    return across_devices(spread, eos, columns, summed)
+    return across_devices(spread, eos, columns, [(1, *own) for own in shapes])
 
 
 @usual_promotion()

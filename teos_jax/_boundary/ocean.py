@@ -216,7 +216,7 @@ def _thickness(name: str, ocean: Any) -> Array:
 
 
 def _check_call(method: Method, wet: Any, own: dict[str, Any]) -> None:
-    if method.reach != "column" and jax.typeof(wet).manual_axis_type.varying:
+    if method.needs_other_columns and jax.typeof(wet).manual_axis_type.varying:
         raise ValueError(
             f"{method.name} needs all the columns, but shard_map has split the ocean among "
             "devices. Call it outside shard_map, on the sharded arrays."

@@ -16,7 +16,7 @@ from teos_jax._columns.operators.layers import Layers
 from teos_jax._columns.water import Water
 from teos_jax._numerics import down
 from teos_jax._numerics.guard import known, nan_unless, or_else
-from teos_jax._positions import COLUMN, COORDINATE, INTERFACE, LEVEL, TOTAL
+from teos_jax._positions import COORDINATE, LEVEL, Position
 
 # Each attribute of the `Water`, and the fact of an ocean that gives it.
 _OF_LAYERS = {"first": "first", "last": "last", "whole": "whole", "inner": "inner"}
@@ -64,14 +64,11 @@ def on_an_ocean(
     arrays = {n: dried(x, wet) if n in definition.having(LEVEL) else x for n, x in arrays.items()}
     column, results = _evaluated(definition, water, ocean["sound"], arrays, keywords, horizontal)
 
-    def finished(y: Array, found: Any, position: Any) -> Array:
-        land = ocean["land"][(..., *[slice(1)] * horizontal * (position == TOTAL))]
-        y = jnp.where(found, nan_unless(jnp.isfinite(y), y), land)
-        if position == TOTAL:
-            return nan_unless(column.usable, y)
-        has_water = water.inner if position == INTERFACE else water.last >= 0
-        has_water = has_water & wet if position == LEVEL else has_water
-        return jnp.where(has_water, nan_unless(column.usable, y), land)
+    land = ocean["land"][(..., *[slice(1)] * horizontal)]  # which may have been broadcast
+
+    def finished(y: Array, found: Any, position: Position) -> Array:
+        y = nan_unless(column.usable, jnp.where(found, nan_unless(jnp.isfinite(y), y), land))
+        return jnp.where(water.is_present_at(position), y, land)
 
     return list(map(finished, results, column.found_for(len(results)), definition.results))
 
@@ -94,7 +91,7 @@ def _evaluated(
     horizontal: int = 0,
 ) -> tuple[Column, list[Array]]:
     """A bad parameter spoils its column, and the definition is given a usual one in its place."""
-    parameters = {name: x for name, x in arrays.items() if name in definition.having(COLUMN, TOTAL)}
+    parameters = {name: x for name, x in arrays.items() if not definition.positions[name].counts}
     arrays = arrays | {n: or_else(x, definition.envelope(n).typical) for n, x in parameters.items()}
     assert definition.column is not None
     held = {name: x for name, x in arrays.items() if name in definition.declared.reads}

@@ -10,6 +10,7 @@ from jax import Array
 from teos_jax._numerics import down
 from teos_jax._numerics.cells import cellwise, midpoints
 from teos_jax._numerics.guard import known, nan_unless
+from teos_jax._positions import INTERFACE, LEVEL, TOTAL, Position
 from teos_jax._potentials.contract import Volume
 from teos_jax._quantities import DEPTH_ROUND_OFF
 
@@ -107,6 +108,14 @@ class Water:
         assert self.dz is not None
         thick, wet = self.dz > 0, self.wet.astype(self.dz.dtype)
         return down.nearest(thick, wet * down.nearest(thick, wet, 0), 0, reverse=True)[:-1] > 0
+
+    def is_present_at(self, position: Position) -> Any:
+        """Where a result in this position has any water to describe."""
+        if position == INTERFACE:
+            return self.inner
+        if position == LEVEL:
+            return (self.last >= 0) & self.valued
+        return position == TOTAL or self.last >= 0
 
     def above(self, values: _Tree) -> _Tree:
         """For each wet level, the values at the nearest wet one above it, or NaN."""

@@ -14,7 +14,7 @@ from teos_jax._numerics.guard import known, or_else
 class Basin(Layers):
     """Columns that have an `area`. A sum is NaN if anything is wrong with any wet column."""
 
-    reach = "sums"
+    needs_other_columns = True
 
     @cached_property
     def is_sea(self) -> Array:

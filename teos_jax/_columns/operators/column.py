@@ -19,7 +19,8 @@ class Column:
     """
 
     placed_by: ClassVar[str]  # the argument that says where the levels are
-    reach: ClassVar[str] = "column"  # or "sums" over all columns, or their "neighbours"
+    needs_other_columns: ClassVar[bool] = False  # as a sum over the ocean does
+    needs_neighbours: ClassVar[bool] = False  # and so a map, as a horizontal difference does
 
     def __init__(self, water: Water, is_stated: bool = False, horizontal: int = 0, **held: Array):
         self.water, self.held, self.draft = water, held, held.get("draft", 0)

@@ -19,7 +19,7 @@ from teos_jax._numerics.guard import known, or_else
 class Map(Layers):
     """Columns that have a `lon` and a `lat`, along the last two axes."""
 
-    reach = "neighbours"
+    needs_other_columns = needs_neighbours = True
 
     @cached_property
     def is_sea(self) -> Array:

@@ -8,7 +8,7 @@ from torch import Tensor
 
 from teos_jax._boundary.layout import Positions, layout
 from teos_jax._numerics.shapes import common_shape
-from teos_jax._positions import TARGET, TOTAL, Position
+from teos_jax._positions import TARGET, Position
 
 # Of the dtype's name, the names of the arrays that were given, and the levels and targets.
 Chooser = Callable[[str, tuple[str, ...], int, int], Callable[..., Sequence[Tensor]]]
@@ -52,7 +52,7 @@ def whole_batch_call(
     targets = max((x.shape[1] for n, x in given.items() if positions[n] == TARGET), default=0)
     dtype = next(str(x.dtype) for x in given.values() if x.is_floating_point())
     whole = (
-        x.expand(batch, at.length(levels, targets), *(x.shape[2:] if at == TOTAL else columns))
+        x.expand(batch, *at.shape(at.length(levels, targets), columns, keepdims=True))
         for x, at in zip(given.values(), map(positions.__getitem__, given), strict=True)
     )
     return tuple(choose(dtype.removeprefix("torch."), tuple(given), levels, targets)(*whole))

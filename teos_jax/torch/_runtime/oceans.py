@@ -8,7 +8,6 @@ import torch
 from torch import Tensor
 
 from teos_jax._boundary.geometry import FACTS, HELD, SURVEY, Geometry, Method
-from teos_jax._positions import TOTAL
 from teos_jax.torch._runtime.arguments import as_tensor, common_device, from_array, tensors
 from teos_jax.torch._runtime.memories import Memories, Memory
 from teos_jax.torch._runtime.modes import are_plain, is_traced
@@ -174,13 +173,13 @@ class OceanModule(torch.nn.Module):
             x = x.expand(*batch, *x.shape[axis:]) if math.prod(x.shape[:axis]) != 1 else x
             axis = x.ndim - 1 - len(horizontal)
             across = x.shape[axis + 1 :]
-            across = across if method.reach == "neighbours" else [math.prod(across)]
+            across = across if method.needs_neighbours else [math.prod(across)]
             return x.reshape(math.prod(x.shape[:axis]), x.shape[axis], *across)
 
         inputs = [flat(arrays[name]) if name in arrays else None for name in method.inputs]
         results = self._run(method.name, options, inputs, memory)
         return [
-            y.reshape(*batch, y.shape[1], *([1] * len(horizontal) if at == TOTAL else horizontal))
+            y.reshape(*batch, *at.shape(y.shape[1], horizontal, keepdims=True))
             for y, at in zip(results, method.results, strict=True)
         ]
 

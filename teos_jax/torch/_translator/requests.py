@@ -14,7 +14,6 @@ from teos_jax._boundary import columnwise, methods, pointwise
 from teos_jax._boundary.checks import Options
 from teos_jax._boundary.definition import Definition
 from teos_jax._boundary.geometry import SURVEY, Method
-from teos_jax._positions import TOTAL
 
 Flat = Callable[..., list[Any]]
 Form = tuple[bool, int, bool]  # of an input: whether it has the batch, its rows, whether the cells
@@ -90,18 +89,18 @@ class MethodRequest(NamedTuple):
         definition, given = self.definition, self.given
         batch, lines, cells, *rows = _symbols(fewest_rows(definition))
         kernel = methods.kernel(definition, self.options) if definition else methods.survey
-        widest = map(self.method.widest, given)
-        whole = [(True, position.length(*rows), position != TOTAL) for position in widest]
-        across = [lines, cells] if self.method.reach == "neighbours" else [cells]
-        shapes = [
-            (batch if b else 1, n, *(across if c else [1] * len(across)))
-            for b, n, c in self.forms or whole
-        ]
+        across = [lines, cells] if self.method.needs_neighbours else [cells]
+        if self.forms is None:
+            widest = map(self.method.widest, given)
+            shapes = [(batch, *x.shape(x.length(*rows), across, keepdims=True)) for x in widest]
+        else:
+            ones = [1] * len(across)
+            shapes = [(batch if b else 1, n, *(across if c else ones)) for b, n, c in self.forms]
 
         def function(*inputs: Any) -> list[Any]:
             return kernel(_potential(self, inputs), dict(zip(given, inputs, strict=False)), 1)
 
-        return function, _types(self, shapes), cells if self.method.reach == "column" else None
+        return function, _types(self, shapes), None if self.method.needs_other_columns else cells
 
 
 def fewest_rows(definition: Definition | None) -> tuple[int, int]:

@@ -9,9 +9,10 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from teos_jax._columns.layers.exchange import cheapest, is_helpless, mixed, restored, sparing
+from teos_jax._columns.layers.exchange import cheapest, is_helpless, restored, sparing
 from teos_jax._columns.layers.stratification import LEVELS, frequency
 from teos_jax._columns.operators.layers import Layers
+from teos_jax._columns.operators.mixing import mixed
 from teos_jax._columns.stability import Nsquared, Nsquared_min
 from teos_jax._declaration import AtLevels, declare
 from teos_jax._numerics import down
@@ -116,13 +117,15 @@ def _exchanged(start: Fields, asked: _Asked) -> tuple[Fields, Array]:
     def mix(fields: Fields, unsolved: Array) -> Fields:
         fixed = lax.stop_gradient(asked._replace(where=asked.where & unsolved))
 
-        def must_join(water: Fields, is_mixed: Array) -> Array:
+        def stability(water: Fields, is_mixed: Array) -> Array:
             """Mixed water that neither salt nor heat can stratify takes in the layer below."""
             helpless = is_helpless(_holding(water, fixed), fixed.freshest, fixed.eos)
-            return (helpless & is_mixed & fixed.where) | (_excess_on_layers(water, fixed) < 0)
+            excess = _excess_on_layers(water, fixed)
+            return down.previous(jnp.where(helpless & is_mixed & fixed.where, -1, excess))
 
-        dz = asked.levels.dz
-        return mixed(restored(fields, start, fields[0] < asked.freshest, dz), dz, must_join)
+        too_fresh = fields[0] < asked.freshest
+        water, none = restored(fields, start, too_fresh), jnp.zeros_like(too_fresh)
+        return mixed(water, asked.levels.dz, none, stability)[0]
 
     def one_pass(state: tuple[Fields, Array], is_second: Array) -> tuple[Any, None]:
         return lax.cond(state[1].any(), exchange, lambda *x: x[:2], *state, is_second), None

@@ -1,12 +1,12 @@
 """How salt and heat pass between packed layers when a column is stabilised."""
 
-from collections.abc import Callable
 from typing import Any
 
 import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
+from teos_jax._columns.operators.mixing import run_means
 from teos_jax._numerics import down
 from teos_jax._numerics.cells import Level, cellwise, mean
 from teos_jax._numerics.complementarity import Fields
@@ -89,35 +89,9 @@ def _variance(x: Array, dz: Array) -> Array:
     return down.total(weights * (x - down.total(weights * x)) ** 2)
 
 
-def restored(fields: Fields, start: Fields, wrong: Array, dz: Array) -> Fields:
+def restored(fields: Fields, start: Fields, wrong: Array) -> Fields:
     """Each run of changed layers that holds a wrong one gets back its water from the start."""
     changed = (fields[0] != start[0]) | (fields[1] != start[1])
-    (share,) = _means([wrong.astype(dz.dtype)], dz, changed & down.following(changed))
+    marks = wrong.astype(start[0].dtype)
+    (share,) = run_means([marks], jnp.ones_like(marks), changed & down.previous(changed))
     return [jnp.where(share > 0, old, new) for new, old in zip(fields, start, strict=True)]
-
-
-def mixed(fields: Fields, dz: Array, must_join: Callable[[Fields, Array], Array]) -> Fields:
-    """Convection: layers are mixed with the next below, for as long as `must_join` names any.
-
-    That is given the fields, and which layers are mixed with the one above. It may not close over
-    what is differentiated.
-    """
-    fixed = lax.stop_gradient((fields, dz))
-
-    def join(state: tuple[Array, Array]) -> tuple[Array, Array]:
-        joined = state[1] | must_join(_means(*fixed, state[1]), down.previous(state[1]))
-        return down.in_any_row(joined != state[1]), joined
-
-    none = jnp.zeros_like(fields[0], bool)
-    _, joined = lax.while_loop(lambda state: state[0].any(), join, (~none[:1], none))
-    return _means(fields, dz, joined)
-
-
-def _means(fields: Fields, dz: Array, joined: Array) -> Fields:
-    """Over each run of layers. A layer that is joined to no other keeps its very values."""
-    continues = down.previous(joined)
-    thickness, *contents = _carried(continues.astype(dz.dtype), [dz, *(x * dz for x in fields)])
-    at_bottom = [x / jnp.where(continues, thickness, 1) for x in contents]
-    from_below = down.nearest(~joined, at_bottom, 0, reverse=True)
-    choices = zip(from_below, at_bottom, fields, strict=True)
-    return [jnp.where(joined, a, jnp.where(continues, b, x)) for a, b, x in choices]

@@ -28,26 +28,44 @@ def mixed_until_stable(
     wet = jnp.broadcast_arrays(water.wet & water.whole & column.usable, S, T, p)[0]
     dz, *fields = (jnp.where(wet, x, 0) for x in (column.dz, S, T))
     has_above = wet & (water.rows > water.first)
-    fixed = lax.stop_gradient((fields, dz, water.above(p), p, eos))
+    p_above, p, eos = lax.stop_gradient((water.above(p), p, eos))
 
-    def join(state: tuple[Array, Array, Array]) -> tuple[Array, Array, Array]:
-        (fields, dz, p_above, p, eos), joined = fixed, state[1]
-        S, T = _means(fields, dz, joined)
+    def against_the_layer_above(fields: list[Array], _: Array) -> Array:
+        S, T = fields
         above = Level(S=down.previous(S), T=down.previous(T), p=p_above)
-        found = stability(above, Level(S=S, T=T, p=p), eos=eos)
-        newly = has_above & ~joined & (found < 0)
-        return down.in_any_row(newly), joined | newly, down.anywhere(has_above & ~known(found))
+        return jnp.where(has_above, stability(above, Level(S=S, T=T, p=p), eos=eos), 0)
 
     # What is not water weighs nothing, and goes with the layer above.
-    start = down.in_any_row(wet), ~wet, wet[:1] & ~wet[:1]
-    _, joined, failed = down.dear(lax.while_loop(lambda state: state[0].any(), join, start))
+    means, failed = mixed(fields, dz, ~wet, against_the_layer_above)
     column.require(water.whole & ~failed)
     kept = water.wet | (water.vanished & known(S, T))
-    pairs = zip(_means(fields, dz, joined), (S, T), strict=True)
+    pairs = zip(means, (S, T), strict=True)
     return [nan_unless(kept, jnp.where(water.wet, new, old)) for new, old in pairs]
 
 
-def _means(fields: list[Array], dz: Array, joined: Array) -> list[Array]:
+def mixed(
+    fields: list[Array], dz: Array, joined: Array, stability: Callable[[list[Array], Array], Array]
+) -> tuple[list[Array], Array]:
+    """The fields once no layer is unstable, and the columns in which a stability is NaN.
+
+    `joined` marks the layers that are mixed with the one above from the start. Each round adds
+    those whose `stability(fields, joined)` is negative. It may not close over what is
+    differentiated.
+    """
+    fixed = lax.stop_gradient((fields, dz))
+
+    def join(state: tuple[Array, Array, Array]) -> tuple[Array, Array, Array]:
+        joined = state[1]
+        found = stability(run_means(*fixed, joined), joined)
+        newly = ~joined & (found < 0)
+        return down.in_any_row(newly), joined | newly, down.anywhere(~known(found))
+
+    start = down.in_any_row(~joined), joined, joined[:1] & ~joined[:1]
+    _, joined, failed = down.dear(lax.while_loop(lambda state: state[0].any(), join, start))
+    return run_means(fields, dz, joined), failed
+
+
+def run_means(fields: list[Array], dz: Array, joined: Array) -> list[Array]:
     """Over each run of layers that are joined to the one above. What is uniform stays so."""
     own = joined.astype(jnp.int8), dz, fields
     so_far = _merged(down.merged_before(_merged, (1, 0.0, [0.0] * len(fields)), own), own)[2]

@@ -11,30 +11,20 @@ from teos_jax._columns.layers.mixed_layer import isothermal_layer_depth, mixed_l
 from teos_jax._columns.layers.surface_fluxes import buoyancy_flux
 from teos_jax._numerics.down import Work
 
-_FEW, _MRST = 7, 49
-
-# About how many arrays of the field's size it holds at once, if that is more than a few.
-_SCRATCH: dict[Any, Any] = {
-    **dict.fromkeys(
-        [mixed_layer_depth, isothermal_layer_depth],
-        lambda given: 9 if "smoothing" in given else _FEW,
-    ),
-    interpolation.pchip_interp: 9,
-    interpolation.sa_ct_interp: 52,
-    interpolation.t_interp: 52,
-    interpolation.tracer_ct_interp: 48,
-    interpolation.tracer_interp: 48,
-    isopycnal.geo_strf_isopycnal: _MRST,
-    stabilising.stabilise: 21,
-    stabilising.stabilise_SA_const_t: 21,
-    streamfunctions.geo_strf_Cunningham: _MRST,
-    streamfunctions.geo_strf_Montgomery: _MRST,
-    streamfunctions.geo_strf_PISH: _MRST,
-    streamfunctions.travel_time: _MRST,
-    **dict.fromkeys(
-        [streamfunctions.geo_strf_dyn_height, streamfunctions.geo_strf_steric_height],
-        lambda given: _MRST if given["interp_method"] == "mrst" else 20,
-    ),
+# An accelerator takes a large field in this many tiles, so that the scratch is about seven fields.
+# A function that is not listed needs only one.
+_TILES: dict[int, list[Any]] = {
+    2: [interpolation.pchip_interp],
+    3: [
+        *(stabilising.stabilise, stabilising.stabilise_SA_const_t),
+        *(streamfunctions.geo_strf_dyn_height, streamfunctions.geo_strf_steric_height),
+    ],
+    7: [
+        *(interpolation.sa_ct_interp, interpolation.t_interp, isopycnal.geo_strf_isopycnal),
+        *(interpolation.tracer_ct_interp, interpolation.tracer_interp),
+        *(streamfunctions.geo_strf_Cunningham, streamfunctions.geo_strf_Montgomery),
+        *(streamfunctions.geo_strf_PISH, streamfunctions.travel_time),
+    ],
 }
 _ITERATING = stabilising.stabilise, stabilising.stabilise_SA_const_t, convective_adjustment
 # A CPU differentiates these faster on the whole field, with all its cores, than tile by tile.
@@ -48,7 +38,7 @@ _LIGHT = (
 
 def work(definition: Definition, given: Mapping[str, Any]) -> Work:
     """For these options and arrays."""
-    return Work(scratch(definition, given), iterates(definition), definition.function in _LIGHT)
+    return Work(_tiles(definition, given), iterates(definition), definition.function in _LIGHT)
 
 
 def leaves_a_batch_as_it_lies(definition: Definition) -> bool:
@@ -56,13 +46,15 @@ def leaves_a_batch_as_it_lies(definition: Definition) -> bool:
     return definition.function in _LIGHT or definition.is_local or not definition.is_independent
 
 
-def scratch(definition: Definition, given: Mapping[str, Any]) -> int:
-    """In fields, for these options and arrays. With none, there is no need of tiles."""
+def _tiles(definition: Definition, given: Mapping[str, Any]) -> int:
     if definition.is_local:
         # Unless their layers differ, all columns pass over the same ones, and nothing is held.
-        return _FEW * ("dz" in given and any(n != 1 for n in given["dz"].shape[1:]))
-    found = _SCRATCH.get(definition.function, _FEW)
-    return found if isinstance(found, int) else found(given)
+        return int("dz" in given and any(n != 1 for n in given["dz"].shape[1:]))
+    if given.get("interp_method") == "mrst":
+        return max(_TILES)
+    if "smoothing" in given:
+        return min(_TILES)
+    return next((tiles for tiles, listed in _TILES.items() if definition.function in listed), 1)
 
 
 def iterates(definition: Definition) -> bool:

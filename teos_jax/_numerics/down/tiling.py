@@ -15,7 +15,6 @@ from teos_jax._numerics.derivative import sparse_jvp
 _CELLS = 2**16  # in a tile on a CPU; its intermediate arrays then stay in cache
 _NARROW = 2**10  # cells, where a tile iterates for as long as its slowest column needs
 _LARGE = 2**24  # cells, from which an accelerator's memory matters more than its launches
-_FIELDS = 7  # of scratch, that an accelerator may then use
 
 _DEAR = "teos_jax_dear"
 
@@ -25,50 +24,70 @@ _Shape = tuple[int, ...]
 class Work(NamedTuple):
     """What a function of columns needs."""
 
-    fields: int  # about how many arrays as large as its arguments it holds at once
+    tiles: int  # of a large field on an accelerator; 0 if no device gains from any
     iterates: bool = False  # whether it loops until all its columns are done
-    is_light: bool = False  # whether a CPU takes its derivative most quickly on the whole field
+    is_light: bool = False  # whether a CPU takes its derivative most quickly without tiles
 
 
 def tiled(function: Callable[[Any, Any], Any], shared: Any, arrays: Any, work: Work) -> Any:
     """`function(shared, arrays)`, for arrays of shape (rows, *columns) and independent columns.
 
-    With several devices the arrays may be sharded, so they are left whole. The results have every
-    column.
+    A CPU takes many small tiles, so that each stays in its cache. An accelerator takes a few large
+    ones, and only where its memory could run out. The results have every column.
     """
-    fields, iterates, is_light = work
-    leaves = jax.tree.leaves(arrays)
-    columns = jnp.broadcast_shapes(*(x.shape[1:] for x in leaves))
+    untiled = partial(_untiled, function)
+    if not _is_worth_tiling(arrays, work):
+        return untiled(shared, arrays)
+    on_any_device = partial(
+        lax.platform_dependent,
+        cpu=partial(_for_the_cache, function, work),
+        default=partial(_for_the_memory, function, work),
+    )
+    if not work.is_light:
+        return on_any_device(shared, arrays)
+    for_derivatives = untiled if work.tiles == 1 else partial(on_any_device, cpu=untiled)
+    return _differentiated_as(for_derivatives, on_any_device, shared, arrays)
 
-    def whole(shared: Any, arrays: Any) -> Any:
-        return _spread(function(shared, arrays), columns)
 
-    fixed = all(isinstance(n, int) for x in leaves for n in x.shape)
-    rows = max(map(len, leaves)) if fixed and fields and jax.device_count() == 1 else 0
-    cells = _NARROW if iterates else _CELLS
-    if not rows or rows * prod(columns) < 4 * cells or prod(columns) == 1:
-        return whole(shared, arrays)
+def _is_worth_tiling(arrays: Any, work: Work) -> bool:
+    """Not if a size is symbolic, nor with several devices, over which the arrays may be sharded."""
+    sizes = (n for x in jax.tree.leaves(arrays) for n in x.shape)
+    if not (all(isinstance(n, int) for n in sizes) and work.tiles and jax.device_count() == 1):
+        return False
+    count = prod(_columns(arrays))
+    return count > 1 and _rows(arrays) * count >= 4 * (_NARROW if work.iterates else _CELLS)
 
-    def for_cache(shared: Any, arrays: Any) -> Any:
-        flat = jax.tree.map(partial(_flattened, columns), arrays)
-        loop = partial(_stacked, function) if iterates else partial(_in_tiles, function, 1)
-        results = loop(max(1, cells // rows), shared, flat)
-        return jax.tree.map(lambda y: y.reshape(len(y), *columns), results)
 
-    def for_memory(shared: Any, arrays: Any) -> Any:
-        tiles = -(-fields // _FIELDS)
-        if tiles == 1 or rows * prod(columns) < _LARGE:
-            return whole(shared, arrays)
-        axis = next(
-            (i for i, n in enumerate(columns) if n >= 8 * tiles), columns.index(max(columns))
-        )
-        return _in_tiles(function, 1 + axis, -(-columns[axis] // tiles), shared, arrays)
+def _untiled(function: Callable[..., Any], shared: Any, arrays: Any) -> Any:
+    return _spread(function(shared, arrays), _columns(arrays))
 
-    chosen = partial(lax.platform_dependent, cpu=for_cache, default=for_memory)
-    if not is_light:
-        return chosen(shared, arrays)
-    light = whole if fields <= _FIELDS else partial(chosen, cpu=whole)
-    return _differentiated_as(light, chosen, shared, arrays)
+
+def _for_the_cache(function: Callable[..., Any], work: Work, shared: Any, arrays: Any) -> Any:
+    columns, rows = _columns(arrays), _rows(arrays)
+    flat = jax.tree.map(partial(_flattened, columns), arrays)
+    if work.iterates:
+        results = _stacked(function, max(1, _NARROW // rows), shared, flat)
+    else:
+        results = _in_tiles(function, 1, max(1, _CELLS // rows), shared, flat)
+    return jax.tree.map(lambda y: y.reshape(len(y), *columns), results)
+
+
+def _for_the_memory(function: Callable[..., Any], work: Work, shared: Any, arrays: Any) -> Any:
+    """Along the outermost axis that is long enough, so that a tile's cells lie together."""
+    columns = _columns(arrays)
+    if work.tiles == 1 or _rows(arrays) * prod(columns) < _LARGE:
+        return _untiled(function, shared, arrays)
+    long_axes = (i for i, n in enumerate(columns) if n >= 8 * work.tiles)
+    axis = next(long_axes, columns.index(max(columns)))
+    return _in_tiles(function, 1 + axis, -(-columns[axis] // work.tiles), shared, arrays)
+
+
+def _columns(arrays: Any) -> _Shape:
+    return jnp.broadcast_shapes(*(x.shape[1:] for x in jax.tree.leaves(arrays)))
+
+
+def _rows(arrays: Any) -> int:
+    return max(map(len, jax.tree.leaves(arrays)))
 
 
 @partial(jax.custom_jvp, nondiff_argnums=(0, 1))
@@ -85,8 +104,7 @@ def dear(x: Any) -> Any:
 
 
 def _loop(function: Callable[..., Any], axis: int, width: int, shared: Any, arrays: Any) -> Any:
-    leaves = jax.tree.leaves(arrays)
-    columns = jnp.broadcast_shapes(*(x.shape[1:] for x in leaves))
+    leaves, columns = jax.tree.leaves(arrays), _columns(arrays)
     count = columns[axis - 1]
 
     @jax.jit

@@ -3,6 +3,19 @@
 python -m benchmarks.accelerators gpu           every function, with the GPU's plug-in installed
 python -m benchmarks.accelerators tpu rho mlp   only those, with the TPU's
 python -m benchmarks.accelerators report        no compiling
+
+It needs Linux, and all of it takes about three hours on one core. `make accelerators
+FUNCTIONS='rho mlp'` counts only those. tpu.json has only the pointwise functions; `make counts-tpu`
+adds the rest. When a function's code changes, count it again or delete its counts.
+
+Launches are the operations at the top level of a program, with those in a loop counted once for
+each trip. On a TPU they are steps of one program, and most are the two ends of a prefetch. The
+seconds to compile vary up to threefold with the machine's load.
+
+Interpolation is to 50 levels, there are 13 surfaces or class edges, and `models` use
+WRIGHT_REDUCED. A gradient is that of the sum of the squares of all results.
+`tests/accelerators/cases.py` has the layouts, and in `limits` the counts that a column function
+should keep within on 50 levels. Some functions exceed those, and the tests hold only a selection.
 """
 
 import json

@@ -1,9 +1,8 @@
-"""The counts as a data file, and a few as Markdown. A program that was stopped has None."""
+"""All the counts as a data file, and a few of the GPU's as Markdown. A stopped program has None."""
 
 import csv
 
 from benchmarks.markdown import ROOT, fill, table
-from tests.accelerators.cases import OF_CELLS, limits
 
 _SHOWN = """rho
 t_from_CT
@@ -24,25 +23,15 @@ Ocean.geostrophic_velocity""".splitlines()
 
 
 def write(results, version):
-    def cells(platform, key):
-        name = key.partition(", ")[0]
-        for i in range(2):
-            shown = []
-            for gradient, found in enumerate(results[platform].get(key, ())):
-                over = (
-                    found
-                    and name not in OF_CELLS
-                    and found[i] > limits(name, platform, gradient)[i]
-                )
-                shown.append(f"{'**' * over}{found[i]:g}{'**' * over}" if found else "stopped")
-            yield ", ".join(shown) or "not counted"
-
     def row(key):
         name, *notes = key.replace(":", ", ").split(", ")
-        return [", ".join([f"`{name}`", *notes]), *(x for p in results for x in cells(p, key))]
+        cells = (
+            ", ".join(f"{found[i]:g}" if found else "stopped" for found in results["gpu"][key])
+            for i in range(2)
+        )
+        return [", ".join([f"`{name}`", *notes]), *cells]
 
-    header = [f"{device} {x}" for device in ("GPU", "TPU") for x in ("launches", "scratch")]
-    shown = table([f"With jax {version}", *header], map(row, _SHOWN))
+    shown = table([f"A100, with jax {version}", "Launches", "Scratch"], map(row, _SHOWN))
     fill(ROOT / "docs" / "accelerators.md", {"counts": shown})
     with (ROOT / "docs" / "counts.csv").open("w", encoding="utf-8", newline="") as file:
         lines = csv.writer(file, lineterminator="\n")

@@ -33,7 +33,7 @@ class Position(NamedTuple):
     def shape(
         self, rows: Any, horizontal: Sequence[Any], keepdims: bool = False
     ) -> tuple[Any, ...]:
-        """Of an array on an ocean, without its batch. `keepdims` gives 1 for each axis it lacks."""
+        """Of an array on an ocean, without its batch. `keepdims` gives 1 for an absent axis."""
         vertical = [rows] if self.counts else [1] * keepdims
         across = [1] * len(horizontal) * keepdims if self.spans == "none" else horizontal
         return *vertical, *across

@@ -13,7 +13,7 @@ from teos_jax._accessor.flags import flags_of
 from teos_jax._accessor.samples import is_axis
 from teos_jax._accessor.steps import MissingInputError, Step, derived, is_lazy
 from teos_jax._accessor.vertical import Vertical
-from teos_jax._accessor.water import Water
+from teos_jax._accessor.water import WaterVariables
 
 _NEAR_THE_SURFACE = 10.0  # m: a first sample above this stands for the water over it
 
@@ -30,7 +30,7 @@ class Bounds:
 
     def __init__(
         self,
-        water: Water,
+        water: WaterVariables,
         vertical: Vertical,
         depth: Callable[[], Step],
         depth_at: Callable[[Any], Any],

@@ -15,12 +15,12 @@ from teos_jax._accessor.bounds import Bounds
 from teos_jax._accessor.conventions import FAMILIES
 from teos_jax._accessor.finding import Variables
 from teos_jax._accessor.functions import FUNCTIONS
-from teos_jax._accessor.layers import Layers
+from teos_jax._accessor.layers import LayerGeometry
 from teos_jax._accessor.mask import read_mask
 from teos_jax._accessor.names import notes
 from teos_jax._accessor.steps import MissingInputError, Step, derived
 from teos_jax._accessor.vertical import Vertical
-from teos_jax._accessor.water import Water
+from teos_jax._accessor.water import WaterVariables
 from teos_jax._boundary.maps import cell_areas, check_axis
 from teos_jax._quantities import QUANTITIES, Source, envelope
 
@@ -35,10 +35,10 @@ class Description:
         dataset, assigned = _aligned(dataset, assigned)
         self.assigned, self.eos = assigned, assigned.get("eos")
         self.variables = Variables(dataset, assigned)
-        self.water = Water(self.variables, equations.variables_of(self.eos))
+        self.water = WaterVariables(self.variables, equations.variables_of(self.eos))
         self.grid = self.water.grid
         self.vertical = Vertical(self.variables, self.grid)
-        self.layers = Layers(
+        self.layers = LayerGeometry(
             Bounds(self.water, self.vertical, cache(self._nominal_depth), self._depth_at),
             self.valued,
         )

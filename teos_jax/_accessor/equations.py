@@ -4,7 +4,7 @@ import warnings
 from typing import Any
 
 from teos_jax import gsw
-from teos_jax._accessor.water import Water
+from teos_jax._accessor.water import WaterVariables
 from teos_jax._boundary.boussinesq_equations import is_in_height
 from teos_jax._potentials import boussinesq as forms
 
@@ -33,7 +33,7 @@ def variables_of(eos: Any) -> dict[str, str]:
     return {"S": "SA", "T": "CT"} if is_teos10 else {}
 
 
-def warn_of_labels(eos: Any, water: Water) -> None:
+def warn_of_labels(eos: Any, water: WaterVariables) -> None:
     """NEMO under TEOS-10 writes SA and CT, but labels them practical and potential."""
     is_teos10 = is_in_height(eos) and variables_of(eos) == {"S": "SA", "T": "CT"}
     if not is_teos10 or water.assigned or [water.kinds(x)[:1] for x in "ST"] != [["SP"], ["pt"]]:

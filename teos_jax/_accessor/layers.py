@@ -14,7 +14,7 @@ from teos_jax._accessor.thickness import stated_thickness
 from teos_jax._quantities import DEPTH_ROUND_OFF
 
 
-class Layers:
+class LayerGeometry:
     """The arguments of the layer diagnostics that describe the grid.
 
     `valued` gives the cells that have water in them, or None if nothing tells.

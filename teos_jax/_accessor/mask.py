@@ -10,12 +10,12 @@ import xarray
 from teos_jax._accessor.conventions import OPEN_FRACTION
 from teos_jax._accessor.names import meaning
 from teos_jax._accessor.steps import Step, is_lazy
-from teos_jax._accessor.water import KINDS, Water
+from teos_jax._accessor.water import KINDS, WaterVariables
 
 _ZERO = 1e-5  # K: what is left of 0 degC after a trip through kelvin in float32
 
 
-def read_mask(water: Water, of_a_model: bool) -> Step | None:
+def read_mask(water: WaterVariables, of_a_model: bool) -> Step | None:
     """True in water. None if nothing says that there is any land."""
     given = water.variables.assigned.get("mask")
     parts = _found(water) if given is None else _assigned(water, given)
@@ -38,7 +38,7 @@ def masked(step: Step, mask: Step | None) -> Step:
     return step.then("within the mask", _masked, mask)
 
 
-def open_fraction(water: Water) -> xarray.DataArray | None:
+def open_fraction(water: WaterVariables) -> xarray.DataArray | None:
     """MITgcm's part of each cell's thickness that is water."""
     dataset, given = water.variables.dataset, water.variables.assigned.get("mask")
     named = given if getattr(given, "name", None) == OPEN_FRACTION else dataset.get(OPEN_FRACTION)
@@ -49,7 +49,7 @@ def _masked(x: xarray.DataArray, mask: xarray.DataArray) -> xarray.DataArray:
     return x if not is_lazy(mask) and mask.all() else x.where(mask)
 
 
-def _assigned(water: Water, given: Any) -> dict[str, xarray.DataArray]:
+def _assigned(water: WaterVariables, given: Any) -> dict[str, xarray.DataArray]:
     value, _, shown = water.variables.source("mask", given)
     value = water.grid.labelled(value) if np.ndim(value) else xarray.DataArray(value)
     mask = water.grid.fitted(value) if isinstance(value, xarray.DataArray) else None
@@ -61,13 +61,13 @@ def _assigned(water: Water, given: Any) -> dict[str, xarray.DataArray]:
     return {shown: mask > 0}
 
 
-def _found(water: Water) -> dict[str, xarray.DataArray]:
+def _found(water: WaterVariables) -> dict[str, xarray.DataArray]:
     dataset, names = water.variables.dataset, water.variables.holding("mask")
     fitted = {name: water.grid.fitted(dataset[name]) for name in names}
     return {repr(name): x > 0 for name, x in fitted.items() if x is not None}
 
 
-def _not_zeros(water: Water, of_a_model: bool) -> dict[str, xarray.DataArray]:
+def _not_zeros(water: WaterVariables, of_a_model: bool) -> dict[str, xarray.DataArray]:
     """Fresh water at 0 degC is real in a lake, or in a table of SA and CT, but not in a model."""
     sources = {n: x for n, x in water.sources.items() if isinstance(x, xarray.DataArray)}
     T = sources.get("T")
@@ -96,7 +96,7 @@ def _has_none(is_fresh: Any, heat: Any) -> bool:
     return not (abs(heat.values[is_fresh.values]) < _ZERO).any()
 
 
-def _is_observed(water: Water, T: xarray.DataArray) -> bool:
+def _is_observed(water: WaterVariables, T: xarray.DataArray) -> bool:
     said = meaning(T.name, T)
     in_situ = water.kinds("T")[0] == "t" and (said is None or said.quantity == "t")
     return in_situ or T.name in KINDS or "featureType" in water.variables.dataset.attrs

@@ -9,13 +9,13 @@ from teos_jax._accessor.mask import open_fraction
 from teos_jax._accessor.samples import sampled_dims
 from teos_jax._accessor.steps import Step
 from teos_jax._accessor.vertical import Vertical
-from teos_jax._accessor.water import Water
+from teos_jax._accessor.water import WaterVariables
 
 _PREFERRED = USUAL_NAMES["dz"].lower().split()
 
 
 def stated_thickness(
-    water: Water, vertical: Vertical, of_levels: Callable[[], Step]
+    water: WaterVariables, vertical: Vertical, of_levels: Callable[[], Step]
 ) -> Step | None:
     """Assigned, or in a variable. An open fraction scales that, or else the levels' own."""
     variables, fraction = water.variables, open_fraction(water)

@@ -20,7 +20,7 @@ _ALONG = (*_LEVELS, "dz")
 _SERIES = ("point", "timeseries", "trajectory")  # among the feature types of CF
 
 
-class Levels(NamedTuple):
+class VerticalCoordinate(NamedTuple):
     """A pressure, a depth or a height, as the step's name says."""
 
     step: Step
@@ -36,7 +36,7 @@ class Vertical:
         self.variables, self.grid, self.assigned = variables, grid, variables.assigned
 
     @cached_property
-    def pressure(self) -> Levels | None:
+    def pressure(self) -> VerticalCoordinate | None:
         """As it is given or in the file."""
         if "p" in self.assigned:
             return self._given("p")
@@ -44,7 +44,7 @@ class Vertical:
         return None if found is None else self._found("p", found)
 
     @cached_property
-    def geometric(self) -> Levels | None:
+    def geometric(self) -> VerticalCoordinate | None:
         """The depth or the height, as it is given or in the file."""
         for name in ("depth", "z"):
             if name in self.assigned:
@@ -194,7 +194,7 @@ class Vertical:
         is_height = self.variables.meanings[name].quantity == "z" and "standard_name" in x.attrs
         return is_height and not is_lazy(x) and x.size > 0 and not (x.values <= 0).any()
 
-    def _given(self, quantity: str) -> Levels:
+    def _given(self, quantity: str) -> VerticalCoordinate:
         source, units, _ = self.variables.source(quantity, self.assigned[quantity])
         name = self.assigned[quantity]
         own = getattr(source, "name", None)
@@ -205,15 +205,17 @@ class Vertical:
             return self._following(own)
         step = self.variables.read_assigned(quantity, name)
         step = step.then("", lambda x: self.grid.labelled(x, self.known_dim))
-        return Levels(self._downward(step), source, units)
+        return VerticalCoordinate(self._downward(step), source, units)
 
-    def _found(self, quantity: str, name: Hashable) -> Levels:
+    def _found(self, quantity: str, name: Hashable) -> VerticalCoordinate:
         step = self.variables.read_found(quantity, name)
-        return Levels(self._downward(step), self.variables.dataset[name])
+        return VerticalCoordinate(self._downward(step), self.variables.dataset[name])
 
-    def _following(self, name: Hashable) -> Levels:
+    def _following(self, name: Hashable) -> VerticalCoordinate:
         terrain = Terrain(self.variables, name)
-        return Levels(Step("z", terrain.how, terrain.height), terrain.s, terrain=terrain)
+        return VerticalCoordinate(
+            Step("z", terrain.how, terrain.height), terrain.s, terrain=terrain
+        )
 
     def _downward(self, step: Step) -> Step:
         """A depth that is nowhere positive down a column is a height, as xmitgcm writes it."""

@@ -17,7 +17,7 @@ KINDS = {kind: family for family, kinds in FAMILIES.items() for kind in kinds}
 _WORDS = {"S": "salinity", "T": "temperature"}
 
 
-class Water:
+class WaterVariables:
     """Once any salinity is assigned, those of the file are not looked at. So too temperature."""
 
     def __init__(self, variables: Variables, of_equation: dict[str, str]):
@@ -117,14 +117,14 @@ class Water:
         names = variables.holding(*FAMILIES[family], family)
         own = best(names, variables.is_result)
 
-        def is_whole(name: Hashable) -> bool:
+        def spans_the_grid(name: Hashable) -> bool:
             dims = variables.dims(name)
             others = [x for x in own if variables.meanings[x] != variables.meanings[name]]
             if name not in own:
                 return name == self._kind(name) and any(dims == variables.dims(x) for x in own)
             return not any(dims < variables.dims(x) for x in others)
 
-        return best(filter(is_whole, names), lambda name: self._kind(name) == family)
+        return best(filter(spans_the_grid, names), lambda name: self._kind(name) == family)
 
     def _source(self, family: str) -> Any:
         kinds = self.kinds(family)

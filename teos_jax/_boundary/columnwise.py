@@ -52,7 +52,7 @@ def compiled(definition: Definition, options: checks.Options) -> Callable[..., A
     """
     settings = dict(options)
     axis = settings.pop("axis")
-    on_columns = on_lined_up(definition, settings)
+    on_columns = on_aligned_arrays(definition, settings)
 
     @usual_promotion()
     def kernel(eos: Any, *arrays: Array | None) -> Any:
@@ -63,15 +63,15 @@ def compiled(definition: Definition, options: checks.Options) -> Callable[..., A
         if axis is None:
             return definition.packed(on_columns(eos, given))
         plan = layout(definition.positions, {name: x.shape for name, x in given.items()}, axis)
-        results = on_columns(eos, {n: _line_up(definition, n, x, plan) for n, x in given.items()})
+        results = on_columns(eos, {n: _aligned(definition, n, x, plan) for n, x in given.items()})
         pairs = zip(results, definition.results, strict=True)
-        return definition.packed([plan.handed_back(*x, jnp.moveaxis) for x in pairs])
+        return definition.packed([plan.in_users_layout(*x, jnp.moveaxis) for x in pairs])
 
     kernel.__name__ = definition.name
     return jit(kernel)
 
 
-def on_lined_up(
+def on_aligned_arrays(
     definition: Definition, settings: dict[str, Any], horizontal: int = 0
 ) -> Callable[[Any, Arrays], Any]:
     """The results for arrays with their rows first.
@@ -81,7 +81,7 @@ def on_lined_up(
 
     @jax.jit  # to be traced once, though tiles and their derivatives each ask for it
     @usual_promotion()
-    def whole(eos: Any, arrays: Arrays) -> list[Array]:
+    def untiled(eos: Any, arrays: Arrays) -> list[Array]:
         ocean = {name: x for name, x in arrays.items() if name not in definition.arrays}
         own = {name: x for name, x in arrays.items() if name in definition.arrays}
         clean = {n: nan_unless(definition.envelope(n).contains(x), x) for n, x in own.items()}
@@ -95,12 +95,12 @@ def on_lined_up(
         return [nan_unless(jnp.isfinite(y), y) for y in results]
 
     def in_tiles(eos: Any, arrays: Arrays) -> list[Array]:
-        return tiled(whole, eos, arrays, tuning.work(definition, settings | arrays))
+        return tiled(untiled, eos, arrays, tuning.work(definition, settings | arrays))
 
-    return partial(on_each_device, in_tiles) if definition.is_independent else whole
+    return partial(on_each_device, in_tiles) if definition.is_independent else untiled
 
 
-def _line_up(definition: Definition, name: str, x: Array, plan: Layout) -> Array:
+def _aligned(definition: Definition, name: str, x: Array, plan: Layout) -> Array:
     """With the rows first. What all columns share is not repeated for each."""
     x = jnp.moveaxis(x.reshape(plan.shapes[name]), plan.axis, 0)
     rows = (

@@ -1,6 +1,6 @@
 """What an `Ocean` holds, and how the arguments of its methods line up with that.
 
-It serves JAX and PyTorch alike, and a written module holds a copy. An array is lined up when its
+It serves JAX and PyTorch alike, and a written module holds a copy. An array is aligned when its
 shape is (*batch, rows, *horizontal), with ones for a horizontal that all columns share.
 """
 
@@ -17,7 +17,9 @@ HELD |= dict.fromkeys(["draft", "lon", "lat", "area", "rho0", "cp", "g", "land"]
 # What the survey finds when an ocean is built. `first` and `last` are the rows of the outermost wet
 # layers that have a thickness, and `highest` and `lowest` those of any wet levels.
 FACTS = {"thick": LEVEL, "inner": INTERFACE}
-FACTS |= dict.fromkeys(["first", "last", "whole", "highest", "lowest", "sound"], COLUMN)
+FACTS |= dict.fromkeys(
+    ["first", "last", "is_gapless", "highest", "lowest", "geometry_valid"], COLUMN
+)
 
 _AREAS = "areas_from_axes"
 _MAP_AXES = {"lat": 0, "lon": 1}  # along which they lie if they are 1-D, unless only the other fits
@@ -62,7 +64,7 @@ SURVEY = Method("survey", {}, (), {}, ("wet", "dz", "depth"), (), tuple(FACTS.va
 class Geometry(NamedTuple):
     """The arrays of an ocean, and the means to work out those that it was not given."""
 
-    arrays: Mapping[str, Any]  # as they were given, and the facts, which are lined up
+    arrays: Mapping[str, Any]  # as they were given, and the facts, which are aligned
     rule: str | None
     is_in_height: bool  # whether the equation of state takes depth for pressure
     limits: Mapping[str, tuple[float, float]]
@@ -88,12 +90,12 @@ class Geometry(NamedTuple):
         """Whether every wet layer has a thickness, and those of each column adjoin."""
         wet = self.arrays["wet"]
         tops = (wet[1:] & ~wet[:-1]).sum(0) + wet[0]
-        return not ((tops > 1).any() or (wet & ~(self.lined_up("dz") > 0)).any())
+        return not ((tops > 1).any() or (wet & ~(self.aligned("dz") > 0)).any())
 
     def arguments(
         self, method: Method, own: Mapping[str, Any], ready: Mapping[str, Any] = {}
     ) -> tuple[dict[str, Any], Shape]:
-        """The arrays for a method, lined up as some `ready` ones are, and the batch's shape."""
+        """The arrays for a method, aligned as some `ready` ones are, and the batch's shape."""
         found = dict(ready)
         if method.needs_neighbours:
             self._require_a_map(method.name)
@@ -104,14 +106,14 @@ class Geometry(NamedTuple):
             )
         for name in method.held + tuple(n for n in method.optional if n in self.arrays):
             if name not in ready and (name != "thick" or not self.is_unbroken):
-                found[name] = self.lined_up(name, method.name)
+                found[name] = self.aligned(name, method.name)
         batches = {name: x.shape[: x.ndim - len(self.shape)] for name, x in found.items()}
         try:
             return found, common_shape(batches)
         except ValueError as error:
             raise ValueError(f"the batches' {error}") from None
 
-    def lined_up(self, name: str, asker: str = "this") -> Any:
+    def aligned(self, name: str, asker: str = "this") -> Any:
         """One of its arrays, worked out if need be, or a ValueError."""
         if name in FACTS:
             return self.arrays[name]
@@ -121,30 +123,30 @@ class Geometry(NamedTuple):
         if name == "depth":
             return self._middles()
         if name == "p" and self.is_in_height:
-            return self.lined_up("depth")
+            return self.aligned("depth")
         if name == "p" and self.rule is not None:
-            depth, rho0, g = (self.lined_up(x) for x in ("depth", "rho0", "g"))
+            depth, rho0, g = (self.aligned(x) for x in ("depth", "rho0", "g"))
             return self.p_from_depth(depth, rule=self.rule, rho0=rho0, g=g)
         if name == "area" and _AREAS in self.arrays:
             return self.arrays[_AREAS][None]
         raise ValueError(f"{asker} needs {_NEEDS.get(name, f'`{name}`: give it to the Ocean')}")
 
-    def handed_back(self, y: Any, position: Position) -> Any:
-        """A result that is lined up, without the axes that its position does not have."""
+    def in_users_layout(self, y: Any, position: Position) -> Any:
+        """A result that is aligned, without the axes that its position does not have."""
         batch, (rows, *horizontal) = y.shape[: -len(self.shape)], y.shape[-len(self.shape) :]
         return y.reshape((*batch, *position.shape(rows, horizontal)))
 
     def thickness(self) -> Any:
         """That of the water in each cell."""
-        return self.library.where(self.arrays["wet"], self.lined_up("dz"), 0)
+        return self.library.where(self.arrays["wet"], self.aligned("dz"), 0)
 
-    def shown(self, name: str) -> Any:
+    def as_given(self, name: str) -> Any:
         """As a user would give it. A depth or a pressure is 1-D if all columns share it."""
         if name in self.arrays:
             return self.arrays[name]
         if name == "area":
             return self.arrays.get(_AREAS)
-        x = self.lined_up(name)
+        x = self.aligned(name)
         if tuple(x.shape) == self._fitted(name, self.shape[:1], COORDINATE):
             return x.reshape(-1)
         return self.library.broadcast_to(x, (*x.shape[: x.ndim - len(self.shape)], *self.shape))
@@ -165,7 +167,7 @@ class Geometry(NamedTuple):
 
     def check_values(self, name: str) -> None:
         """Raise a ValueError if an array is impossible anywhere in the water."""
-        wet, x, (low, high) = self.arrays["wet"], self.lined_up(name), self.limits[name]
+        wet, x, (low, high) = self.arrays["wet"], self.aligned(name), self.limits[name]
         if ((wet if HELD[name].is_vertical else wet.any(0)) & ~((x >= low) & (x <= high))).any():
             raise ValueError(f"{name} must lie between {low:g} and {high:g} wherever wet is True")
         if name in ("depth", "p") and x.shape[-wet.ndim] > 1:
@@ -189,7 +191,7 @@ class Geometry(NamedTuple):
         if self.arrays[name].ndim == 1:
             check_axis(name, self.arrays[name], self.library)
         elif all(n in self.arrays and self.arrays[n].ndim for n in _MAP_AXES):
-            check_neighbours(self.lined_up("lon"), self.lined_up("lat"), self.arrays["wet"].any(0))
+            check_neighbours(self.aligned("lon"), self.aligned("lat"), self.arrays["wet"].any(0))
 
     def _require_a_map(self, asker: str) -> None:
         if len(self.shape) != 3:
@@ -200,10 +202,10 @@ class Geometry(NamedTuple):
 
     def _middles(self) -> Any:
         """Depth is the sum of `draft` and of every known `dz` above."""
-        dz, (low, high), axis = self.lined_up("dz"), self.limits["dz"], -len(self.shape)
+        dz, (low, high), axis = self.aligned("dz"), self.limits["dz"], -len(self.shape)
         dz = self.library.where((dz >= low) & (dz <= high), dz, 0)
         dz = self.library.broadcast_to(dz, common_shape({"dz": dz.shape, "rows": self._line}))
-        return self.lined_up("draft") + self.library.cumsum(dz, axis) - dz / 2
+        return self.aligned("draft") + self.library.cumsum(dz, axis) - dz / 2
 
     @property
     def _line(self) -> Shape:
@@ -220,7 +222,7 @@ class Geometry(NamedTuple):
         return self.library.broadcast_to(x[None] if axis else x[:, None], horizontal)
 
     def _fitted(self, name: str, own: Any, position: Position) -> Shape:
-        """The shape that lines an array up, or a ValueError."""
+        """The shape that aligns an array, or a ValueError."""
         shape, (levels, *horizontal) = tuple(own), self.shape
         shared = (1,) * len(horizontal)
         if not shape:

@@ -26,7 +26,7 @@ class Layout(NamedTuple):
         """The length along the axis, once broadcast."""
         return position.length(self.levels, self.targets)
 
-    def handed_back(self, y: Any, position: Position, moveaxis: Callable[..., Any]) -> Any:
+    def in_users_layout(self, y: Any, position: Position, moveaxis: Callable[..., Any]) -> Any:
         """A result that has its rows first, in the user's layout."""
         if position.spans == "line":
             return y[(slice(None), *[0] * (y.ndim - 1))]
@@ -34,7 +34,7 @@ class Layout(NamedTuple):
 
 
 def layout(positions: Positions, shapes: Mapping[str, Shape], axis: int) -> Layout:
-    """Line the arguments up, or raise a ValueError that names those that do not fit."""
+    """Align the arguments, or raise a ValueError that names those that do not fit."""
     stations = {name: shape for name, shape in shapes.items() if positions[name] == STATION}
     plan = _down(positions, {name: x for name, x in shapes.items() if name not in stations}, axis)
     return _across(plan, stations) if stations else plan

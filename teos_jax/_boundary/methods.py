@@ -25,7 +25,7 @@ _QUANTITIES = {name: QUANTITIES[name] for name in ("dz", "p", "lon", "lat", "are
 _QUANTITIES |= CONSTANTS | {"depth": DEPTH, "draft": DRAFT}
 LIMITS: dict[str, Any] = {name: x.envelope[:2] for name, x in _QUANTITIES.items() if x.envelope}
 
-Kernel = Callable[[Any, Arrays, int], list[Array]]  # of a potential, lined-up arrays and their axis
+Kernel = Callable[[Any, Arrays, int], list[Array]]  # of a potential, aligned arrays and their axis
 
 
 @cache
@@ -70,11 +70,11 @@ def method_of(definition: Definition) -> Method:
 
 
 def kernel(definition: Definition, options: Options) -> Kernel:
-    """The method on arrays that are lined up, and all of one rank. So are its results."""
+    """The method on arrays that are aligned, and all of one rank. So are its results."""
     method = method_of(definition)
     if not definition.along_axis:
         return lambda eos, arrays, _: _on_cells(definition, options, eos, arrays)
-    on_columns = columnwise.on_lined_up(definition, dict(options))
+    on_columns = columnwise.on_aligned_arrays(definition, dict(options))
 
     @usual_promotion()
     def on_an_ocean(eos: Any, arrays: Arrays, axis: int) -> list[Array]:
@@ -88,14 +88,14 @@ def kernel(definition: Definition, options: Options) -> Kernel:
     return on_an_ocean
 
 
-def member_by_member(kernel: Kernel, eos: Any, arrays: Arrays, axis: int) -> list[Array]:
+def vmapped_over_batch(kernel: Kernel, eos: Any, arrays: Arrays, axis: int) -> list[Array]:
     """The same results by `vmap`, which copies no field to bring its levels to the front."""
     if not axis:
         return kernel(eos, arrays, 0)
     own = {name: x for name, x in arrays.items() if x.shape[0] != 1}
     common = {name: x[0] for name, x in arrays.items() if name not in own}
     return jax.vmap(
-        lambda own: member_by_member(kernel, eos, own | common, axis - 1),
+        lambda own: vmapped_over_batch(kernel, eos, own | common, axis - 1),
         axis_size=None if own else 1,
     )(own)
 
@@ -105,7 +105,7 @@ def _on_all_columns(
 ) -> list[Array]:
     _, *shape = jnp.broadcast_shapes(*((1, *x.shape[1:]) for x in columns.values()))
     members, horizontal = shape[:batch], shape[batch:]
-    on_columns = columnwise.on_lined_up(definition, dict(options), len(horizontal))
+    on_columns = columnwise.on_aligned_arrays(definition, dict(options), len(horizontal))
     shapes = [(*members, *x.shape(1, horizontal, keepdims=True)[1:]) for x in definition.results]
 
     def spread(eos: Any, columns: Arrays) -> list[Array]:
@@ -136,9 +136,11 @@ def survey(_: None, arrays: Arrays, axis: int) -> list[Array]:
 def _on_cells(definition: Definition, options: Options, eos: Any, arrays: Arrays) -> list[Array]:
     is_a_map = method_of(definition).results[0] == COLUMN
     wet = arrays["lowest"] >= 0 if is_a_map else arrays["wet"]
-    cells = (surveyed.dried(arrays[name], wet) for name in definition.arrays)
+    cells = (surveyed.nan_on_land(arrays[name], wet) for name in definition.arrays)
     results = jax.tree.leaves(pointwise.compiled(definition, options)(eos, *cells))
-    return [jnp.where(wet, nan_unless(arrays["sound"], y), arrays["land"]) for y in results]
+    return [
+        jnp.where(wet, nan_unless(arrays["geometry_valid"], y), arrays["land"]) for y in results
+    ]
 
 
 def _rows_first(positions: Any, arrays: Arrays, axis: int, unbroadcast: Any) -> Arrays:

@@ -101,7 +101,7 @@ class Ocean:
         given = {name: as_numeric(name, x, _ADVICE) for name, x in given.items()}
         arrays = _checked(given)
         vars(self).update(eos=eos, rule=rule, _arrays=arrays | _surveyed(arrays))
-        if _is_at_hand(given["wet"]) and _is_at_hand(given["dz"]):
+        if _is_concrete(given["wet"]) and _is_concrete(given["dz"]):
             layers = {name: np.asarray(given[name]) for name in ("wet", "dz")}
             vars(self).update(_is_unbroken=_geometry(layers, library=np).has_no_breaks())
 
@@ -112,17 +112,17 @@ class Ocean:
     @property
     def depth(self) -> Array:
         """That of each level in metres, as it was given or else at the middles of the layers."""
-        return _geometry(self._arrays, *self._setting).shown("depth")
+        return _geometry(self._arrays, *self._setting).as_given("depth")
 
     @property
     def p(self) -> Array:
         """The sea pressure of each level in dbar, as it was given or else by the rule."""
-        return _geometry(self._arrays, *self._setting).shown("p")
+        return _geometry(self._arrays, *self._setting).as_given("p")
 
     @property
     def area(self) -> Array | None:
         """That of each column in m^2, as it was given or else from a 1-D `lon` and `lat`."""
-        return _geometry(self._arrays).shown("area")
+        return _geometry(self._arrays).as_given("area")
 
     def __getattr__(self, name: str) -> Any:
         if name not in HELD or "_arrays" not in vars(self):
@@ -222,16 +222,16 @@ def _check_call(method: Method, wet: Any, own: dict[str, Any]) -> None:
             "devices. Call it outside shard_map, on the sharded arrays."
         )
     for name, may_repeat in method.ordered:
-        if _is_at_hand(own[name]) and (_is_at_hand(wet) or np.ndim(own[name]) == 1):
-            sea = np.asarray(wet) if _is_at_hand(wet) else np.ones((1, *wet.shape[1:]), bool)
+        if _is_concrete(own[name]) and (_is_concrete(wet) or np.ndim(own[name]) == 1):
+            sea = np.asarray(wet) if _is_concrete(wet) else np.ones((1, *wet.shape[1:]), bool)
             _geometry({"wet": sea}).check_order(name, np.asarray(own[name]), may_repeat)
 
 
 @cache
 def _compiled(definition: Definition, options: checks.Options, setting: _Setting) -> Any:
     method, kernel = methods.method_of(definition), methods.kernel(definition, options)
-    if tuning.leaves_a_batch_as_it_lies(definition) and jax.device_count() == 1:
-        kernel = partial(methods.member_by_member, kernel)
+    if tuning.vmaps_over_batch(definition) and jax.device_count() == 1:
+        kernel = partial(methods.vmapped_over_batch, kernel)
 
     @usual_promotion()
     def run(eos: Any, held: Arrays, own: Arrays) -> list[Array]:
@@ -239,8 +239,8 @@ def _compiled(definition: Definition, options: checks.Options, setting: _Setting
         dtype = promote(typed or [*own.values()] or [held["dz"]])[0].dtype
         check_closures(eos, dtype)
         held, own = (_in_precision(x, dtype) for x in (held, own))
-        results = _lined_up_call(method, partial(kernel, eos), held, own, setting, eos)
-        return list(map(_geometry(held).handed_back, results, method.results))
+        results = _aligned_call(method, partial(kernel, eos), held, own, setting, eos)
+        return list(map(_geometry(held).in_users_layout, results, method.results))
 
     run.__name__ = definition.name
     return jit(run)
@@ -251,11 +251,11 @@ def _compiled(definition: Definition, options: checks.Options, setting: _Setting
 def _surveyed(held: Arrays) -> Arrays:
     areas = _geometry(held).measured()
     held = _in_precision(held, promote([held["dz"]])[0].dtype)
-    facts = _lined_up_call(SURVEY, partial(methods.survey, None), held, {}, (None, False, False))
+    facts = _aligned_call(SURVEY, partial(methods.survey, None), held, {}, (None, False, False))
     return dict(zip(FACTS, facts, strict=True)) | areas
 
 
-def _lined_up_call(
+def _aligned_call(
     method: Method, kernel: Any, held: Arrays, own: Arrays, setting: _Setting, eos: Any = None
 ) -> list[Array]:
     arrays, batch = _geometry(held, *setting).arguments(method, own)
@@ -287,7 +287,7 @@ def _checked(given: dict[str, Any]) -> Arrays:
         n: jnp.array(x, None if n == "wet" else jnp.result_type(x, float)) for n, x in given.items()
     }
     _geometry(arrays).check_shapes()
-    known = {n: np.asarray(x) for n, x in given.items() if _is_at_hand(x)}
+    known = {n: np.asarray(x) for n, x in given.items() if _is_concrete(x)}
     if "wet" not in known:  # a number is wrong wherever the water may be
         known = {name: x for name, x in known.items() if not x.ndim} | {"wet": np.ones(1, bool)}
     for name in sorted(known.keys() & methods.LIMITS.keys()):
@@ -295,5 +295,5 @@ def _checked(given: dict[str, Any]) -> Arrays:
     return arrays
 
 
-def _is_at_hand(x: Any) -> bool:
+def _is_concrete(x: Any) -> bool:
     return not isinstance(x, jax.core.Tracer) and getattr(x, "is_fully_addressable", True)

@@ -19,7 +19,7 @@ from teos_jax._numerics.guard import known, nan_unless, or_else
 from teos_jax._positions import COORDINATE, LEVEL, Position
 
 # Each attribute of the `Water`, and the fact of an ocean that gives it.
-_OF_LAYERS = {"first": "first", "last": "last", "whole": "whole", "inner": "inner"}
+_OF_LAYERS = {"first": "first", "last": "last", "is_gapless": "is_gapless", "inner": "inner"}
 _OF_LEVELS = {"first": "highest", "last": "lowest"}
 
 
@@ -35,18 +35,20 @@ def from_values(definition: Definition, arrays: Arrays, keywords: dict[str, Any]
 
 
 def facts(wet: Array, dz: Array, depth: Array) -> Arrays:
-    """The survey of an ocean. A column is not sound if a wet cell has no thickness or depth."""
+    """The survey of an ocean. Valid geometry gives each wet cell a thickness and a depth."""
     unmeasured = wet & ~known(dz)
     layers, levels = Water(wet, jnp.where(unmeasured, 1, dz)), Water(wet, depth=depth)
     found = {fact: getattr(layers, name) for name, fact in _OF_LAYERS.items()}
     found |= {fact: getattr(levels, name) for name, fact in _OF_LEVELS.items()}
     found["thick"] = layers.wet
-    return found | {"sound": levels.in_order & ~down.anywhere(unmeasured | (wet & ~known(depth)))}
+    return found | {
+        "geometry_valid": levels.in_order & ~down.anywhere(unmeasured | (wet & ~known(depth)))
+    }
 
 
 def facts_for(definition: Definition) -> tuple[str, ...]:
     """Those that a method needs."""
-    return *_sources(definition).values(), "thick", "sound"
+    return *_sources(definition).values(), "thick", "geometry_valid"
 
 
 def on_an_ocean(
@@ -61,8 +63,12 @@ def on_an_ocean(
     stated |= {"given": wet, "touching": yes, "in_order": yes, "is_unbroken": "thick" not in ocean}
     stated["wet"] = ocean.get("thick", wet) if _sources(definition) is _OF_LAYERS else wet
     water = Water(wet, arrays.get("dz"), arrays.get("depth"), **stated)
-    arrays = {n: dried(x, wet) if n in definition.having(LEVEL) else x for n, x in arrays.items()}
-    column, results = _evaluated(definition, water, ocean["sound"], arrays, keywords, horizontal)
+    arrays = {
+        n: nan_on_land(x, wet) if n in definition.having(LEVEL) else x for n, x in arrays.items()
+    }
+    column, results = _evaluated(
+        definition, water, ocean["geometry_valid"], arrays, keywords, horizontal
+    )
 
     land = ocean["land"][(..., *[slice(1)] * horizontal)]  # which may have been broadcast
 
@@ -73,7 +79,7 @@ def on_an_ocean(
     return list(map(finished, results, column.found_for(len(results)), definition.results))
 
 
-def dried(x: Array, wet: Array) -> Array:
+def nan_on_land(x: Array, wet: Array) -> Array:
     """NaN in the dry cells, where no formula then has a derivative. What is shared stays so."""
     return nan_unless(wet, x) if jnp.broadcast_shapes(x.shape, wet.shape) == x.shape else x
 
@@ -85,7 +91,7 @@ def _sources(definition: Definition) -> dict[str, str]:
 def _evaluated(
     definition: Definition,
     water: Water,
-    sound: Any,
+    geometry_valid: Any,
     arrays: Arrays,
     keywords: dict[str, Any],
     horizontal: int = 0,
@@ -95,8 +101,8 @@ def _evaluated(
     arrays = arrays | {n: or_else(x, definition.envelope(n).typical) for n, x in parameters.items()}
     assert definition.column is not None
     held = {name: x for name, x in arrays.items() if name in definition.declared.reads}
-    column = definition.column(water, sound is not None, horizontal, **held)
-    column.require(sound is None or sound)
+    column = definition.column(water, geometry_valid is not None, horizontal, **held)
+    column.require(geometry_valid is None or geometry_valid)
     for x in parameters.values():
         column.require(known(x))
     own = {name: x for name, x in arrays.items() if name not in held}

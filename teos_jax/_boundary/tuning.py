@@ -41,7 +41,7 @@ def work(definition: Definition, given: Mapping[str, Any]) -> Work:
     return Work(_tiles(definition, given), iterates(definition), definition.function in _LIGHT)
 
 
-def leaves_a_batch_as_it_lies(definition: Definition) -> bool:
+def vmaps_over_batch(definition: Definition) -> bool:
     """Whether moving the levels to the front would be a good part of a method's cost."""
     return definition.function in _LIGHT or definition.is_local or not definition.is_independent
 

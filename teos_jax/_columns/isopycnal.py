@@ -47,8 +47,8 @@ def geo_strf_dyn_height_pc(
     """
     top = sum_before(delta_p)
     middle = top + delta_p / 2
-    whole, half = (layer_anomaly(SA, CT, top, end, eos=eos) for end in (top + delta_p, middle))
-    return LayerDynamicHeight(-sum_before(whole) - half, middle)
+    full_layer, half = (layer_anomaly(SA, CT, top, end, eos=eos) for end in (top + delta_p, middle))
+    return LayerDynamicHeight(-sum_before(full_layer) - half, middle)
 
 
 @declare(options=_OPTIONS, unbroadcast=("SA", "CT"))

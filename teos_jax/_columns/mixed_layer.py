@@ -7,7 +7,7 @@ from teos_jax._columns.water import Water, potential_sigma
 from teos_jax._declaration import PerColumn, declare
 from teos_jax._numerics.cells import Level, change
 from teos_jax._numerics.down import anywhere, first_row, last_row, pick
-from teos_jax._numerics.guard import harmless, nan_unless
+from teos_jax._numerics.guard import nan_unless, one_for_nan
 from teos_jax._potentials.contract import Volume
 
 _THRESHOLD = 0.3  # kg/m^3
@@ -28,7 +28,7 @@ def mlp(SA: Array, CT: Array, p: Array, *, interpolate: bool = False, eos: Volum
     sigma = potential_sigma(SA, CT, eos=eos)
     water = Water.of(p, sigma)
     increasing = ~anywhere(water.wet & (p <= water.above(p)))
-    p, sigma = harmless(p, sigma)
+    p, sigma = one_for_nan(p, sigma)
     top = pick(p, water.first)
 
     def least(x: Array, among: Array) -> Array:
@@ -44,6 +44,6 @@ def mlp(SA: Array, CT: Array, p: Array, *, interpolate: bool = False, eos: Volum
         return nan_unless(above.p - top >= _THINNEST, above.p + share * step.p)
 
     skin = least(jnp.abs(p - _BELOW_SKIN), water.wet)
-    whole, without_skin = base(water.wet), base(water.wet & (water.rows >= skin))
+    with_skin, without_skin = base(water.wet), base(water.wet & (water.rows >= skin))
     usable = (water.first < water.last) & increasing & (top <= _THINNEST)
-    return nan_unless(usable, jnp.where(jnp.isnan(whole), without_skin, whole))
+    return nan_unless(usable, jnp.where(jnp.isnan(with_skin), without_skin, with_skin))

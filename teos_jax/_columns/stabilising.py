@@ -9,7 +9,12 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from teos_jax._columns.layers.exchange import cheapest, is_helpless, restored, sparing
+from teos_jax._columns.layers.exchange import (
+    cannot_be_stratified,
+    heat_first_fluxes,
+    least_change_fluxes,
+    reset_runs,
+)
 from teos_jax._columns.layers.stratification import LEVELS, frequency
 from teos_jax._columns.operators.layers import Layers
 from teos_jax._columns.operators.mixing import mixed
@@ -17,7 +22,7 @@ from teos_jax._columns.stability import Nsquared, Nsquared_min
 from teos_jax._declaration import AtLevels, declare
 from teos_jax._numerics import down
 from teos_jax._numerics.cells import Level, cellwise
-from teos_jax._numerics.complementarity import Fields, Pair, enforced, slopes_of
+from teos_jax._numerics.complementarity import Fields, Pair, slopes_of, solve_inequalities
 from teos_jax._numerics.guard import Envelope, known, nan_unless, or_else
 from teos_jax._numerics.samples import Packing
 from teos_jax._positions import COORDINATE, INTERFACE
@@ -38,7 +43,7 @@ class StableWater(NamedTuple):
     T: AtLevels
 
 
-class _Asked(NamedTuple):
+class StabilityProblem(NamedTuple):
     """Between which packed rows N2 must be how much, and all else that it depends on."""
 
     where: Array
@@ -48,7 +53,7 @@ class _Asked(NamedTuple):
     limits: list[tuple[Array, Array]]  # of each field
     g: Any = None
     freshest: Any = None  # the least salinity that a result may have
-    way: Any = None  # what the moves are made from
+    fluxes: Any = None  # what the moves are made from
 
 
 @declare(
@@ -84,16 +89,18 @@ def stabilise(
     packing = Packing.of(water.wet & column.usable)
     layers = packing.pack(Level(S=S, T=T, p=p, dz=water.dz, depth=water.depth))
     least, lowest = _least_between(packing, N2_min), jnp.min(layers.S, 0, keepdims=True)
-    asked = _Asked(packing.samples.has_after, least, eos, layers, _limits(layers.S, layers.T), g)
-    asked = asked._replace(freshest=jnp.where(lowest < 0, lowest, 0))
-    stable, solved = _exchanged(_alike([layers.S, layers.T], least, g), asked)
-    column.require(water.whole & solved)
+    problem = StabilityProblem(
+        packing.samples.has_after, least, eos, layers, _limits(layers.S, layers.T), g
+    )
+    problem = problem._replace(freshest=jnp.where(lowest < 0, lowest, 0))
+    stable, solved = _exchanged(_broadcast([layers.S, layers.T], least, g), problem)
+    column.require(water.is_gapless & solved)
     kept = water.wet | (water.vanished & known(S, T))
     results = zip(packing.unpack(stable), (S, T), strict=True)
     return StableWater(*(nan_unless(kept, jnp.where(water.wet, new, old)) for new, old in results))
 
 
-def _exchanged(start: Fields, asked: _Asked) -> tuple[Fields, Array]:
+def _exchanged(start: Fields, problem: StabilityProblem) -> tuple[Fields, Array]:
     """By salt and heat together. Where that fails, or takes more salt from a layer than it has, the
     water is mixed instead, and a second pass adds the last of the stratification.
 
@@ -101,31 +108,33 @@ def _exchanged(start: Fields, asked: _Asked) -> tuple[Fields, Array]:
     """
 
     def exchange(fields: Fields, unsolved: Array, is_second: Array) -> tuple[Fields, Array]:
-        water = _holding(fields, asked)
+        water = _with_fields(fields, problem)
         ways = zip(
-            sparing(water, asked.freshest, asked.eos), cheapest(water, asked.eos), strict=True
+            heat_first_fluxes(water, problem.freshest, problem.eos),
+            least_change_fluxes(water, problem.eos),
+            strict=True,
         )
-        way = [jnp.where(is_second, *choice) for choice in ways]
-        now = asked._replace(where=asked.where & unsolved, way=way)
-        moved, found = enforced(
-            _excess_on_layers, _exchanges, fields, now, _NOISE, columns=unsolved
+        fluxes = [jnp.where(is_second, *choice) for choice in ways]
+        now = problem._replace(where=problem.where & unsolved, fluxes=fluxes)
+        moved, found = solve_inequalities(
+            _excess_on_layers, _flux_divergences, fields, now, _NOISE, columns=unsolved
         )
         fields = [jnp.where(found, new, old) for new, old in zip(moved, fields, strict=True)]
-        unsolved = ~found | down.anywhere(fields[0] < asked.freshest)
+        unsolved = ~found | down.anywhere(fields[0] < problem.freshest)
         return lax.cond(unsolved.any(), mix, lambda x, _: x, fields, unsolved), unsolved
 
     def mix(fields: Fields, unsolved: Array) -> Fields:
-        fixed = lax.stop_gradient(asked._replace(where=asked.where & unsolved))
+        fixed = lax.stop_gradient(problem._replace(where=problem.where & unsolved))
 
         def stability(water: Fields, is_mixed: Array) -> Array:
             """Mixed water that neither salt nor heat can stratify takes in the layer below."""
-            helpless = is_helpless(_holding(water, fixed), fixed.freshest, fixed.eos)
+            helpless = cannot_be_stratified(_with_fields(water, fixed), fixed.freshest, fixed.eos)
             excess = _excess_on_layers(water, fixed)
             return down.previous(jnp.where(helpless & is_mixed & fixed.where, -1, excess))
 
-        too_fresh = fields[0] < asked.freshest
-        water, none = restored(fields, start, too_fresh), jnp.zeros_like(too_fresh)
-        return mixed(water, asked.levels.dz, none, stability)[0]
+        too_fresh = fields[0] < problem.freshest
+        water, none = reset_runs(fields, start, too_fresh), jnp.zeros_like(too_fresh)
+        return mixed(water, problem.levels.dz, none, stability)[0]
 
     def one_pass(state: tuple[Fields, Array], is_second: Array) -> tuple[Any, None]:
         return lax.cond(state[1].any(), exchange, lambda *x: x[:2], *state, is_second), None
@@ -135,25 +144,27 @@ def _exchanged(start: Fields, asked: _Asked) -> tuple[Fields, Array]:
     return fields, ~unsolved
 
 
-def _holding(fields: Fields, asked: _Asked) -> Level:
-    return Level(**vars(asked.levels) | {"S": fields[0], "T": fields[1]})
+def _with_fields(fields: Fields, problem: StabilityProblem) -> Level:
+    return Level(**vars(problem.levels) | {"S": fields[0], "T": fields[1]})
 
 
-def _excess_on_layers(fields: Fields, asked: _Asked) -> Array:
-    above = _holding(fields, asked)
+def _excess_on_layers(fields: Fields, problem: StabilityProblem) -> Array:
+    above = _with_fields(fields, problem)
     below = jax.tree.map(down.following, above)
     # On the way salinity may pass below zero, where an equation need not be defined.
-    lacking = asked.freshest - (above.S + below.S) / 2
+    lacking = problem.freshest - (above.S + below.S) / 2
     above.S, below.S = (x.S + jnp.where(lacking > 0, lacking, 0) for x in (above, below))
-    return _excess(frequency(above, below, asked.g, eos=asked.eos), fields, asked)
+    return _excess(frequency(above, below, problem.g, eos=problem.eos), fields, problem)
 
 
-def _excess(N2: Array, fields: Fields, asked: _Asked) -> Array:
+def _excess(N2: Array, fields: Fields, problem: StabilityProblem) -> Array:
     """It is NaN beside water that could not exist."""
-    within = ((low <= x) & (x <= high) for x, (low, high) in zip(fields, asked.limits, strict=True))
+    within = (
+        (low <= x) & (x <= high) for x, (low, high) in zip(fields, problem.limits, strict=True)
+    )
     possible = reduce(and_, within)
-    excess = nan_unless(possible & down.following(possible), N2 - asked.least)
-    return jnp.where(asked.where, excess, 0)
+    excess = nan_unless(possible & down.following(possible), N2 - problem.least)
+    return jnp.where(problem.where, excess, 0)
 
 
 def _limits(*fields: Array) -> list[tuple[Array, Array]]:
@@ -167,15 +178,15 @@ def _limits(*fields: Array) -> list[tuple[Array, Array]]:
     ]
 
 
-def _exchanges(by_salt_alone: Array, asked: _Asked) -> list[Pair]:
+def _flux_divergences(by_salt_alone: Array, problem: StabilityProblem) -> list[Pair]:
     """What a flux down through each interface does to S and T on either side.
 
     Near the temperature of maximum density heat is no sure way to change density, but salt is.
     """
-    dz = jnp.where(asked.levels.dz > 0, asked.levels.dz, 1)
-    ways = zip((1, 0), asked.way, strict=True)
-    fluxes = [jnp.where(asked.where, jnp.where(by_salt_alone, *way), 0) for way in ways]
-    return [Pair(-x / dz, x / jnp.where(asked.where, down.following(dz), 1)) for x in fluxes]
+    dz = jnp.where(problem.levels.dz > 0, problem.levels.dz, 1)
+    choices = zip((1, 0), problem.fluxes, strict=True)
+    fluxes = [jnp.where(problem.where, jnp.where(by_salt_alone, *x), 0) for x in choices]
+    return [Pair(-x / dz, x / jnp.where(problem.where, down.following(dz), 1)) for x in fluxes]
 
 
 @declare(quantities={"N2_min": _N2_MIN}, unbroadcast=("N2_min",))
@@ -198,25 +209,25 @@ def stabilise_SA_const_t(
     given = known(SA, t, p) if lat is None else known(SA, t, p, lat)
     packing = Packing.of(given)
     cast, joined = packing.pack(Level(SA=SA, t=t, p=p, lat=lat)), packing.samples.has_after
-    asked = _Asked(joined, _least_between(packing, N2_min), eos, cast, _limits(cast.SA))
-    fields = _alike([cast.SA], asked.least)
-    asked = asked._replace(way=slopes_of(lambda x: _excess_on_a_cast(x, asked), fields)[1])
-    (stable,), solved = enforced(
-        _excess_on_a_cast, _steepest, fields, asked, _NOISE_WITH_CT, floor=0.0
+    problem = StabilityProblem(joined, _least_between(packing, N2_min), eos, cast, _limits(cast.SA))
+    fields = _broadcast([cast.SA], problem.least)
+    problem = problem._replace(fluxes=slopes_of(lambda x: _excess_on_a_cast(x, problem), fields)[1])
+    (stable,), solved = solve_inequalities(
+        _excess_on_a_cast, _steepest, fields, problem, _NOISE_WITH_CT, floor=0.0
     )
     wrong = down.anywhere((joined & (down.following(cast.p) <= cast.p)) | (cast.SA < 0))
     return nan_unless(given & solved & ~wrong, packing.unpack(stable))
 
 
-def _excess_on_a_cast(fields: Fields, asked: _Asked) -> Array:
-    (SA,), cast, eos = fields, asked.levels, asked.eos
+def _excess_on_a_cast(fields: Fields, problem: StabilityProblem) -> Array:
+    (SA,), cast, eos = fields, problem.levels, problem.eos
     state = SA, _CT(SA, cast.t, cast.p), cast.p, cast.lat
     N2 = _with_a_last_row(jnp.minimum(*(f(*state, eos=eos).N2 for f in (Nsquared_min, Nsquared))))
-    return _excess(N2, fields, asked)
+    return _excess(N2, fields, problem)
 
 
-def _steepest(_: Array, asked: _Asked) -> list[Pair]:
-    return asked.way
+def _steepest(_: Array, problem: StabilityProblem) -> list[Pair]:
+    return problem.fluxes
 
 
 _CT = cellwise(CT_from_t)
@@ -242,5 +253,5 @@ def _with_a_last_row(x: Array) -> Array:
     return jnp.concatenate([x, jnp.zeros_like(x, shape=(1, *x.shape[1:]))])
 
 
-def _alike(fields: Fields, *others: Any) -> Fields:
+def _broadcast(fields: Fields, *others: Any) -> Fields:
     return list(jnp.broadcast_arrays(*fields, *others))[: len(fields)]

@@ -125,7 +125,7 @@ def IPV_vs_fNsquared_ratio(
 def _ipv_ratio(above: Level, below: Level, p_ref: Array | float, *, eos: Potential) -> Array:
     mid, step = mean(above, below), change(above, below)
     moved = Level(SA=mid.SA, CT=mid.CT, p=p_ref)
-    return _densening(moved, step, eos) / _densening(mid, step, eos)
+    return _density_increase(moved, step, eos) / _density_increase(mid, step, eos)
 
 
 def isopycnal_vs_ntp_CT_ratio(
@@ -150,7 +150,7 @@ def _clipped(SA: Array) -> Array:
     return jnp.where(SA < 0, 0, jnp.where(SA > 50, 50, SA))
 
 
-def _densening(at: Level, step: Level, eos: Potential) -> Array:
+def _density_increase(at: Level, step: Level, eos: Potential) -> Array:
     """beta dSA - alpha dCT."""
     v, v_SA, v_CT = (partial(eos.specvol, *i)(at.SA, at.CT, at.p) for i in ((), (0,), (1,)))
     return -(v_SA * step.SA + v_CT * step.CT) / v

@@ -37,7 +37,7 @@ class Water:
     def of(cls, *values: Array, dz: Array | None = None, depth: Array | None = None) -> Self:
         """The water is where the values are known. A point needs its depth too."""
         placed = [] if depth is None or dz is not None else [depth]
-        return cls(down.settled(known(*values, *placed)), dz, depth)
+        return cls(down.materialised(known(*values, *placed)), dz, depth)
 
     @classmethod
     def around(cls, valued: Array, dz: Array) -> Self:
@@ -47,10 +47,10 @@ class Water:
         spacing = midpoints(bridged)
         inner = valued & known(spacing)
         first, last = down.ends(inner)
-        whole = _is_whole(first, last, ~inner & (spacing != 0))
+        is_gapless = _is_gapless(first, last, ~inner & (spacing != 0))
         # A vanished layer at either end would lengthen the water as it grew.
         adjoins = jnp.where(rows <= first, top >= first, floor <= last + 1)
-        return cls((dz == 0) & adjoins, dz, inner=inner, whole=whole)
+        return cls((dz == 0) & adjoins, dz, inner=inner, is_gapless=is_gapless)
 
     @property
     def rows(self) -> Array:
@@ -85,9 +85,9 @@ class Water:
         return self._ends[1]
 
     @cached_property
-    def whole(self) -> Array:
+    def is_gapless(self) -> Array:
         """Whether there is any water, and none of it is lost."""
-        return _is_whole(self.first, self.last, ~self.wet & ~self.vanished)
+        return _is_gapless(self.first, self.last, ~self.wet & ~self.vanished)
 
     @cached_property
     def in_order(self) -> Array:
@@ -136,14 +136,14 @@ class Water:
         return down.ends(self.wet)
 
 
-def _is_whole(first: Array, last: Array, lost: Array) -> Array:
+def _is_gapless(first: Array, last: Array, lost: Array) -> Array:
     rows = down.row_numbers(lost)
     return (last >= 0) & ~down.anywhere((rows > first) & (rows < last) & lost)
 
 
 def potential_sigma(S: Array, T: Array, *p_ref: Array | float, eos: Volume) -> Array:
     """Potential density less 1000 kg/m^3, by default at the surface."""
-    return down.settled(_sigma(S, T, *p_ref, eos=eos))
+    return down.materialised(_sigma(S, T, *p_ref, eos=eos))
 
 
 @cellwise

@@ -26,7 +26,7 @@ class Linear(NamedTuple):
 
 class _Round(NamedTuple):
     number: Array
-    unsettled: Array  # for each column
+    is_changing: Array  # for each column
     active: Array
     step: Array
     reach: Array  # of each column's guess, in rows
@@ -56,11 +56,11 @@ def step_of(problem: Linear, columns: Array) -> Array:
         active |= last.active & (last.reach > 0)  # whose pushes a guess too far may have lowered
         spreads = anywhere(active & ~tried) & (last.number > 1)
         reach = jnp.where(spreads, 2 * last.reach + 1, last.reach // 4)
-        unsettled = in_any_row(active != last.active) | (last.reach > 0)
-        return _Round(last.number + 1, unsettled, active, step, reach)
+        is_changing = in_any_row(active != last.active) | (last.reach > 0)
+        return _Round(last.number + 1, is_changing, active, step, reach)
 
     def goes_on(last: _Round) -> Array:
-        return (last.number <= rows + 1) & last.unsettled.any()
+        return (last.number <= rows + 1) & last.is_changing.any()
 
     active = columns & ((push > 0) | (excess < 0))
     none = jnp.zeros_like(push[:1], jnp.int32)

@@ -18,11 +18,11 @@ from teos_jax._numerics.active_set import Linear, step_of
 from teos_jax._numerics.down import (
     Tridiagonal,
     anywhere,
-    dear,
     following,
     in_any_row,
     previous,
     row_numbers,
+    saved_for_backward,
 )
 
 _STEPS = 12  # of Newton's, with each kind of move. Five or six usually suffice.
@@ -48,7 +48,7 @@ class _Trial(NamedTuple):
     safely: Array
 
 
-def enforced(
+def solve_inequalities(
     excess: Callable[[Fields, Any], Array],
     moves: Callable[[Array, Any], Sequence[Pair]],
     fields: Fields,
@@ -69,7 +69,7 @@ def enforced(
     `noise` added, can change it. Derivatives of every order are implicit.
     """
     start, fixed = lax.stop_gradient((list(fields), given))
-    found = dear(
+    found = saved_for_backward(
         _newton(lambda x: excess(x, fixed), lambda x: moves(x, fixed), start, noise, columns, floor)
     )
     solved, ways = ~found.unmet, moves(found.safely, given)

@@ -154,12 +154,12 @@ def or_else(x: Array | float, spare: float) -> Array:
     return jnp.where(jnp.isnan(x), spare, x)
 
 
-def harmless(*arrays: Array | float) -> list[Array]:
+def one_for_nan(*arrays: Array | float) -> list[Array]:
     """Each with 1 for NaN, and of its own shape. The caller discards what comes of those."""
     return [or_else(x, 1) for x in arrays]
 
 
-def on_found(function: Callable[[Array], Array], x: Array, spare: Array | float) -> Array:
+def where_known(function: Callable[[Array], Array], x: Array, spare: Array | float) -> Array:
     """`function(x)`, NaN where x is, and with no NaN in the derivatives of its other inputs."""
     found = ~jnp.isnan(x)
     return nan_unless(found, function(jnp.where(found, x, spare)))

@@ -15,7 +15,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from teos_jax._numerics.down import following, pick, previous, row_numbers, settled, sum_over
+from teos_jax._numerics.down import following, materialised, pick, previous, row_numbers, sum_over
 from teos_jax._numerics.polynomial import inverse
 from teos_jax._numerics.samples import Samples
 
@@ -145,7 +145,7 @@ def _over_directions(
 
 
 def _cubic(samples: Samples, width: Array | float, y: Array, rise: Array, slopes: Array) -> Cubic:
-    slopes = settled(slopes)
+    slopes = materialised(slopes)
     ends = slopes, following(slopes)
     return Cubic(y, rise, *(jnp.where(samples.has_after, slope * width, 0) for slope in ends))
 

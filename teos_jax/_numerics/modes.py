@@ -22,11 +22,11 @@ def gravest_speed(lengths: Array, masses: Array) -> Array:
     masses = jnp.concatenate([masses, jnp.zeros_like(masses, shape=(1, *masses.shape[1:]))])
     along = lax.stop_gradient(lengths)
     position = sum_before(along) + along
-    whole = position[-1:]
+    height = position[-1:]
     # The sum of c^2 over all modes, times the length: a scale that puts the root a little above 1.
-    weight = total(lax.stop_gradient(masses) * position * (whole - position))
+    weight = total(lax.stop_gradient(masses) * position * (height - position))
     moves = weight > 0
-    scale = jnp.where(moves, weight, 1) / jnp.where(moves, whole, 1)
+    scale = jnp.where(moves, weight, 1) / jnp.where(moves, height, 1)
 
     def far_end(eigenvalue: Array) -> Array:
         def step(state: tuple[Array, Array], row: tuple[Array, Array]) -> tuple[Array, Array]:

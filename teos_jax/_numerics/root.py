@@ -136,9 +136,9 @@ class _Step(Operation):
             ]
             good = reduce(and_, checks)
         if self.noise:
-            settled = jnp.abs(value[0]) <= self.noise * eps
-            stay = settled & ~(jnp.abs(step[0]) <= eps**0.5)
-            new, good = (jnp.where(stay, x[0], new[0]),), good | settled
+            is_at_noise = jnp.abs(value[0]) <= self.noise * eps
+            stay = is_at_noise & ~(jnp.abs(step[0]) <= eps**0.5)
+            new, good = (jnp.where(stay, x[0], new[0]),), good | is_at_noise
         if self.scale is not None:
             keep = good if may_go_on is None else good | may_go_on
             new = tuple(jnp.where(keep, xi, jnp.nan) for xi in new)

@@ -47,7 +47,7 @@ class Volume:
             return 1000 + self.sigma(S, T, p)
         return inverse(self.specvol(S, T, p))
 
-    def densening(self, S: Array, T: Array, p: Array, dS: Array, dT: Array) -> Array:
+    def density_increase(self, S: Array, T: Array, p: Array, dS: Array, dT: Array) -> Array:
         """beta dS - alpha dT: the change of density, over density, that these changes make."""
         v_S, v_T = (partial(self.specvol, i)(S, T, p) for i in (0, 1))
         return -(v_S * dS + v_T * dT) / self.specvol(S, T, p)
@@ -90,7 +90,7 @@ class Density(Volume):
     def specvol(self, S: Array, T: Array, p: Array) -> Array:
         return inverse(self.density(S, T, p))
 
-    def densening(self, S: Array, T: Array, p: Array, dS: Array, dT: Array) -> Array:
+    def density_increase(self, S: Array, T: Array, p: Array, dS: Array, dT: Array) -> Array:
         rho_S, rho_T = (partial(self.sigma, i)(S, T, p) for i in (0, 1))
         return (rho_S * dS + rho_T * dT) / self.density(S, T, p)
 

@@ -8,7 +8,7 @@ from jax import Array
 from jax.lax import stop_gradient
 
 from teos_jax._numerics.derivative import partial
-from teos_jax._numerics.guard import nan_unless, on_found
+from teos_jax._numerics.guard import nan_unless, where_known
 from teos_jax._numerics.root import estimate, root
 from teos_jax._potentials import gibbs
 from teos_jax._potentials.contract import Potential
@@ -81,7 +81,7 @@ def CT_from_rho(rho: Array, SA: Array, p: Array, *, eos: Potential) -> CTFromRho
     limits = CT_freezing_poly(SA, p, 0.0), jnp.full_like(SA, WARMEST)
     coldest, warmest = stop_gradient([search(eos).from_CT(SA, CT, p) for CT in limits])
     roots = _temperatures_of(rho, SA, p, eos, coldest, warmest)
-    return CTFromRho(*(on_found(lambda t: search(eos).to_CT(SA, t, p), t, 10) for t in roots))
+    return CTFromRho(*(where_known(lambda t: search(eos).to_CT(SA, t, p), t, 10) for t in roots))
 
 
 def t_from_rho_exact(rho: Array, SA: Array, p: Array) -> TFromRho:

@@ -103,10 +103,10 @@ class _Call(NamedTuple):
         like = _common_type(*(jax.typeof(x) for x in self.split(leaves)[1]))
         if all(jax.typeof(y).update(dtype=like.dtype, weak_type=False) == like for y in results):
             return results
-        results = self.tied(results, leaves)
+        results = self.dependent_on_all_cells(results, leaves)
         return jax.reshard(results, like.sharding) if any(like.sharding.spec) else results
 
-    def tied(self, results: Any, leaves: Sequence[Any]) -> Any:
+    def dependent_on_all_cells(self, results: Any, leaves: Sequence[Any]) -> Any:
         """The same values, which now seem to depend on every cell."""
         anything = reduce(add, (x == x for x in self.split(leaves)[1]))
         return jax.tree.map(lambda y: jnp.where(anything, y, y), results)
@@ -167,7 +167,7 @@ def _rule(operation: Operation, primals: Any, tangents: Any) -> Any:
 @partial(jax.custom_jvp, nondiff_argnums=(0,))
 def _with_custom_jvp(operation: Operation, *args: Any) -> Any:
     leaves, call = _flatten(operation, args)  # `vmap` must find a constant mapped as its rule is
-    return call.tied(_evaluate(operation, *call.arrays(leaves)), leaves)
+    return call.dependent_on_all_cells(_evaluate(operation, *call.arrays(leaves)), leaves)
 
 
 _with_custom_jvp.defjvp(_rule, symbolic_zeros=True)

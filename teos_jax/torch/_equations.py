@@ -26,7 +26,7 @@ _held: dict[int, Any] = {}
 _THIS_PROCESS = uuid4().hex
 
 
-def taken_apart(eos: Any) -> tuple[Outline, list[Any]]:
+def flatten_equation(eos: Any) -> tuple[Outline, list[Any]]:
     """All but its numbers, and those."""
     numbers: list[Any] = []
     if not isinstance(eos, (Published, UsersEquation)):

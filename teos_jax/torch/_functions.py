@@ -16,11 +16,11 @@ import teos_jax
 from teos_jax._boundary import checks
 from teos_jax._boundary.definition import Definition
 from teos_jax._xla.internals import has_started
-from teos_jax.torch._equations import Outline, builder, portable, taken_apart
+from teos_jax.torch._equations import Outline, builder, flatten_equation, portable
 from teos_jax.torch._runtime import loops, masks, operations
 from teos_jax.torch._runtime.arguments import as_tensor, tensors
 from teos_jax.torch._runtime.autograd import Derivative
-from teos_jax.torch._runtime.calls import lined_up_call
+from teos_jax.torch._runtime.calls import aligned_call
 from teos_jax.torch._runtime.exports import as_one_operator
 from teos_jax.torch._runtime.memories import Memory
 from teos_jax.torch._runtime.program import Program
@@ -71,7 +71,7 @@ def call(
     memory: Memory | None = None,
 ) -> Any:
     """The results of one of the `CALLERS`. Dynamo traces this far."""
-    equation, numbers = taken_apart(eos) if has_eos else ((), [])
+    equation, numbers = flatten_equation(eos) if has_eos else ((), [])
     dtype, device = arrays[0].dtype, arrays[0].device
     given = (
         x if isinstance(x, (Tensor, float)) else tensors({"params": x}, ())[0] for x in numbers
@@ -111,7 +111,7 @@ def _of_a_function(
         find = partial(program, Request, *case, int(levels), int(targets))
         return lambda *x: Derivative(find, int(definition.along_axis), False)(*x, *parameters)
 
-    return lined_up_call(choose, definition.positions, definition.results, axis, arrays)
+    return aligned_call(choose, definition.positions, definition.results, axis, arrays)
 
 
 _exported = as_one_operator(_computed)
@@ -121,12 +121,12 @@ _exported = as_one_operator(_computed)
 @lru_cache(_KEPT_PROGRAMS)
 def program(kind: Any, definition: Any, options: Any, equation: Outline, *rest: Any) -> Program:
     """The translation of a request of this kind, and last what `Derivative.find` takes."""
-    *case, path, kept_for = rest
+    *case, path, saved_for = rest
     # JAX keeps a trace of `jnp.where` and the like for every shape. With no backend it has
     # compiled nothing for the user that this could lose.
     if next(_translations) % _KEPT_PROGRAMS == 0 and not has_started():
         jax.clear_caches()
-    source = translate(kind(definition, options, _builder(equation), *case), path, kept_for)
+    source = translate(kind(definition, options, _builder(equation), *case), path, saved_for)
     scope = _scope | {name: _table(text) for name, text in source.tables.items()}
     exec(compile(source.text, f"<teos_jax.torch: {source.name}>", "exec"), scope)
     return scope[source.name]

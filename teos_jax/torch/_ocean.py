@@ -14,11 +14,11 @@ from teos_jax._boundary.geometry import SURVEY
 from teos_jax._boundary.registry import METHODS
 from teos_jax._boundary.surface_currents import surface_currents
 from teos_jax.torch import _functions
-from teos_jax.torch._equations import Outline, taken_apart
+from teos_jax.torch._equations import Outline, flatten_equation
 from teos_jax.torch._runtime.arguments import tensors
 from teos_jax.torch._runtime.autograd import Derivative
 from teos_jax.torch._runtime.memories import Memory
-from teos_jax.torch._runtime.oceans import OceanModule, can_be_read
+from teos_jax.torch._runtime.oceans import OceanModule, are_concrete
 from teos_jax.torch._signatures import ocean_text
 from teos_jax.torch._translator.requests import MethodRequest
 
@@ -35,12 +35,12 @@ class TranslatedOcean(OceanModule):
         return self._settings["eos"]
 
     def _build(self, given: dict[str, Any], settings: dict[str, Any]) -> None:
-        taken_apart(settings["eos"])  # which refuses what is no equation
+        flatten_equation(settings["eos"])  # which refuses what is no equation
         self._is_in_height = is_in_height(settings["eos"])
         super()._build(given, settings)
         geometry = self._geometry(self._precision())
         dz = geometry.arrays["dz"]  # which an optimiser may change, if it has a gradient
-        if can_be_read([dz, self.wet]) and not dz.requires_grad:
+        if are_concrete([dz, self.wet]) and not dz.requires_grad:
             self._is_unbroken = geometry.has_no_breaks()
 
     def _run(
@@ -88,13 +88,15 @@ def _of_a_method(
     given = {name: x for name, x in zip(names, inputs, strict=False) if x is not None}
     parameters, (batch, _, *cells) = inputs[len(names) :], inputs[0].shape
     others = list(given.items())[1:]
-    still = tuple(n for n, x in others if memory and n in memory.still and x.shape[0] == 1)
+    constant_inputs = tuple(
+        n for n, x in others if memory and n in memory.constant_inputs and x.shape[0] == 1
+    )
     forms = tuple(
-        (bool(b == batch) and name not in still, int(rows), bool(c == cells))
+        (bool(b == batch) and name not in constant_inputs, int(rows), bool(c == cells))
         for name, (b, rows, *c) in ((name, x.shape) for name, x in given.items())
     )
     dtype = str(next(x.dtype for x in inputs if x.is_floating_point())).removeprefix("torch.")
     shapes = tuple(tuple(map(int, x.shape)) for x in parameters)
-    case = definition, settings, equation, shapes, tuple(given), dtype, forms, still
+    case = definition, settings, equation, shapes, tuple(given), dtype, forms, constant_inputs
     find = partial(_functions.program, MethodRequest, *case)
     return Derivative(find, 2, False, memory)(*given.values(), *parameters)

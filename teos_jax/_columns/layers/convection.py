@@ -2,7 +2,7 @@
 
 from jax import Array
 
-from teos_jax._columns.layers.stratification import densening
+from teos_jax._columns.layers.stratification import density_increase
 from teos_jax._columns.operators.layers import Layers
 from teos_jax._columns.operators.mixing import mixed_until_stable
 from teos_jax._columns.stabilising import StableWater
@@ -30,4 +30,4 @@ def convective_adjustment(
 @cellwise
 def _rise_of_density(above: Level, below: Level, *, eos: Volume) -> Array:
     d = change(above, below)
-    return nan_unless(d.p >= 0, densening(mean(above, below), d.S, d.T, eos))
+    return nan_unless(d.p >= 0, density_increase(mean(above, below), d.S, d.T, eos))

@@ -24,7 +24,7 @@ _THIN, _FADING = 0.4, 0.2
 _alpha = cellwise(alpha)
 
 
-def cheapest(layers: Level, eos: Volume) -> list[Array]:
+def least_change_fluxes(layers: Level, eos: Volume) -> list[Array]:
     """The salt and heat that carry a unit of density through each interface with least change.
 
     If the two faces of a layer passed them in different ratios, the difference would stay in the
@@ -37,15 +37,15 @@ def cheapest(layers: Level, eos: Volume) -> list[Array]:
     return [or_else(x, 0) for x in _fluxes(mid, ratio, eos=eos)]
 
 
-def sparing(layers: Level, freshest: Array, eos: Volume) -> list[Array]:
-    """As `cheapest`, for mixed layers that may have no salt: by heat, wherever heat will do."""
+def heat_first_fluxes(layers: Level, freshest: Array, eos: Volume) -> list[Array]:
+    """Those for mixed layers, which may have no salt to give: of heat, wherever heat will do."""
     expansion = _alpha(layers.S, layers.T, layers.p, eos=eos)
     by_salt = (jnp.abs(expansion) < _WEAKEST_EXPANSION) & (freshest + _TRACE <= layers.S)
     heat = jnp.where(by_salt, 0, jnp.where(expansion > 0, -1, jnp.ones_like(expansion)))
     return [by_salt.astype(heat.dtype), heat]
 
 
-def is_helpless(layers: Level, freshest: Array, eos: Volume) -> Array:
+def cannot_be_stratified(layers: Level, freshest: Array, eos: Volume) -> Array:
     """Whether water is too fresh for salt to stratify it, and too near its densest for heat to."""
     expansion = _alpha(layers.S, layers.T, layers.p, eos=eos)
     return (jnp.abs(expansion) < _WEAKEST_EXPANSION) & (freshest + _TRACE > layers.S)
@@ -84,12 +84,12 @@ def _fluxes(at: Level, ratio: Array, *, eos: Volume) -> tuple[Array, Array]:
 
 def _variance(x: Array, dz: Array) -> Array:
     """Exactly zero if x is uniform. A row that has no thickness counts for nothing."""
-    whole, x = down.total(dz), x - x[:1]
-    weights = dz / jnp.where(whole > 0, whole, 1)
+    height, x = down.total(dz), x - x[:1]
+    weights = dz / jnp.where(height > 0, height, 1)
     return down.total(weights * (x - down.total(weights * x)) ** 2)
 
 
-def restored(fields: Fields, start: Fields, wrong: Array) -> Fields:
+def reset_runs(fields: Fields, start: Fields, wrong: Array) -> Fields:
     """Each run of changed layers that holds a wrong one gets back its water from the start."""
     changed = (fields[0] != start[0]) | (fields[1] != start[1])
     marks = wrong.astype(start[0].dtype)

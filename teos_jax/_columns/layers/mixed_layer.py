@@ -72,7 +72,7 @@ def isothermal_layer_depth(
     interpolate: bool = True,
 ) -> PerColumn:
     """As `mixed_layer_depth`, for a change of temperature by `threshold`, up or down."""
-    (T,) = column.admit(T)
+    (T,) = column.validated(T)
     start = column.at_depth(T, reference_depth)
     return column.first_crossing(
         T, start, threshold, reference_depth, smoothing, interpolate, either_way=True

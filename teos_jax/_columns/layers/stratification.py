@@ -52,12 +52,12 @@ def Nsquared(
 @across_an_interface
 def frequency(at: Level, d: Level, g: Array | float, *, eos: Volume) -> Array:
     """N2 between two layers."""
-    return g * (densening(at, d.S, d.T, eos) / d.z)
+    return g * (density_increase(at, d.S, d.T, eos) / d.z)
 
 
-def densening(at: Level, dS: Array, dT: Array, eos: Volume) -> Array:
+def density_increase(at: Level, dS: Array, dT: Array, eos: Volume) -> Array:
     """The change of density over density that these changes make at a state."""
-    return eos.densening(at.S, at.T, at.p, dS, dT)
+    return eos.density_increase(at.S, at.T, at.p, dS, dT)
 
 
 @declare(
@@ -96,7 +96,10 @@ def neutral_slope(
 
 @across_an_interface
 def _slope(at: Level, d: Level, cap: Array | None, *, eos: Volume) -> Array:
-    across, downward = densening(at, at.S_x, at.T_x, eos), densening(at, d.S, d.T, eos) / d.z
+    across, downward = (
+        density_increase(at, at.S_x, at.T_x, eos),
+        density_increase(at, d.S, d.T, eos) / d.z,
+    )
     if cap is None:
         return across / downward
     steep = jnp.abs(across) >= cap * downward
@@ -119,7 +122,7 @@ def wave_speed(
     the bottom (Chelton et al. 1998). "wkb" gives the approximation, the integral of N dz / pi.
     Negative N2 counts as zero. The water is the layers on either side of each known N2.
     """
-    N2 = column.admit_at_interfaces(N2, _is_possible(jnp.abs(N2), column.spacing))
+    N2 = column.validated_at_interfaces(N2, _is_possible(jnp.abs(N2), column.spacing))
     N2 = jnp.where(N2 >= 0, N2, 0)
     if method == "wkb":
         return column.integral_at_interfaces(square_root(N2)) / pi

@@ -52,7 +52,7 @@ def buoyancy_flux(
     """
     load = rho0 * g * jnp.maximum(column.surface, 0) / PA_PER_DBAR
     top = column.at_the_top(Level(S=S, T=T))
-    per_kelvin, per_water = column.admit_for_columns(*_expansions(top, load, eos=eos))
+    per_kelvin, per_water = column.validated_per_column(*_expansions(top, load, eos=eos))
     thermal = g / (rho0 * cp) * per_kelvin * heat_flux
     haline = g / rho0 * per_water * freshwater_flux
     return BuoyancyFlux(thermal + haline, thermal, haline)

@@ -32,9 +32,9 @@ class Basin(Layers):
 
     def area_means(self, *maps: Any, per: Any = 1) -> list[Array]:
         """The integral of each over that of `per`, if that is not zero."""
-        whole, *sums = self.area_integrals(per, *maps)
-        self.found = whole > 0
-        return [x / jnp.where(self.found, whole, 1) for x in sums]
+        measure, *sums = self.area_integrals(per, *maps)
+        self.found = measure > 0
+        return [x / jnp.where(self.found, measure, 1) for x in sums]
 
     def change(self, before: Array, after: Array, dz_before: Array | None) -> Array:
         """How much the integral of a field has grown. The difference comes first, for float32."""
@@ -48,8 +48,8 @@ class Basin(Layers):
         return self.integral(after - before) + down.total(before * growth)
 
     def weights(self, given: Array | None) -> Array:
-        """Those of each cell, admitted. By default they are 1."""
-        return jnp.ones_like(self.dz) if given is None else self.admit(given)[0]
+        """Those of each cell, validated. By default they are 1."""
+        return jnp.ones_like(self.dz) if given is None else self.validated(given)[0]
 
     def share(self, amount: Array, capacity: Array) -> Array:
         """The one over the other. With no capacity, the results are NaN."""

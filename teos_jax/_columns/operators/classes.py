@@ -19,7 +19,7 @@ def in_classes(column: Layers, x: Array, y: Array, edges: Array, allowed: Envelo
     """
     column.check(x, y)
     water, bounds = column.water, _open_ended(column, edges, allowed)
-    column.require(water.whole)
+    column.require(water.is_gapless)
     x, y, dz = (jnp.where(water.given, z, 0) for z in (x, y, column.dz))
     sides = water.above(y), water.below(y)
     upper, lower = (jnp.where(known(side), (y + or_else(side, 0)) / 2, y) for side in sides)
@@ -39,7 +39,9 @@ def _below(bound: Array, layer: tuple[Array, ...]) -> list[Array]:
 def _open_ended(column: Layers, edges: Array, allowed: Envelope) -> Array:
     given = Water.of(edges, dz=jnp.ones_like(edges))
     wrong = jnp.isfinite(edges) & ~allowed.contains(edges)
-    column.require(given.whole & ~down.anywhere(wrong | (edges <= down.previous(edges, jnp.nan))))
+    column.require(
+        given.is_gapless & ~down.anywhere(wrong | (edges <= down.previous(edges, jnp.nan)))
+    )
     inner = jnp.where(jnp.isfinite(edges), edges, 0)
     first, last = given.rows <= given.first, given.rows >= given.last
     return jnp.where(first, -_BEYOND, jnp.where(last, _BEYOND, inner))

@@ -43,13 +43,13 @@ class Column:
         self.water = copy.copy(self.water)
         self.water.given = self.water.given & known(*fields)
 
-    def admit(self, *fields: Array) -> list[Array]:
+    def validated(self, *fields: Array) -> list[Array]:
         """Fields that have been checked, with zeros for NaN."""
         self.check(*fields)
         return [or_else(x, 0) for x in fields]
 
-    def admit_for_columns(self, *values: Array) -> list[Array]:
-        """As `admit`, for what has one value in each column."""
+    def validated_per_column(self, *values: Array) -> list[Array]:
+        """As `validated`, for what has one value in each column."""
         self.require(known(*values))
         return [or_else(x, 0) for x in values]
 
@@ -58,5 +58,5 @@ class Column:
         return self.found if isinstance(self.found, list) else [self.found] * results
 
     def sigma(self, S: Array, T: Array, *, eos: Volume) -> Array:
-        """Potential density at the surface less 1000 kg/m^3, admitted."""
-        return self.admit(potential_sigma(S, T, eos=eos))[0]
+        """Potential density at the surface less 1000 kg/m^3, validated."""
+        return self.validated(potential_sigma(S, T, eos=eos))[0]

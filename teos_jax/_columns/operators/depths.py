@@ -13,8 +13,8 @@ _BEYOND = 1e6  # m, which is past every depth
 
 def between_edges(column: Layers, x: Array, edges: Array) -> tuple[Array, Array]:
     """The thickness of the water between each two depths, and the mean of x in it."""
-    (x,) = column.admit(x)
-    column.require(column.water.whole & ~down.anywhere(edges < down.previous(edges, jnp.nan)))
+    (x,) = column.validated(x)
+    column.require(column.water.is_gapless & ~down.anywhere(edges < down.previous(edges, jnp.nan)))
     bounds = jnp.where(jnp.isinf(edges), jnp.sign(edges) * _BEYOND, or_else(edges, 0))
     layers = column.tops, column.bottoms, column.water.given, x
     thickness, content = down.total_at((bounds[:-1], bounds[1:]), _overlap, layers)
@@ -38,9 +38,9 @@ def _overlap(bounds: tuple[Array, Array], layer: tuple[Array, ...]) -> tuple[Arr
 
 def at_targets(column: Layers, x: Array, depths: Array) -> Array:
     """x at any depths in the water: linear between levels, and uniform beyond the outer ones."""
-    (x,) = column.admit(x)
+    (x,) = column.validated(x)
     water, levels, at = column.water, column.levels, or_else(depths, 0)
-    column.require(water.whole)
+    column.require(water.is_gapless)
     top, floor = column.surface, column.floor
     column.found = ~((depths < top - _round_off(top)) | (depths > floor + _round_off(floor)))
 

@@ -33,10 +33,10 @@ class Map(Layers):
     def gradient(self, across: Callable[["Faces"], Array], wanted: Array) -> Vector:
         """Per metre, given the change across any faces. It is land wherever it is not `wanted`."""
         # Stored whole, so that a mesh of devices exchanges only their edges.
-        lon, lat = down.settled(jnp.broadcast_arrays(self.held["lon"], self.held["lat"]), True)
+        lon, lat = down.materialised(jnp.broadcast_arrays(self.held["lon"], self.held["lat"]), True)
         lines = [GridLine(axis, lon, lat, self.is_sea) for axis in (-2, -1)]
         faces = [Faces(self, line) for line in lines]
-        changes = down.settled(list(map(across, faces)))
+        changes = down.materialised(list(map(across, faces)))
         usable = jnp.asarray(self.usable)
         for line, own in zip(lines, faces, strict=True):
             is_sound = ~line.is_open | (usable & line.next(usable) & own.usable)
@@ -52,8 +52,10 @@ class Map(Layers):
 
         A layer that has vanished here but not next door takes the line of the nearest water.
         """
-        self.require(self.water.whole)
-        values = Level(**dict(zip(vars(fields), self.admit(*vars(fields).values()), strict=True)))
+        self.require(self.water.is_gapless)
+        values = Level(
+            **dict(zip(vars(fields), self.validated(*vars(fields).values()), strict=True))
+        )
         if down.is_common(self.levels):
             return Level(values=values, p=p, depth=None, slopes=None)
         water, own = self.water, Level(values=values, depth=self.levels)
@@ -95,7 +97,7 @@ class Faces:
         self.is_open = self.is_open & is_there & self.line.next(is_there)
         at, d = mean(*sides), change(*(self._moved(side) for side in sides))
         found = formula(Level(**vars(at.values), p=at.p), d, *map(self._mean, more), eos=eos)
-        found = down.settled(found)
+        found = down.materialised(found)
         self.usable = ~down.anywhere(self.is_open & ~known(found))
         return jnp.where(self.is_open, or_else(found, 0), 0)
 

@@ -90,13 +90,13 @@ class Layers(Column):
         return down.total(jnp.where(self.water.given, self._thickness_between(top, bottom), 0))
 
     def integral_above(self, x: Array) -> Array:
-        """The integral of an admitted field down to the top of each layer."""
+        """The integral of a validated field down to the top of each layer."""
         return down.sum_before(x * self.dz)
 
     def depth_of_integral(self, x: Array, amount: Any) -> Array:
         """The depth at which the integral of x dz first exceeds an amount, or else the floor."""
         water = self.water
-        self.require(water.whole)
+        self.require(water.is_gapless)
         x = jnp.where(water.given, x, 0)
         base = down.first_row(water.wet & (self.integral_above(x) + x * self.dz > amount))
         passed = jnp.where(base < 0, water.given | (water.rows < water.last), water.rows < base)
@@ -114,20 +114,20 @@ class Layers(Column):
 
         found = down.recurrence(descend, start, (nan_unless(self.water.given, first), *others))
         self.check(found)
-        self.require(self.water.whole)
+        self.require(self.water.is_gapless)
         return found
 
     def from_the_top(self, formula: _Formula, fields: Level, eos: Any) -> Array:
         """`formula(first wet layer, each layer, eos=eos)`, with zeros where there is no water."""
         found = formula(down.pick(fields, self.water.first), fields, eos=eos)
-        return down.settled(jnp.where(self.water.given, or_else(found, 0), 0), everywhere=True)
+        return down.materialised(jnp.where(self.water.given, or_else(found, 0), 0), everywhere=True)
 
     def at_interfaces(self, formula: _Formula, fields: Level, *more: Any, eos: Any) -> Array:
         """A formula `across_an_interface`, between the nearest layers that have not vanished."""
         dz, depth = self._stated_dz, self.water.depth
         if self.water.is_unbroken:
             return formula(
-                *adjacent(**vars(down.settled(fields)), dz=dz, depth=depth), *more, eos=eos
+                *adjacent(**vars(down.materialised(fields)), dz=dz, depth=depth), *more, eos=eos
             )
         thick = dz > 0  # which is the same for all columns if dz is
         above = down.nearest(thick, Level(**vars(fields), dz=dz, depth=depth), jnp.nan)
@@ -140,19 +140,19 @@ class Layers(Column):
         """For each interface, the distance between the middles of its layers."""
         return midpoints(self.dz)
 
-    def admit_at_interfaces(self, x: Array, is_possible: Array) -> Array:
-        """As `admit`. A single layer has no interface, and so no result."""
+    def validated_at_interfaces(self, x: Array, is_possible: Array) -> Array:
+        """As `validated`. A single layer has no interface, and so no result."""
         if self.is_stated:
             self.require(~down.anywhere(self.water.inner & ~is_possible))
             self.found = self.water.first < self.water.last
         else:
             self.water = Water.around(is_possible, self._stated_dz)
-        self.require(self.water.whole)
+        self.require(self.water.is_gapless)
         return jnp.where(self.water.inner & is_possible, x, 0)
 
     @property
     def thickness(self) -> Array:
-        """That of the water on either side of the interfaces that have been admitted."""
+        """That of the water on either side of the interfaces that have been validated."""
         above, below = self._sides
         return jnp.where(above | below | self.water.valued, self.dz, 0)
 
@@ -176,7 +176,7 @@ class Layers(Column):
 
     def _total(self, x: Array, thickness: Array) -> Array:
         """It is NaN if x is NaN in any wet layer."""
-        self.require(self.water.whole)
+        self.require(self.water.is_gapless)
         counted = self.water.given
         if self.is_stated:  # a vanished layer may then be wet, and yet hold nothing
             counted = self.water.wet | (counted & known(x))
@@ -221,7 +221,7 @@ def across_an_interface(formula: _Formula) -> _Formula:
         return down.by_device(
             ((above, below, more), eos),
             accelerator=lambda x: of_cells(*x[0], eos=x[1]),
-            other=lambda x: of_layers(*x[0], eos=x[1], keep=down.settled_on_the_way_back),
+            other=lambda x: of_layers(*x[0], eos=x[1], keep=down.materialised_cotangents),
         )
 
     return on_any_device

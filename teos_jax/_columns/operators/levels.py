@@ -27,7 +27,7 @@ class Levels(Column):
         return or_else(self.water.depth, 0)
 
     def at_depth(self, y: Array, depth: Any) -> Array:
-        """The value of an admitted field. It means nothing unless there is a level below."""
+        """The value of a validated field. It means nothing unless there is a level below."""
         depth = self._within(depth)
         _, above, step = self._line_to(self.water.wet & (self.depth > depth), y)
         return above.y + step.y * (depth - above.depth) / jnp.where(step.depth > 0, step.depth, 1)

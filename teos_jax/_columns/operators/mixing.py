@@ -25,7 +25,7 @@ def mixed_until_stable(
     """
     column.check(S, T, p)
     water = column.water
-    wet = jnp.broadcast_arrays(water.wet & water.whole & column.usable, S, T, p)[0]
+    wet = jnp.broadcast_arrays(water.wet & water.is_gapless & column.usable, S, T, p)[0]
     dz, *fields = (jnp.where(wet, x, 0) for x in (column.dz, S, T))
     has_above = wet & (water.rows > water.first)
     p_above, p, eos = lax.stop_gradient((water.above(p), p, eos))
@@ -37,7 +37,7 @@ def mixed_until_stable(
 
     # What is not water weighs nothing, and goes with the layer above.
     means, failed = mixed(fields, dz, ~wet, against_the_layer_above)
-    column.require(water.whole & ~failed)
+    column.require(water.is_gapless & ~failed)
     kept = water.wet | (water.vanished & known(S, T))
     pairs = zip(means, (S, T), strict=True)
     return [nan_unless(kept, jnp.where(water.wet, new, old)) for new, old in pairs]
@@ -61,7 +61,9 @@ def mixed(
         return down.in_any_row(newly), joined | newly, down.anywhere(~known(found))
 
     start = down.in_any_row(~joined), joined, joined[:1] & ~joined[:1]
-    _, joined, failed = down.dear(lax.while_loop(lambda state: state[0].any(), join, start))
+    _, joined, failed = down.saved_for_backward(
+        lax.while_loop(lambda state: state[0].any(), join, start)
+    )
     return run_means(fields, dz, joined), failed
 
 

@@ -42,7 +42,7 @@ class GridLine:
         """Whether each face has sea on both sides."""
         place = lax.broadcasted_iota(jnp.int32, self.lon.shape, self.lon.ndim + self.axis)
         is_inner = place < self.lon.shape[self.axis] - 1
-        return down.settled(self.is_sea & self.next(self.is_sea) & (is_inner | self._closes))
+        return down.materialised(self.is_sea & self.next(self.is_sea) & (is_inner | self._closes))
 
     @cached_property
     def steps(self) -> tuple[Vector, Vector]:
@@ -62,7 +62,7 @@ class GridLine:
         """
         after, before = self.steps
         lengths = [jnp.sqrt(jnp.where(x.dot(x) > 0, x.dot(x), 1)) for x in (after, before)]
-        ratio, after, before = down.settled((lengths[1] / lengths[0], after, before), True)
+        ratio, after, before = down.materialised((lengths[1] / lengths[0], after, before), True)
         was_open = self.previous(is_open)
         # These weights keep it of second order where the steps are uneven.
         a = jnp.where(is_open, jnp.where(was_open, ratio, 1), 0)

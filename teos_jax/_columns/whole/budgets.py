@@ -153,7 +153,7 @@ def conserve_salt(
 def _inflow(S: Array, column: Basin, salt_flux: Array, freshwater_flux: Array | None) -> Array:
     if freshwater_flux is None:
         return salt_flux
-    (at_the_top,) = column.admit_for_columns(column.at_the_top(Level(S=S)).S)
+    (at_the_top,) = column.validated_per_column(column.at_the_top(Level(S=S)).S)
     return salt_flux - at_the_top / 1000 * freshwater_flux
 
 

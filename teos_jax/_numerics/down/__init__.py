@@ -19,13 +19,13 @@ from teos_jax._numerics.down.rows import (
     is_common,
     last_row,
     lesser,
+    materialised,
+    materialised_cotangents,
     pick,
     previous,
     rolled,
     row_numbers,
     row_type,
-    settled,
-    settled_on_the_way_back,
 )
 from teos_jax._numerics.down.running import (
     chosen_before,
@@ -37,7 +37,7 @@ from teos_jax._numerics.down.running import (
     total_with_sums,
 )
 from teos_jax._numerics.down.sums import sum_over
-from teos_jax._numerics.down.tiling import Work, dear, tiled
+from teos_jax._numerics.down.tiling import Work, saved_for_backward, tiled
 from teos_jax._numerics.down.tridiagonal import Tridiagonal
 
 __all__ = [
@@ -47,7 +47,6 @@ __all__ = [
     "by_device",
     "chosen_before",
     "count_up_to",
-    "dear",
     "ends",
     "first_row",
     "fold",
@@ -56,6 +55,8 @@ __all__ = [
     "is_common",
     "last_row",
     "lesser",
+    "materialised",
+    "materialised_cotangents",
     "merged_before",
     "nearest",
     "pick",
@@ -64,8 +65,7 @@ __all__ = [
     "rolled",
     "row_numbers",
     "row_type",
-    "settled",
-    "settled_on_the_way_back",
+    "saved_for_backward",
     "sum_before",
     "sum_over",
     "tiled",

@@ -51,12 +51,12 @@ def rolled(x: Array, by: int, axis: int) -> Array:
     """Moved by one along an axis that is counted from the end. What leaves comes round again."""
     if jnp.ndim(x) < -axis or x.shape[axis] == 1:
         return x
-    cut, x = x.shape[axis] - 1 if by > 0 else 1, settled(x)
+    cut, x = x.shape[axis] - 1 if by > 0 else 1, materialised(x)
     first, second = (lax.slice_in_dim(x, a, b, axis=axis) for a, b in ((0, cut), (cut, None)))
-    return settled_on_the_way_back(jnp.concatenate([second, first], axis))
+    return materialised_cotangents(jnp.concatenate([second, first], axis))
 
 
-def settled(x: _Tree, everywhere: bool = False) -> _Tree:
+def materialised(x: _Tree, everywhere: bool = False) -> _Tree:
     """Worked out once. A CPU would repeat the work in every pass that reads these arrays.
 
     An accelerator needs it only for a result of several quotients, each of which it would store.
@@ -66,9 +66,9 @@ def settled(x: _Tree, everywhere: bool = False) -> _Tree:
     return lax.platform_dependent(x, cpu=lax.optimization_barrier, default=lambda x: x)
 
 
-def settled_on_the_way_back(x: _Tree) -> _Tree:
+def materialised_cotangents(x: _Tree) -> _Tree:
     """For what is made from two rows. A CPU would work out its cotangent for each, unvectorised."""
-    return jax.tree.map(partial(with_slopes_of, settled), x)
+    return jax.tree.map(partial(with_slopes_of, materialised), x)
 
 
 def by_device(x: Any, accelerator: Callable[[Any], Array], other: Callable[[Any], Array]) -> Array:
@@ -80,7 +80,7 @@ def by_device(x: Any, accelerator: Callable[[Any], Array], other: Callable[[Any]
 
 def lesser(first: list[Array], second: list[Array]) -> list[Array]:
     """In each cell, whichever list starts with the lesser value. At a tie it is the first."""
-    is_second = settled(second[0] < first[0])
+    is_second = materialised(second[0] < first[0])
     return [jnp.where(is_second, b, a) for a, b in zip(first, second, strict=True)]
 
 
@@ -147,7 +147,7 @@ def pick(values: _Tree, row: Array) -> _Tree:
         return each(gathered, values, row)
     short = all(map(is_short, jax.tree.leaves(values)))
     return lax.platform_dependent(
-        values if row.shape[0] == 1 else settled(values),
+        values if row.shape[0] == 1 else materialised(values),
         row,
         tpu=partial(each, sifted if short else gathered),
         default=partial(each, gathered),

@@ -16,7 +16,7 @@ _CELLS = 2**16  # in a tile on a CPU; its intermediate arrays then stay in cache
 _NARROW = 2**10  # cells, where a tile iterates for as long as its slowest column needs
 _LARGE = 2**24  # cells, from which an accelerator's memory matters more than its launches
 
-_DEAR = "teos_jax_dear"
+_SAVED = "teos_jax_saved"
 
 _Shape = tuple[int, ...]
 
@@ -98,9 +98,9 @@ def _differentiated_as(_: Callable[..., Any], function: Callable[..., Any], *arg
 _differentiated_as.defjvp(lambda same, _, *args: sparse_jvp(same, *args), symbolic_zeros=True)
 
 
-def dear(x: Any) -> Any:
+def saved_for_backward(x: Any) -> Any:
     """What took many iterations to find. A narrow tile keeps it for the way back."""
-    return jax.tree.map(lambda x: checkpoint_name(x, _DEAR), x)
+    return jax.tree.map(lambda x: checkpoint_name(x, _SAVED), x)
 
 
 def _loop(function: Callable[..., Any], axis: int, width: int, shared: Any, arrays: Any) -> Any:
@@ -117,8 +117,8 @@ def _loop(function: Callable[..., Any], axis: int, width: int, shared: Any, arra
         return _spread(function(shared, jax.tree.map(cut, arrays)), narrow)
 
     def fill(results: Any, start: Array) -> tuple[Any, None]:
-        def place(whole: Array, part: Array) -> Array:
-            return lax.dynamic_update_slice_in_dim(whole, part, start, axis)
+        def place(result: Array, part: Array) -> Array:
+            return lax.dynamic_update_slice_in_dim(result, part, start, axis)
 
         return jax.tree.map(place, results, tile(start)), None
 
@@ -155,7 +155,7 @@ def _stacked(function: Callable[..., Any], width: int, shared: Any, arrays: Any)
     @partial(
         jax.checkpoint,
         prevent_cse=False,
-        policy=jax.checkpoint_policies.save_only_these_names(_DEAR),
+        policy=jax.checkpoint_policies.save_only_these_names(_SAVED),
     )
     def tile(parts: Any) -> Any:
         own = jax.tree.map(lambda x, part: x if part is None else part, arrays, parts)

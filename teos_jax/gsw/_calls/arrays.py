@@ -142,7 +142,7 @@ def on_columns(call: Call, arrays: dict[str, Any]) -> list[Any]:
     else:
         results = _masked_like(values, compute(*values, as_list=True))
     pairs = zip(results, definition.results, strict=True)
-    return [plan.handed_back(_move(y, -1, 0), position, _move) for y, position in pairs]
+    return [plan.in_users_layout(_move(y, -1, 0), position, _move) for y, position in pairs]
 
 
 def _cells(call: Call, *values: Any) -> Any:

@@ -9,12 +9,12 @@ from torch import Tensor
 from torch.autograd.forward_ad import unpack_dual
 
 from teos_jax.torch._runtime.hints import (
-    by_rows,
-    for_keeping,
-    from_keeping,
+    force_one_loop_shape,
+    force_recompute,
+    force_store,
     is_compiled_for_a_cpu,
-    pinned,
-    tied,
+    pack_for_backward,
+    unpack_in_backward,
 )
 from teos_jax.torch._runtime.memories import Memory
 from teos_jax.torch._runtime.modes import are_plain, is_traced
@@ -29,33 +29,33 @@ Path = tuple[tuple[tuple[int, ...], tuple[int, ...] | None], ...]
 class Derivative:
     """A function of tensors whose cells take the axes after the first `rank`, or its derivative."""
 
-    find: Callable[[Path, tuple[int, ...]], Program]  # given the path and `kept_for`
+    find: Callable[[Path, tuple[int, ...]], Program]  # given the path and `saved_for`
     rank: int
     complete: bool  # whether only the paths on which everything moves and is seeded can be found
     memory: Memory | None = None
     path: Path = ()
-    kept_for: tuple[int, ...] = ()  # the inputs whose gradient has some values kept for it
+    saved_for: tuple[int, ...] = ()  # the inputs whose gradient has some values kept for it
 
     def __call__(self, *inputs: Tensor) -> tuple[Tensor, ...]:
         """The results, which can be differentiated in their turn."""
-        if self.complete or self.path or not torch.is_grad_enabled() or not _may_keep(inputs):
+        if self.complete or self.path or not torch.is_grad_enabled() or not _may_save(inputs):
             return _Apply.apply(self, *inputs)
-        keeping = replace(self, kept_for=tuple(i for i, x in enumerate(inputs) if x.requires_grad))
-        results = _Apply.apply(keeping, *inputs)
-        return results[: len(results) - keeping.program.kept]
+        saving = replace(self, saved_for=tuple(i for i, x in enumerate(inputs) if x.requires_grad))
+        results = _Apply.apply(saving, *inputs)
+        return results[: len(results) - saving.program.saved]
 
     @property
     def program(self) -> Program:
         """That which computes it."""
-        return self.find(self.path, self.kept_for)
+        return self.find(self.path, self.saved_for)
 
     def then(self, moving: Sequence[int], seeded: Sequence[int] | None) -> "Derivative":
         """One step further."""
         step = tuple(moving), None if seeded is None else tuple(seeded)
-        return replace(self, path=(*self.path, step), kept_for=())
+        return replace(self, path=(*self.path, step), saved_for=())
 
 
-def _may_keep(tensors: Sequence[Tensor]) -> bool:
+def _may_save(tensors: Sequence[Tensor]) -> bool:
     """Whether no transformation is at work on them but `backward`, or a CPU's compiler."""
     if not (is_compiled_for_a_cpu(tensors[0]) if is_traced() else are_plain(tensors)):
         return False
@@ -68,40 +68,44 @@ class _Apply(torch.autograd.Function):
     @staticmethod
     def forward(function: Derivative, *inputs: Tensor) -> tuple[Tensor, ...]:
         if function.path and inputs[0].is_cpu and is_traced():
-            inputs = tuple(tied(inputs, inputs[0], inputs[-1]))
+            inputs = tuple(force_recompute(inputs, inputs[0], inputs[-1]))
         program, rank = function.program, function.rank
-        if not (function.kept_for and is_traced()):
+        if not (function.saved_for and is_traced()):
             return tuple(program(inputs, rank, function.memory))
-        found = program(by_rows(inputs, rank), rank, function.memory)
-        own = len(found) - program.kept
-        return *map(pinned, found[:own]), *(for_keeping(x, inputs[0]) for x in found[own:])
+        found = program(force_one_loop_shape(inputs, rank), rank, function.memory)
+        own = len(found) - program.saved
+        return *map(force_store, found[:own]), *(
+            pack_for_backward(x, inputs[0]) for x in found[own:]
+        )
 
     @staticmethod
     def setup_context(ctx: Any, inputs: Sequence[Any], output: Sequence[Tensor]) -> None:
         ctx.function, ctx.results, ctx.inputs = inputs[0], len(output), len(inputs) - 1
-        kept = output[len(output) - inputs[0].program.kept :] if inputs[0].kept_for else ()
-        ctx.mark_non_differentiable(*kept)
+        saved = output[len(output) - inputs[0].program.saved :] if inputs[0].saved_for else ()
+        ctx.mark_non_differentiable(*saved)
         ctx.is_real = output[0].is_floating_point()
-        ctx.save_for_backward(*inputs[1:], *kept)
+        ctx.save_for_backward(*inputs[1:], *saved)
         ctx.save_for_forward(*inputs[1:])
         ctx.set_materialize_grads(ctx.function.complete)
 
     @staticmethod
     def backward(ctx: Any, *cotangents: Tensor | None) -> tuple[Tensor | None, ...]:
         saved, wanted = ctx.saved_tensors, ctx.needs_input_grad[1:]
-        inputs, kept = saved[: ctx.inputs], saved[ctx.inputs :]
+        inputs, saved = saved[: ctx.inputs], saved[ctx.inputs :]
         every = [ctx.function.complete and x.is_floating_point() for x in inputs]
         moving = [i for i, needed in enumerate(wanted) if needed or every[i]]
         seeds = {i: x for i, x in enumerate(cotangents) if x is not None}
         if not seeds:
             return (None,) * (1 + len(inputs))
         back, given = ctx.function.then(moving, list(seeds)), [*inputs, *seeds.values()]
-        if ctx.function.kept_for and not torch.is_grad_enabled() and _may_keep(given):
+        if ctx.function.saved_for and not torch.is_grad_enabled() and _may_save(given):
             if is_traced():
-                kept = [from_keeping(x, inputs[0], given[-1]) for x in kept]
-                given = by_rows([*tied(inputs, inputs[0], given[-1]), *seeds.values()], back.rank)
-            program = back.find(back.path, ctx.function.kept_for)
-            slopes = program([*given, *kept], back.rank, back.memory)
+                saved = [unpack_in_backward(x, inputs[0], given[-1]) for x in saved]
+                given = force_one_loop_shape(
+                    [*force_recompute(inputs, inputs[0], given[-1]), *seeds.values()], back.rank
+                )
+            program = back.find(back.path, ctx.function.saved_for)
+            slopes = program([*given, *saved], back.rank, back.memory)
         else:
             slopes = back(*given)
         found = dict(zip(moving, slopes, strict=True))

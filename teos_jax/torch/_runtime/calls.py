@@ -1,4 +1,4 @@
-"""Line tensors up for a program, and hand its results back."""
+"""Align tensors for a program, and hand its results back."""
 
 import operator
 from collections.abc import Callable, Sequence
@@ -14,7 +14,7 @@ from teos_jax._positions import TARGET, Position
 Chooser = Callable[[str, tuple[str, ...], int, int], Callable[..., Sequence[Tensor]]]
 
 
-def lined_up_call(
+def aligned_call(
     choose: Chooser,
     positions: Positions,
     results: Sequence[Position],
@@ -40,10 +40,10 @@ def lined_up_call(
         )
     )
     pairs = zip(found, results, strict=True)
-    return tuple(plan.handed_back(y, own, Tensor.movedim).contiguous() for y, own in pairs)
+    return tuple(plan.in_users_layout(y, own, Tensor.movedim).contiguous() for y, own in pairs)
 
 
-def whole_batch_call(
+def broadcast_call(
     choose: Chooser, positions: Positions, arrays: Sequence[Tensor | None]
 ) -> tuple[Tensor, ...]:
     """For a method whose one program takes every input whole, as (batch, rows, columns)."""
@@ -51,8 +51,8 @@ def whole_batch_call(
     (batch, _, *columns), levels = next(iter(given.values())).shape, given["wet"].shape[1]
     targets = max((x.shape[1] for n, x in given.items() if positions[n] == TARGET), default=0)
     dtype = next(str(x.dtype) for x in given.values() if x.is_floating_point())
-    whole = (
+    broadcast = (
         x.expand(batch, *at.shape(at.length(levels, targets), columns, keepdims=True))
         for x, at in zip(given.values(), map(positions.__getitem__, given), strict=True)
     )
-    return tuple(choose(dtype.removeprefix("torch."), tuple(given), levels, targets)(*whole))
+    return tuple(choose(dtype.removeprefix("torch."), tuple(given), levels, targets)(*broadcast))

@@ -16,7 +16,7 @@ def is_compiled_for_a_cpu(x: Tensor) -> bool:
     return not (torch.compiler.is_exporting() or is_transformed())
 
 
-def tied(inputs: Sequence[Tensor], field: Tensor, seed: Tensor) -> list[Tensor]:
+def force_recompute(inputs: Sequence[Tensor], field: Tensor, seed: Tensor) -> list[Tensor]:
     """The fields now seem to depend on a cotangent, so that the way back works on them afresh.
 
     The compiler would otherwise keep booleans from the way there, which it stores slowly.
@@ -25,7 +25,7 @@ def tied(inputs: Sequence[Tensor], field: Tensor, seed: Tensor) -> list[Tensor]:
     return [torch.where(either, x, x) if x.shape[-1:] == cells else x for x in inputs]
 
 
-def by_rows(inputs: Sequence[Tensor], rank: int) -> list[Tensor]:
+def force_one_loop_shape(inputs: Sequence[Tensor], rank: int) -> list[Tensor]:
     """The fields now seem to depend on their row, so that all loops have one shape and fuse."""
 
     def marked(x: Tensor) -> Tensor:
@@ -37,27 +37,30 @@ def by_rows(inputs: Sequence[Tensor], rank: int) -> list[Tensor]:
     return [marked(x) if rank else x for x in inputs]
 
 
-def pinned(x: Tensor) -> Tensor:
+def force_store(x: Tensor) -> Tensor:
     """It now seems to be a reduction, which the way back is given and does not repeat."""
     return x[None].amin(0)
 
 
-def for_keeping(x: Tensor, field: Tensor) -> Tensor:
-    """Pinned. A mask is stored as bytes, and a batch comes first in memory as the field's does."""
+def pack_for_backward(x: Tensor, field: Tensor) -> Tensor:
+    """Stored: a mask as bytes, and with a batch first in memory as the field's is."""
     x = torch.where(x, 1.0, 0.0).to(torch.uint8) if x.dtype == torch.bool else x
     if x.ndim > 2 and x.shape[0] != field.shape[0] == x.shape[1]:
-        return pinned(x.transpose(0, 1)).transpose(0, 1)
-    return pinned(x)
+        return force_store(x.transpose(0, 1)).transpose(0, 1)
+    return force_store(x)
 
 
-def from_keeping(x: Tensor, field: Tensor, seed: Tensor) -> Tensor:
-    """As it was before `for_keeping`, and tied. With AVX-512, tying bytes doubles a step's time."""
+def unpack_in_backward(x: Tensor, field: Tensor, seed: Tensor) -> Tensor:
+    """As it was before `pack_for_backward`, and under `force_recompute`.
+
+    That is given numbers, since with AVX-512 bytes would double a step's time.
+    """
     is_a_mask = x.dtype == torch.uint8
-    (number,) = tied([x.float() if is_a_mask else x], field, seed)
+    (number,) = force_recompute([x.float() if is_a_mask else x], field, seed)
     return number > 0 if is_a_mask else number
 
 
-def stored(x: Tensor) -> Tensor:
+def materialised(x: Tensor) -> Tensor:
     """It is computed once, and not again in every cell that reads it."""
     if not is_compiled_for_a_cpu(x):
         return x

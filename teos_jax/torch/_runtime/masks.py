@@ -24,7 +24,7 @@ def scalar(number: float, dtype: Any, device: Any) -> Tensor:
     return _scalars[key]
 
 
-def afresh(mask: Tensor, use: int) -> Tensor:
+def unshared_mask(mask: Tensor, use: int) -> Tensor:
     """The mask, for one of its several uses.
 
     Inductor stores what is used twice, and on a CPU a boolean takes twenty times as long as a
@@ -59,14 +59,14 @@ def finite_where(x: Tensor, *masks: Tensor) -> Tensor:
     return (x < math.inf) & (x > -math.inf)
 
 
-def filled(x: Tensor, spare: float) -> Tensor:
+def nan_replaced(x: Tensor, spare: float) -> Tensor:
     """With a number for NaN. Inductor would not vectorise `nan_to_num`."""
     if is_traced():
         return torch.where(x == x, x, spare)
     return torch.nan_to_num(x, spare, math.inf, -math.inf)
 
 
-def bounded(x: Tensor) -> Tensor:
+def zero_if_infinite(x: Tensor) -> Tensor:
     """With zero for the infinities."""
     if is_traced():
         return torch.where(torch.abs(x) == math.inf, 0.0, x)

@@ -13,7 +13,7 @@ class Memory(NamedTuple):
     """Of calls that differ only in their tensors, and not in their numbers or options."""
 
     geometry: Any
-    still: dict[str, Tensor]  # the numbers, and the ocean's own arrays, lined up
+    constant_inputs: dict[str, Tensor]  # the numbers, and the ocean's own arrays, aligned
     held: dict[str, list[Tensor]]  # for each program, all that follows from those
 
 

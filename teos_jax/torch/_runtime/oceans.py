@@ -37,17 +37,17 @@ class OceanModule(torch.nn.Module):
     @property
     def depth(self) -> Tensor:
         """That of each level in metres, as it was given or else at the middles of the layers."""
-        return self._geometry(self._precision()).shown("depth")
+        return self._geometry(self._precision()).as_given("depth")
 
     @property
     def p(self) -> Tensor:
         """The sea pressure of each level in dbar, as it was given or else by the rule."""
-        return self._geometry(self._precision()).shown("p")
+        return self._geometry(self._precision()).as_given("p")
 
     @property
     def area(self) -> Tensor | None:
         """That of each column in m^2, as it was given or else from a 1-D `lon` and `lat`."""
-        return self._geometry(self._precision()).shown("area")
+        return self._geometry(self._precision()).as_given("area")
 
     def replace(self, **changes: Any) -> Any:
         """A copy with some arguments changed. A depth or a pressure that was given stays so."""
@@ -86,11 +86,11 @@ class OceanModule(torch.nn.Module):
             self._hold(name, own.to(device))
         geometry = self._geometry(self._precision())
         geometry.check_shapes()
-        if can_be_read(list(geometry.arrays.values())):
+        if are_concrete(list(geometry.arrays.values())):
             for name in sorted(given.keys() & self._limits.keys()):
                 geometry.check_values(name)
         with torch.no_grad():
-            facts = self._lined_up_call(geometry, SURVEY, (), {}, None)
+            facts = self._aligned_call(geometry, SURVEY, (), {}, None)
         found = dict(zip(FACTS, facts, strict=True))
         found.update(geometry._replace(arrays=self._tensors()).measured())
         for name, x in found.items():
@@ -115,10 +115,10 @@ class OceanModule(torch.nn.Module):
         first: Any = tensors(typed or method.given(given) or {"dz": self.dz}, ())[0]
         memory = self._memory(method, options, own, first.dtype)
         geometry = self._geometry(first.dtype) if memory is None else memory.geometry
-        own = {n: x for n, x in own.items() if memory is None or n not in memory.still}
+        own = {n: x for n, x in own.items() if memory is None or n not in memory.constant_inputs}
         own = {name: as_tensor(x, first.dtype, device) for name, x in own.items()}
-        results = self._lined_up_call(geometry, method, options, own, memory)
-        return list(map(geometry.handed_back, results, method.results))
+        results = self._aligned_call(geometry, method, options, own, memory)
+        return list(map(geometry.in_users_layout, results, method.results))
 
     def _memory(
         self, method: Method, options: Sequence[Any], own: dict[str, Any], dtype: Any
@@ -132,8 +132,10 @@ class OceanModule(torch.nn.Module):
 
         def new() -> Memory:
             geometry = self._geometry(dtype)
-            still = {name: as_tensor(x, dtype, self._wet.device) for name, x in numbers.items()}
-            return Memory(geometry, geometry.arguments(method, still)[0], {})
+            constant_inputs = {
+                name: as_tensor(x, dtype, self._wet.device) for name, x in numbers.items()
+            }
+            return Memory(geometry, geometry.arguments(method, constant_inputs)[0], {})
 
         call = repr((method.name, options, numbers, dtype, *moving))
         return self._memories.of(call, buffers, new)
@@ -142,7 +144,7 @@ class OceanModule(torch.nn.Module):
         """Only on the CPU: to read from another device would hold up every step."""
         for name, may_repeat in method.ordered:
             x = own[name]
-            if isinstance(x, Tensor) and x.is_cpu and can_be_read([self.wet, x]):
+            if isinstance(x, Tensor) and x.is_cpu and are_concrete([self.wet, x]):
                 wet = self.wet if self.wet.is_cpu else torch.ones((1, *self.wet.shape[1:])) > 0
                 if x.ndim == 1 or self.wet.is_cpu:
                     geometry = self._geometry(self._precision())._replace(arrays={"wet": wet})
@@ -153,7 +155,7 @@ class OceanModule(torch.nn.Module):
             raise ValueError(f"{asker} needs `rule`: give it to the Ocean")
         return self.rule
 
-    def _lined_up_call(
+    def _aligned_call(
         self,
         geometry: Geometry,
         method: Method,
@@ -162,7 +164,9 @@ class OceanModule(torch.nn.Module):
         memory: Memory | None,
     ) -> list[Tensor]:
         """What the batch or the columns share is not repeated, but for the first input."""
-        arrays, batch = geometry.arguments(method, own, {} if memory is None else memory.still)
+        arrays, batch = geometry.arguments(
+            method, own, {} if memory is None else memory.constant_inputs
+        )
         levels, *horizontal = geometry.shape
         first, position = next(iter(method.inputs.items()))
         rows = position.length(levels, 0)
@@ -249,7 +253,7 @@ def _geometric(name: str, value: Any) -> Tensor:
     )
 
 
-def can_be_read(arrays: Sequence[Tensor]) -> bool:
+def are_concrete(arrays: Sequence[Tensor]) -> bool:
     """Whether their values are at hand."""
     return _are_computed(arrays) and not arrays[0].is_meta
 

@@ -12,7 +12,7 @@ from typing import Any
 import torch
 from torch import Tensor
 
-from teos_jax.torch._runtime.hints import stored
+from teos_jax.torch._runtime.hints import materialised
 from teos_jax.torch._runtime.modes import is_traced
 
 Tensors = list[Tensor]
@@ -70,7 +70,7 @@ class Places:
 
     def read(self) -> Tensor:
         """Gather."""
-        return stored(self._x[self._places][0])
+        return materialised(self._x[self._places][0])
 
     def plus(self, updates: Tensor) -> Tensor:
         """Scatter."""
@@ -85,7 +85,7 @@ class Along:
 
     def read(self) -> Tensor:
         """Gather."""
-        return stored(self._x.gather(0, self._rows))
+        return materialised(self._x.gather(0, self._rows))
 
     def plus(self, updates: Tensor) -> Tensor:
         """Scatter."""

@@ -26,7 +26,7 @@ class Program:
     """A function of tensors with the cells, or the columns, along their last axis."""
 
     # Each of these three takes the inputs, and the results of those before it.
-    hold: Callable[..., Tensors]  # what follows from those that a `Memory` says are still
+    hold: Callable[..., Tensors]  # what follows from those that a `Memory` says are constant
     once: Callable[..., Tensors]  # what is the same for all cells
     run: Callable[..., Tensors]  # the results, which are yet to be broadcast
     kinds: Callable[..., list[tuple[tuple[int, ...], Any]]]  # each result's shape and dtype
@@ -36,7 +36,7 @@ class Program:
     shared_results: tuple[int, ...]  # which are sums over it
     cellwise: bool  # whether it is only arithmetic, and so serves for any shape
     long: bool  # whether it has a loop that is too long to write out
-    kept: int  # how many of its last results, or inputs, pass from a function to its gradient
+    saved: int  # how many of its last results, or inputs, pass from a function to its gradient
     waits: bool  # whether it has one whose end depends on the data
 
     def __call__(self, inputs: Sequence[Tensor], rank: int, memory: Memory | None) -> Tensors:
@@ -76,11 +76,11 @@ class Program:
         for start in range(0, count, width):
             block = ..., slice(start, start + width)
             parts = (x if i in shared else x[block] for i, x in enumerate(flat))
-            for i, (whole, y) in enumerate(zip(results, self.run(*parts, *common), strict=True)):
+            for i, (result, y) in enumerate(zip(results, self.run(*parts, *common), strict=True)):
                 if i in self.shared_results:
-                    whole += y
+                    result += y
                 else:
-                    whole.view(*whole.shape[:rank], count)[block].copy_(y)
+                    result.view(*result.shape[:rank], count)[block].copy_(y)
         return results
 
     def _held(self, flat: Tensors, memory: Memory | None) -> Tensors:
@@ -95,8 +95,8 @@ class Program:
         held = self._held(flat, memory)
         found = self.run(*flat, *held, *self.once(*flat, *held))
         results = zip(found, self.kinds(*flat), self._types(inputs, rank), strict=True)
-        whole = (y.expand(kind[0]).reshape(own[0]) for y, kind, own in results)
-        return [y.clone(memory_format=torch.contiguous_format) for y in whole]
+        shaped = (y.expand(kind[0]).reshape(own[0]) for y, kind, own in results)
+        return [y.clone(memory_format=torch.contiguous_format) for y in shaped]
 
     def _types(self, inputs: Sequence[Tensor], rank: int) -> list[tuple[tuple[int, ...], Any]]:
         cells = inputs[0].shape[rank:]

@@ -9,7 +9,7 @@ from torch import Tensor
 from teos_jax._boundary.layout import Positions
 from teos_jax._positions import Position
 from teos_jax.torch._runtime.autograd import Derivative, Path
-from teos_jax.torch._runtime.calls import lined_up_call, whole_batch_call
+from teos_jax.torch._runtime.calls import aligned_call, broadcast_call
 from teos_jax.torch._runtime.exports import as_one_operator
 from teos_jax.torch._runtime.oceans import OceanModule
 from teos_jax.torch._runtime.program import Program
@@ -62,8 +62,8 @@ def _computed(call: tuple[str, Any], arrays: Sequence[Tensor | None]) -> tuple[T
         return Derivative(find, 2 if results is None else int(bool(results)), True)
 
     if results is None:
-        return whole_batch_call(choose, positions, arrays)
-    return lined_up_call(choose, positions, results, axis, arrays)
+        return broadcast_call(choose, positions, arrays)
+    return aligned_call(choose, positions, results, axis, arrays)
 
 
 _exported = as_one_operator(_computed)

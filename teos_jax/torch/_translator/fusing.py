@@ -23,12 +23,12 @@ def fused(body: Body, values: Values) -> Body:
 
     def operand(y: Value, of: Value) -> Value:
         if _is_spread(y, of):
-            return wrapped("stored({0})", y)
+            return wrapped("materialised({0})", y)
         is_a_mask = y.dtype == bool and y.cellwise and y.inputs and _has_cells(y)
         if not is_a_mask or rules.uses[y] == 1:
             return new.get(y, y)
         taken[y] += 1
-        return wrapped(f"afresh({{0}}, {taken[y]})", y)
+        return wrapped(f"unshared_mask({{0}}, {taken[y]})", y)
 
     for x in (x for x in steps if x not in new):
         template, inputs = rules.form(x) or (x.template, x.inputs)
@@ -132,7 +132,7 @@ def _with_a_constant(which: Value, x: Value, spare: Value) -> _Form:
     if x.dtype.kind != "f" or not x.shape or spare.number is None:
         return None
     if which.kind == "known" and which.inputs == (x,):
-        return f"filled({{0}}, {literal(spare.number)})", [x]
+        return f"nan_replaced({{0}}, {literal(spare.number)})", [x]
     if spare.number == 0 or np.isnan(spare.number):
         return f"blanked({{0}}, {{1}}, {{2}}, {spare.number == 0})", [which, x, spare]
     return None

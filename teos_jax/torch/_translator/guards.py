@@ -14,7 +14,17 @@ from teos_jax.torch._translator.values import Value, Values, extent
 
 # These are NaN if any input is, and those False.
 PROPAGATING = {"add", "sub", "mul", "div", "neg", "abs", "square", "sqrt", "rsqrt"}
-PROPAGATING |= {"exp", "expm1", "log", "log1p", "logistic", "sin", "cos", "polynomial", "bounded"}
+PROPAGATING |= {
+    "exp",
+    "expm1",
+    "log",
+    "log1p",
+    "logistic",
+    "sin",
+    "cos",
+    "polynomial",
+    "zero_if_infinite",
+}
 COMPARING = {"eq", "lt", "le", "gt", "ge", "is_finite"}
 
 _BOOL = np.dtype(bool)
@@ -80,7 +90,9 @@ class Guards:
                 which.inputs[0], self.where(which.inputs[1], if_so, if_not.inputs[1])
             )
         if if_so.number == 0 and _says_is_infinite(which, if_not):
-            return self.values.cellwise("bounded({0})", [if_not], if_not.dtype, "bounded")
+            return self.values.cellwise(
+                "zero_if_infinite({0})", [if_not], if_not.dtype, "zero_if_infinite"
+            )
         if _is_nan(if_so) and if_not.number is None:
             return self.where(self.opposite(which), if_not, if_so)
         if if_not.number == 0 and self._is_zero_unless(if_so, which):

@@ -129,19 +129,19 @@ class Reader:
         first = step.outvars[0].aval
         shapes, numbers = [x.aval.shape for x in step.invars], [x.number for x in inputs]
         template = RULES[name](Step(shapes, numbers, first.shape, first.dtype, step.params))
-        whole = self._whole(inputs, step.invars)
+        broadcast = self._at_full_shape(inputs, step.invars)
         if step.primitive.multiple_results:
-            return self._unpacked(self.values.of(template, whole, (), None), step)
+            return self._unpacked(self.values.of(template, broadcast, (), None), step)
         dtype = inputs[0].dtype if name in REARRANGING else first.dtype
 
         def cut(x: Value) -> Value:
-            x = self.values.whole(x, shapes[0])
-            return self.values.of(template, [x, *whole[1:]], first.shape, x.dtype)
+            x = self.values.broadcast(x, shapes[0])
+            return self.values.of(template, [x, *broadcast[1:]], first.shape, x.dtype)
 
         if name == "slice" or (name == "gather" and template.startswith("Rows")):
             return [self._guards.through(cut, inputs[0])]
         kind = "into zeros" * bool(name == "scatter-add" and numbers[0] == 0)
-        return [self.values.of(template, whole, first.shape, dtype, kind=kind)]
+        return [self.values.of(template, broadcast, first.shape, dtype, kind=kind)]
 
     def _scan(self, step: Any, inputs: list[Number]) -> list[Any]:
         params = step.params
@@ -153,7 +153,7 @@ class Reader:
             none = (self._constant(0, x) for x in step.outvars[carried:])
             return [*inputs[fixed : fixed + carried], *none]
         moving = [
-            self._whole(inputs[part], step.invars[part])
+            self._at_full_shape(inputs[part], step.invars[part])
             for part in (slice(fixed, fixed + carried), slice(fixed + carried, None))
         ]
         groups = [jax.tree.leaves(inputs[:fixed]), *moving]
@@ -167,7 +167,10 @@ class Reader:
         bodies = list(map(self._body, (params["cond_jaxpr"], params["body_jaxpr"]), fixed))
         if bodies[0].results[0].shape:
             raise NotImplementedError("with a condition for each cell")
-        groups = [*map(jax.tree.leaves, fixed), self._whole(inputs[both:], step.invars[both:])]
+        groups = [
+            *map(jax.tree.leaves, fixed),
+            self._at_full_shape(inputs[both:], step.invars[both:]),
+        ]
         if narrowing := for_busy_columns(bodies[0], bodies[1], len(groups[1])):
             test, own = narrowing
             return self._loop("while_busy", [test, bodies[1]], groups, str(own), step)
@@ -181,7 +184,10 @@ class Reader:
         body, half = self._body(step.params["jaxpr"], []), len(inputs) // 2
         if not all(x.cellwise for x in needed(body.results)):
             raise NotImplementedError("with more than arithmetic in it")
-        groups = [self._whole(inputs[:half], step.invars[:half]), jax.tree.leaves(inputs[half:])]
+        groups = [
+            self._at_full_shape(inputs[:half], step.invars[:half]),
+            jax.tree.leaves(inputs[half:]),
+        ]
         return self._loop("reduced", [body], groups, spelt(step.params["dimensions"]), step)
 
     def _body(self, closed: Any, fixed: Sequence[Number]) -> Body:
@@ -190,7 +196,7 @@ class Reader:
         same = jax.tree.map(lambda x: argument(x.shape, x.dtype), list(fixed))
         rest = [_parts(argument, x.aval) for x in jaxpr.invars[len(fixed) :]]
         inner = jax.tree.map(lambda x, y: y if x.number is None else x, list(fixed), same)
-        results = self._whole(self.read(closed, [*inner, *rest]), jaxpr.outvars)
+        results = self._at_full_shape(self.read(closed, [*inner, *rest]), jaxpr.outvars)
         return Body(jax.tree.leaves([same, rest]), results)
 
     def _loop(self, name: str, bodies: list[Body], groups: Any, last: str, step: Any) -> list[Any]:
@@ -201,9 +207,9 @@ class Reader:
         call = self.values.of(template, inputs, (), None, bodies=tuple(bodies), long=_is_long(step))
         return self._unpacked(call, step)
 
-    def _whole(self, inputs: Sequence[Number], atoms: Any) -> list[Value]:
+    def _at_full_shape(self, inputs: Sequence[Number], atoms: Any) -> list[Value]:
         return [
-            self.values.whole(part, atom.aval.shape)
+            self.values.broadcast(part, atom.aval.shape)
             for x, atom in zip(inputs, atoms, strict=True)
             for part in jax.tree.leaves(x)
         ]

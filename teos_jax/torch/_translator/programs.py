@@ -15,7 +15,7 @@ from teos_jax.torch._translator.fusing import fused
 from teos_jax.torch._translator.jaxprs import Reader
 from teos_jax.torch._translator.printing import everything, header, lines
 from teos_jax.torch._translator.requests import Flat, MethodRequest, Request
-from teos_jax.torch._translator.stages import same_at_every_call, same_for_all_cells, worth_keeping
+from teos_jax.torch._translator.stages import same_at_every_call, same_for_all_cells, worth_saving
 from teos_jax.torch._translator.values import (
     Body,
     Value,
@@ -38,32 +38,36 @@ class Source(NamedTuple):
 
 
 def translate(
-    request: Request | MethodRequest, path: Sequence[Any], kept_for: Sequence[int] = ()
+    request: Request | MethodRequest, path: Sequence[Any], saved_for: Sequence[int] = ()
 ) -> Source:
     """The function, differentiated by each step of the path in turn. See `Derivative`.
 
-    For the gradient in the inputs `kept_for`, the function gives some of its values after its
+    For the gradient in the inputs `saved_for`, the function gives some of its values after its
     results, and a first derivative takes them after its cotangents.
     """
     # Both settings hold for this thread alone. Tracing starts no backend.
     with jax.enable_x64(request.dtype == "float64"), jax.disable_jit(False):
-        reader, trace, kept = Reader(), _traced(request, tuple(path)), []
+        reader, trace, saved = Reader(), _traced(request, tuple(path)), []
         read: dict[Any, Body] = {}
-        if kept_for:  # both ways read the same in the same order, and so agree on what is kept
+        if saved_for:  # both ways read the same in the same order, and so agree on what is kept
             there = read[()] = _read(reader, _traced(request, ()), [])
-            whole = ((tuple(kept_for), tuple(range(len(there.results)))),)
+            of_all_results = ((tuple(saved_for), tuple(range(len(there.results)))),)
             # If there is no gradient, as through a user's `while_loop`, only `backward` may fail.
             with suppress(TypeError, ValueError, NotImplementedError):
-                read[whole] = _read(reader, _traced(request, whole), there.arguments)
-                kept = worth_keeping(there, read[whole], _still(request, there), trace.cells)
+                read[of_all_results] = _read(
+                    reader, _traced(request, of_all_results), there.arguments
+                )
+                saved = worth_saving(
+                    there, read[of_all_results], _constant_inputs(request, there), trace.cells
+                )
         body = read.get(tuple(path)) or _read(reader, trace, read[()].arguments if read else [])
-    body = taking(body, kept) if path else Body(body.arguments, [*body.results, *kept])
-    results = [*trace.results, *([] if path else kept)]
-    return _source(request, body, results, trace.cells, reader.values, len(kept))
+    body = taking(body, saved) if path else Body(body.arguments, [*body.results, *saved])
+    results = [*trace.results, *([] if path else saved)]
+    return _source(request, body, results, trace.cells, reader.values, len(saved))
 
 
-def _still(request: Request | MethodRequest, body: Body) -> list[Value]:
-    return [body.arguments[request.given.index(name)] for name in request.still]
+def _constant_inputs(request: Request | MethodRequest, body: Body) -> list[Value]:
+    return [body.arguments[request.given.index(name)] for name in request.constant_inputs]
 
 
 class _Trace(NamedTuple):
@@ -93,7 +97,7 @@ def _source(
     results: Sequence[Any],
     cells: Any,
     made: Values,
-    kept: int,
+    saved: int,
 ) -> Source:
     title, values, types = request.name, list(everything(body)), body.arguments
     if faults := sorted({x.fault for x in values} - {""}):
@@ -106,7 +110,7 @@ def _source(
     kinds = ", ".join(f"({spelt(y.shape)}, torch.{y.dtype.name})" for y in results)
     cellwise = len(types[0].shape) == 1 and all(x.cellwise for x in values)
     start = ["device = a0.device", *sizes_from(types) * (not cellwise)]
-    held = same_at_every_call(body, _still(request, body), cells)
+    held = same_at_every_call(body, _constant_inputs(request, body), cells)
     rest = taking(body, held)
     once = same_for_all_cells(rest, cells)
     stages = {"hold": Body(types, held), "once": Body(rest.arguments, once)}
@@ -123,7 +127,7 @@ def _source(
             ),
             "NAME = Program(NAME_hold, NAME_once, NAME_run, NAME_kinds, NAME_widest, "
             f"{shared(types)}, {shared(held)}, {shared(results)}, "
-            f"{cellwise=}, long={any(x.long for x in values)}, {kept=}, "
+            f"{cellwise=}, long={any(x.long for x in values)}, {saved=}, "
             f"waits={any(x.template.startswith(('while_', 'switch')) for x in values)})",
         ]
     )

@@ -18,7 +18,7 @@ from teos_jax._boundary.geometry import SURVEY, Method
 Flat = Callable[..., list[Any]]
 Form = tuple[bool, int, bool]  # of an input: whether it has the batch, its rows, whether the cells
 
-_NOT_REAL = dict.fromkeys(["wet", "thick", "inner", "whole", "sound"], "bool")
+_NOT_REAL = dict.fromkeys(["wet", "thick", "inner", "is_gapless", "geometry_valid"], "bool")
 _NOT_REAL |= dict.fromkeys(["first", "last", "highest", "lowest"], "int32")
 
 
@@ -33,7 +33,7 @@ class Request(NamedTuple):
     dtype: str
     levels: int | None = None  # None for any number of levels and of targets
     targets: int | None = None
-    still: Sequence[str] = ()  # the arrays that are the same at every call
+    constant_inputs: Sequence[str] = ()  # the arrays that are the same at every call
 
     @property
     def name(self) -> str:
@@ -72,7 +72,7 @@ class MethodRequest(NamedTuple):
     given: Sequence[str]
     dtype: str
     forms: Sequence[Form] | None = None  # None if all are whole, with any number of levels
-    still: Sequence[str] = ()
+    constant_inputs: Sequence[str] = ()
 
     @property
     def name(self) -> str:

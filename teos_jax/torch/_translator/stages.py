@@ -6,20 +6,20 @@ from typing import Any
 from teos_jax.torch._translator.values import Body, Value, extent, needed
 
 
-def same_at_every_call(body: Body, still: Collection[Value], cells: Any) -> list[Value]:
-    """What the other inputs meet of all that follows from the still ones, such as the layers."""
+def same_at_every_call(body: Body, constant_inputs: Collection[Value], cells: Any) -> list[Value]:
+    """What the other inputs meet of all that follows from the constant ones, such as the layers."""
 
     def can_be_held(x: Value) -> bool:
         across = x.shape[:-1] if x.shape[-1:] == (cells,) else x.shape
         return x.dtype is not None and (cells is None or str(cells) not in str(across))
 
-    held = {x for x in _following_only(body, still) if x.inputs and can_be_held(x)}
-    return [x for x in needed(body.results, held) if x in held] if still else []
+    held = {x for x in _following_only(body, constant_inputs) if x.inputs and can_be_held(x)}
+    return [x for x in needed(body.results, held) if x in held] if constant_inputs else []
 
 
-def _following_only(body: Body, still: Collection[Value]) -> set[Value]:
-    """The size of the batch is not still."""
-    found = set(still)
+def _following_only(body: Body, constant_inputs: Collection[Value]) -> set[Value]:
+    """The size of the batch is not constant."""
+    found = set(constant_inputs)
     for x in needed(body.results):
         if x.template and "batch" not in f"{x.template}{x.shape}" and found >= {*x.inputs}:
             found.add(x)
@@ -38,8 +38,10 @@ def same_for_all_cells(body: Body, cells: Any) -> list[Value]:
     return [x for x in steps if x in used and x.inputs and x.dtype is not None]
 
 
-def worth_keeping(there: Body, back: Body, still: Collection[Value], cells: Any) -> list[Value]:
-    """What the way back needs of the way there, if it is small or was dear.
+def worth_saving(
+    there: Body, back: Body, constant_inputs: Collection[Value], cells: Any
+) -> list[Value]:
+    """What the way back needs of the way there, if it is small or was costly.
 
     That is masks, rows that were found, what is one to a column, and the results of loops.
     """
@@ -56,10 +58,10 @@ def worth_keeping(there: Body, back: Body, still: Collection[Value], cells: Any)
             return False
         if cells is not None and (len(x.shape) != len(like) or x.shape[-1] != cells):
             return False
-        is_dear = "cumsum" in x.template or any(y.bodies for y in x.inputs)
-        return x.dtype.itemsize == 1 or extent(x.shape) < largest or is_dear
+        is_costly = "cumsum" in x.template or any(y.bodies for y in x.inputs)
+        return x.dtype.itemsize == 1 or extent(x.shape) < largest or is_costly
 
-    candidates = set(filter(is_worth_it, computed - _following_only(there, still)))
+    candidates = set(filter(is_worth_it, computed - _following_only(there, constant_inputs)))
     return [x for x in needed(back.results, candidates) if x in candidates]
 
 
@@ -83,7 +85,7 @@ def for_busy_columns(test: Body, step: Body, fixed: int) -> tuple[Body, list[boo
 
     def lines_up(x: Value) -> bool:
         own = zip(x.shape[1:], columns, strict=False)
-        return len(x.shape) == len(busy.shape) and all(n in (1, whole) for n, whole in own)
+        return len(x.shape) == len(busy.shape) and all(n in (1, size) for n, size in own)
 
     inputs = [*test.arguments[: -len(state)], *step.arguments]
     if not all(map(lines_up, filter(varies, inputs))):

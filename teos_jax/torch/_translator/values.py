@@ -78,7 +78,7 @@ class Values:
         self.tables[name := f"_table_{digest(text)}"] = text
         return self.of(f"{name}.on(device)", (), array.shape, array.dtype)
 
-    def whole(self, x: Value, shape: Shape) -> Value:
+    def broadcast(self, x: Value, shape: Shape) -> Value:
         """With all of this shape."""
         if x.shape == tuple(shape):
             return x

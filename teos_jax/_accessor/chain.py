@@ -207,36 +207,44 @@ class Chain(Description):
         return options
 
     def _argument(self, definition: Definition, name: str, wanted: _Wanted) -> Step | None:
-        """From wherever its quantity says. None for an optional one that nothing gives."""
-        quantity, parameter = definition.quantity(name), definition.signature.parameters[name]
-        takes_eos = definition.family is not None
+        """The step that gives an argument, or None for an optional one that nothing gives."""
+        quantity, is_assigned = definition.quantity(name), name in self.assigned
         match quantity.source:
             case "S" | "T" as family:
-                as_it_is = family in self.assigned and (self.eos is not None or not takes_eos)
-                return self.need(family if as_it_is else self._kind_for(family, takes_eos), wanted)
-            case "reference S" | "reference T" if name in self.assigned:
+                return self.need(self._variable_for(definition, family), wanted)
+            case "reference S" | "reference T" if is_assigned:
                 return self._reference_state(definition, name)
             case "pressure" if definition.family is MODELS and is_in_height(self.eos):
                 return self.need("p" if "p" in self.assigned else "depth", wanted)
-            case "sea level" if not self.assigned.keys() & definition.read_as("bottom"):
+            case "sea level" if "ssh" in self.assigned:
                 return self.need("ssh", wanted)
-            case "sea level" if "ssh" not in self.assigned:  # a depth of no motion takes its place
-                return None
+            case "sea level":  # unless a depth of no motion takes its place
+                has_depth = self.assigned.keys() & definition.read_as("bottom")
+                return None if has_depth else self.need("ssh", wanted)
             case "levels":
                 return self.need("depth") if self.layers.has_levels() else None
-            case _ if name in definition.declared.if_omitted.keys() - self.assigned.keys():
-                return None
-            case _ if parameter.default is parameter.empty or name in self.assigned:
-                return self.need(name, wanted, quantity)
-            case "latitude":
-                return self.grid.position("lat") and self.need("lat")
-            case "load":
-                return self.layers.surface_pressure()
-            case "draft" | "top" if "draft" not in self.assigned:
-                limits = definition.read_as("top", "bottom")
-                is_total = definition.read_as("top") and not self.assigned.keys() & limits
-                return self._draft(not is_total)
+        if is_assigned or name in definition.required:
+            return self.need(name, wanted, quantity)
+        return self._optional(definition, quantity.source)
+
+    def _optional(self, definition: Definition, source: Source | None) -> Step | None:
+        """What the file has for an argument that has a default and was not assigned."""
+        if source == "latitude":
+            return self.grid.position("lat") and self.need("lat")
+        if source == "load":
+            return self.layers.surface_pressure()
+        if source in ("draft", "top") and "draft" not in self.assigned:
+            has_limits = self.assigned.keys() & definition.read_as("top", "bottom")
+            spans_all_the_water = definition.read_as("top") and not has_limits
+            return self._draft(not spans_all_the_water)
         return None
+
+    def _variable_for(self, definition: Definition, family: str) -> str:
+        """An assigned S or T is taken as it is, unless the equation is only the default one."""
+        takes_eos = definition.family is not None
+        if family in self.assigned and (self.eos is not None or not takes_eos):
+            return family
+        return self._kind_for(family, takes_eos)
 
     def _kind_for(self, family: str, takes_eos: bool) -> str:
         """What S or T is. An equation says, and else it is the model's own or TEOS-10's."""

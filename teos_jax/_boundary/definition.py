@@ -99,6 +99,13 @@ class Definition:
         return frozenset(name for name in self.arrays if self.quantity(name).source in sources)
 
     @cached_property
+    def required(self) -> frozenset[str]:
+        """The arguments that a caller cannot leave out."""
+        parameters = self.signature.parameters.items()
+        names = frozenset(name for name, x in parameters if x.default is x.empty)
+        return names.difference(self.declared.if_omitted)
+
+    @cached_property
     def orders(self) -> tuple[str, ...]:
         """The options that are orders of a derivative."""
         return tuple(name for name, kind in self.options.items() if kind is Order)

@@ -1,6 +1,6 @@
 """The least change that makes a column statically stable."""
 
-from functools import reduce
+from functools import partial, reduce
 from math import inf
 from operator import and_
 from typing import Any, NamedTuple
@@ -53,7 +53,7 @@ class StabilityProblem(NamedTuple):
     limits: list[tuple[Array, Array]]  # of each field
     g: Any = None
     freshest: Any = None  # the least salinity that a result may have
-    fluxes: Any = None  # what the moves are made from
+    fluxes: Any = None  # of each field through each interface, for a push of 1
 
 
 @declare(
@@ -101,47 +101,59 @@ def stabilise(
 
 
 def _exchanged(start: Fields, problem: StabilityProblem) -> tuple[Fields, Array]:
-    """By salt and heat together. Where that fails, or takes more salt from a layer than it has, the
-    water is mixed instead, and a second pass adds the last of the stratification.
+    """The stable S and T, and the columns in which they were found.
 
-    The passes are a loop, so that they are compiled once. Most columns skip the second.
+    The first pass moves salt and heat together, and solves nearly every column. Where it fails, or
+    takes more salt from a layer than that has, the water is mixed instead. Mixed water is only
+    neutral, so a second pass then stratifies it. The passes are a loop, to be compiled only once.
     """
 
-    def exchange(fields: Fields, unsolved: Array, is_second: Array) -> tuple[Fields, Array]:
-        water = _with_fields(fields, problem)
-        ways = zip(
-            heat_first_fluxes(water, problem.freshest, problem.eos),
-            least_change_fluxes(water, problem.eos),
-            strict=True,
-        )
-        fluxes = [jnp.where(is_second, *choice) for choice in ways]
-        now = problem._replace(where=problem.where & unsolved, fluxes=fluxes)
-        moved, found = solve_inequalities(
-            _excess_on_layers, _flux_divergences, fields, now, _NOISE, columns=unsolved
-        )
-        fields = [jnp.where(found, new, old) for new, old in zip(moved, fields, strict=True)]
-        unsolved = ~found | down.anywhere(fields[0] < problem.freshest)
+    def one_pass(fields: Fields, unsolved: Array, is_second: Array) -> tuple[Fields, Array]:
+        fields, unsolved = _exchange_once(fields, problem, unsolved, is_second)
+        mix = partial(_mixed_instead, start, problem)
         return lax.cond(unsolved.any(), mix, lambda x, _: x, fields, unsolved), unsolved
 
-    def mix(fields: Fields, unsolved: Array) -> Fields:
-        fixed = lax.stop_gradient(problem._replace(where=problem.where & unsolved))
+    def unless_all_are_solved(state: tuple[Fields, Array], is_second: Array) -> tuple[Any, None]:
+        _, unsolved = state
+        return lax.cond(unsolved.any(), one_pass, lambda *x: x[:2], *state, is_second), None
 
-        def stability(water: Fields, is_mixed: Array) -> Array:
-            """Mixed water that neither salt nor heat can stratify takes in the layer below."""
-            helpless = cannot_be_stratified(_with_fields(water, fixed), fixed.freshest, fixed.eos)
-            excess = _excess_on_layers(water, fixed)
-            return down.previous(jnp.where(helpless & is_mixed & fixed.where, -1, excess))
-
-        too_fresh = fields[0] < problem.freshest
-        water, none = reset_runs(fields, start, too_fresh), jnp.zeros_like(too_fresh)
-        return mixed(water, problem.levels.dz, none, stability)[0]
-
-    def one_pass(state: tuple[Fields, Array], is_second: Array) -> tuple[Any, None]:
-        return lax.cond(state[1].any(), exchange, lambda *x: x[:2], *state, is_second), None
-
-    every = jnp.ones_like(start[0][:1], bool)
-    fields, unsolved = lax.scan(one_pass, (start, every), jnp.array([False, True]))[0]
+    every_column = jnp.ones_like(start[0][:1], bool)
+    passes = jnp.array([False, True])
+    (fields, unsolved), _ = lax.scan(unless_all_are_solved, (start, every_column), passes)
     return fields, ~unsolved
+
+
+def _exchange_once(
+    fields: Fields, problem: StabilityProblem, unsolved: Array, is_second: Array
+) -> tuple[Fields, Array]:
+    """The fields after one pass over the unsolved columns, and those that are unsolved after it."""
+    water = _with_fields(fields, problem)
+    first = least_change_fluxes(water, problem.eos)
+    second = heat_first_fluxes(water, problem.freshest, problem.eos)
+    fluxes = [jnp.where(is_second, b, a) for a, b in zip(first, second, strict=True)]
+    this_pass = problem._replace(where=problem.where & unsolved, fluxes=fluxes)
+    moved, found = solve_inequalities(
+        _excess_on_layers, _flux_divergences, fields, this_pass, _NOISE, columns=unsolved
+    )
+    S, T = (jnp.where(found, new, old) for new, old in zip(moved, fields, strict=True))
+    return [S, T], ~found | down.anywhere(problem.freshest > S)
+
+
+def _mixed_instead(
+    start: Fields, problem: StabilityProblem, fields: Fields, unsolved: Array
+) -> Fields:
+    """Convection in the unsolved columns, once any exchange that left too little salt is undone."""
+    fixed = lax.stop_gradient(problem._replace(where=problem.where & unsolved))
+
+    def stability(water: Fields, is_mixed: Array) -> Array:
+        """Mixed water that neither salt nor heat can stratify takes in the layer below."""
+        is_stuck = cannot_be_stratified(_with_fields(water, fixed), fixed.freshest, fixed.eos)
+        excess = _excess_on_layers(water, fixed)
+        return down.previous(jnp.where(is_stuck & is_mixed & fixed.where, -1, excess))
+
+    too_fresh = fields[0] < problem.freshest
+    water = reset_runs(fields, start, too_fresh)
+    return mixed(water, problem.levels.dz, jnp.zeros_like(too_fresh), stability)[0]
 
 
 def _with_fields(fields: Fields, problem: StabilityProblem) -> Level:

@@ -62,6 +62,23 @@ def _may_save(tensors: Sequence[Tensor]) -> bool:
     return all(unpack_dual(x).tangent is None for x in tensors)
 
 
+def _from_saved(
+    gradient: Derivative,
+    saved_for: tuple[int, ...],
+    inputs: Sequence[Tensor],
+    seeds: Sequence[Tensor],
+    saved: Sequence[Tensor],
+) -> Sequence[Tensor]:
+    """The gradients, by the program that takes what the forward pass saved."""
+    given = [*inputs, *seeds]
+    if is_traced():
+        field, seed = inputs[0], seeds[-1]
+        saved = [unpack_in_backward(x, field, seed) for x in saved]
+        given = force_one_loop_shape([*force_recompute(inputs, field, seed), *seeds], gradient.rank)
+    program = gradient.find(gradient.path, saved_for)
+    return program([*given, *saved], gradient.rank, gradient.memory)
+
+
 class _Apply(torch.autograd.Function):
     """The way back works most things out again. If it is to be differentiated, it does all."""
 
@@ -90,26 +107,25 @@ class _Apply(torch.autograd.Function):
 
     @staticmethod
     def backward(ctx: Any, *cotangents: Tensor | None) -> tuple[Tensor | None, ...]:
-        saved, wanted = ctx.saved_tensors, ctx.needs_input_grad[1:]
-        inputs, saved = saved[: ctx.inputs], saved[ctx.inputs :]
-        every = [ctx.function.complete and x.is_floating_point() for x in inputs]
-        moving = [i for i, needed in enumerate(wanted) if needed or every[i]]
+        function, tensors, wanted = ctx.function, ctx.saved_tensors, ctx.needs_input_grad[1:]
+        inputs, saved = tensors[: ctx.inputs], tensors[ctx.inputs :]
         seeds = {i: x for i, x in enumerate(cotangents) if x is not None}
         if not seeds:
             return (None,) * (1 + len(inputs))
-        back, given = ctx.function.then(moving, list(seeds)), [*inputs, *seeds.values()]
-        if ctx.function.saved_for and not torch.is_grad_enabled() and _may_save(given):
-            if is_traced():
-                saved = [unpack_in_backward(x, inputs[0], given[-1]) for x in saved]
-                given = force_one_loop_shape(
-                    [*force_recompute(inputs, inputs[0], given[-1]), *seeds.values()], back.rank
-                )
-            program = back.find(back.path, ctx.function.saved_for)
-            slopes = program([*given, *saved], back.rank, back.memory)
+        # A written module has only the program that gives every gradient.
+        moving = [
+            i
+            for i, x in enumerate(inputs)
+            if wanted[i] or (function.complete and x.is_floating_point())
+        ]
+        gradient, given = function.then(moving, list(seeds)), [*inputs, *seeds.values()]
+        # Saved values have no derivatives, so a gradient that needs its own cannot use them.
+        if function.saved_for and not torch.is_grad_enabled() and _may_save(given):
+            slopes = _from_saved(gradient, function.saved_for, inputs, [*seeds.values()], saved)
         else:
-            slopes = back(*given)
+            slopes = gradient(*given)
         found = dict(zip(moving, slopes, strict=True))
-        return None, *(found[i] if needed else None for i, needed in enumerate(wanted))
+        return None, *(found[i] if is_wanted else None for i, is_wanted in enumerate(wanted))
 
     @staticmethod
     def jvp(ctx: Any, _: None, *tangents: Tensor | None) -> tuple[Tensor | None, ...]:

@@ -80,30 +80,42 @@ class Guards:
         return self.values.cellwise("{0} | {1}", sorted((a, b), key=lambda x: x.serial), _BOOL)
 
     def where(self, which: Value, if_so: Value, if_not: Value) -> Value:
-        """A choice."""
+        """A choice, in its simplest form. Each comment gives the identity that a rule applies."""
         if which.number is not None:
             return if_so if which.number else if_not
-        if which.kind == "not" and if_not.number is None:
-            return self.where(which.inputs[0], if_not, if_so)
-        if _is_masked(if_not) and which.kind == "and" and which.inputs[0] is if_not.inputs[0]:
-            return self.masked(
-                which.inputs[0], self.where(which.inputs[1], if_so, if_not.inputs[1])
-            )
-        if if_so.number == 0 and _says_is_infinite(which, if_not):
-            return self.values.cellwise(
-                "zero_if_infinite({0})", [if_not], if_not.dtype, "zero_if_infinite"
-            )
-        if _is_nan(if_so) and if_not.number is None:
-            return self.where(self.opposite(which), if_not, if_so)
+        if (rearranged := self._rearranged(which, if_so, if_not)) is not None:
+            return rearranged
+        # where(c, x, 0) = x, if x is zero anyway unless c
         if if_not.number == 0 and self._is_zero_unless(if_so, which):
             return if_so
         if_so = self._given(which, if_so, _DEPTH)
+        # where(c, x, x) = x, and where(x == x, x, nan) = x
         if if_so is if_not or (_is_nan(if_not) and self._terms_of(which) == {if_so}):
             return if_so
+        # where(c, where(d, x, y), y) = where(c & d, x, y)
         if if_so.kind == "where" and if_so.inputs[2] is if_not:
-            return self.where(self.both(which, if_so.inputs[0]), if_so.inputs[1], if_not)
+            inner, x, _ = if_so.inputs
+            return self.where(self.both(which, inner), x, if_not)
         parts = which, if_so, if_not
         return self.values.cellwise("torch.where({0}, {1}, {2})", parts, if_so.dtype, "where")
+
+    def _rearranged(self, which: Value, if_so: Value, if_not: Value) -> Value | None:
+        """The same choice with any NaN outermost and last, where later rules look for a mask."""
+        # where(~c, x, y) = where(c, y, x)
+        if which.kind == "not" and if_not.number is None:
+            return self.where(which.inputs[0], if_not, if_so)
+        # where(c & d, x, where(c, y, nan)) = where(c, where(d, x, y), nan)
+        if _is_masked(if_not) and which.kind == "and" and which.inputs[0] is if_not.inputs[0]:
+            (mask, rest), y = which.inputs, if_not.inputs[1]
+            return self.masked(mask, self.where(rest, if_so, y))
+        # where(abs(y) == inf, 0, y) is one operation
+        if if_so.number == 0 and _says_is_infinite(which, if_not):
+            kind = "zero_if_infinite"
+            return self.values.cellwise(f"{kind}({{0}})", [if_not], if_not.dtype, kind)
+        # where(c, nan, y) = where(~c, y, nan)
+        if _is_nan(if_so) and if_not.number is None:
+            return self.where(self.opposite(which), if_not, if_so)
+        return None
 
     def unmasked(self, inputs: Sequence[Value]) -> tuple[Value, list[Value]]:
         """A condition outside which some input is NaN, and inputs that serve where it holds.

@@ -5,8 +5,6 @@ import csv
 from benchmarks.markdown import ROOT, fill, table
 
 _SHOWN = """rho
-t_from_CT
-Nsquared
 geo_strf_dyn_height
 geo_strf_dyn_height, small batch
 models.Nsquared

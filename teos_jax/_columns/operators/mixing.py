@@ -1,6 +1,6 @@
 """Mix runs of layers completely."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import jax
@@ -44,7 +44,7 @@ def mixed_until_stable(
 
 
 def mixed(
-    fields: list[Array], dz: Array, joined: Array, stability: Callable[[list[Array], Array], Array]
+    fields: Sequence[Array], dz: Array, joined: Array, stability: Callable[..., Array]
 ) -> tuple[list[Array], Array]:
     """The fields once no layer is unstable, and the columns in which a stability is NaN.
 
@@ -67,9 +67,9 @@ def mixed(
     return run_means(fields, dz, joined), failed
 
 
-def run_means(fields: list[Array], dz: Array, joined: Array) -> list[Array]:
+def run_means(fields: Sequence[Array], dz: Array, joined: Array) -> list[Array]:
     """Over each run of layers that are joined to the one above. What is uniform stays so."""
-    own = joined.astype(jnp.int8), dz, fields
+    own = joined.astype(jnp.int8), dz, list(fields)
     so_far = _merged(down.merged_before(_merged, (1, 0.0, [0.0] * len(fields)), own), own)[2]
     is_last = ~down.following(joined)
     from_below = down.nearest(is_last, so_far, 0, reverse=True)

@@ -7,6 +7,7 @@ import sys
 import textwrap
 from collections import defaultdict
 from pathlib import Path
+from runpy import run_path
 from statistics import geometric_mean
 
 from mkdocs.structure.files import File
@@ -15,11 +16,12 @@ import teos_jax
 import teos_jax.gsw
 import teos_jax.xarray
 from teos_jax._boundary import registry
-from teos_jax._boundary.examples import EXAMPLES
 from teos_jax._boundary.methods import as_method
 from teos_jax._boundary.registry import label
 from teos_jax.torch.__main__ import _parser
 from teos_jax.torch._signatures import LEFT_OUT, ocean_text, offered
+
+EXAMPLES = run_path(str(Path(__file__).with_name("api_examples.py")))["EXAMPLES"]
 
 # Each page of the sidebar, and the modules whose definitions it holds. Any other module of
 # definitions is shown on the page that `home` gives it.

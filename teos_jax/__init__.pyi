@@ -258,12 +258,6 @@ def CT_freezing(SA: _In, p: _In, saturation_fraction: _In) -> Array:
     -------
     CT_freezing : array, degC
         Conservative Temperature of freezing.
-
-    Examples
-    --------
-    >>> import teos_jax as teos
-    >>> print(f"{teos.CT_freezing(35, 0, saturation_fraction=1):.3f}")
-    -1.909
     """
 
 def CT_freezing_first_derivatives(SA: _In, p: _In, saturation_fraction: _In) -> _CTFreezingFirstDerivatives:
@@ -398,12 +392,6 @@ def CT_from_pt(SA: _In, pt: _In) -> Array:
     -------
     CT : array, degC
         Conservative Temperature.
-
-    Examples
-    --------
-    >>> import teos_jax as teos
-    >>> print(f"{teos.CT_from_pt(35, 10):.3f}")
-    9.993
     """
 
 def CT_from_rho(rho: _In, SA: _In, p: _In, *, eos: EquationOfState = POLY75) -> _CTFromRho:
@@ -472,12 +460,6 @@ def CT_from_t(SA: _In, t: _In, p: _In) -> Array:
     -------
     CT : array, degC
         Conservative Temperature.
-
-    Examples
-    --------
-    >>> import teos_jax as teos
-    >>> print(f"{teos.CT_from_t(35, 10, 1000):.3f}")
-    9.872
     """
 
 def CT_maxdensity(SA: _In, p: _In, *, eos: EquationOfState = POLY75) -> Array:
@@ -534,13 +516,6 @@ def CT_second_derivatives(SA: _In, pt: _In) -> _CTSecondDerivatives:
         Second derivative of Conservative Temperature in SA and pt.
     CT_pt_pt : array, K-1
         Second derivative of Conservative Temperature in pt.
-
-    Examples
-    --------
-    >>> import teos_jax as teos
-    >>> CT_SA_SA, CT_SA_pt, CT_pt_pt = teos.CT_second_derivatives(35, 10)
-    >>> print(f"{CT_SA_SA:.2e} {CT_SA_pt:.2e} {CT_pt_pt:.2e}")
-    -1.50e-04 -1.34e-03 1.41e-04
     """
 
 def C_from_SP(SP: _In, t: _In, p: _In) -> Array:
@@ -559,12 +534,6 @@ def C_from_SP(SP: _In, t: _In, p: _In) -> Array:
     -------
     C : array, mS cm-1
         Conductivity.
-
-    Examples
-    --------
-    >>> import teos_jax as teos
-    >>> print(f"{teos.C_from_SP(35, 15, 0):.3f}")
-    42.918
     """
 
 def Fdelta(p: _In, lon: _In, lat: _In) -> Array:
@@ -905,13 +874,6 @@ def Nsquared(SA: _In, CT: _In, p: _In, lat: _In | None = None, axis: int = 0, *,
         Buoyancy frequency squared.
     p_mid : array, dbar
         Sea pressure halfway between two levels.
-
-    Examples
-    --------
-    >>> import teos_jax as teos
-    >>> N2, p_mid = teos.Nsquared(35, [20, 15, 10], [0, 100, 200], lat=30)
-    >>> print(*(f"{x:.2f}" for x in 1e4 * N2))
-    1.16 0.95
     """
 
 def Nsquared_lowerlimit(p: _In, lon: _In, lat: _In) -> Array:
@@ -992,12 +954,6 @@ def O2sol(SA: _In, CT: _In, p: _In, lon: _In, lat: _In) -> Array:
     -------
     O2sol : array, umol kg-1
         Solubility of O2 from moist air at one atmosphere.
-
-    Examples
-    --------
-    >>> import teos_jax as teos
-    >>> print(f"{teos.O2sol(35, 10, 0, lon=188, lat=4):.1f}")
-    274.9
     """
 
 def O2sol_SP_pt(SP: _In, pt: _In) -> Array:
@@ -1224,12 +1180,6 @@ def SA_from_SP(SP: _In, p: _In, lon: _In, lat: _In) -> Array:
     -------
     SA : array, g kg-1
         Absolute Salinity.
-
-    Examples
-    --------
-    >>> import teos_jax as teos
-    >>> print(f"{teos.SA_from_SP(35, 1000, lon=188, lat=4):.3f}")
-    35.175
     """
 
 def SA_from_SP_Baltic(SP: _In, lon: _In, lat: _In) -> Array:
@@ -1351,12 +1301,6 @@ def SP_from_C(C: _In, t: _In, p: _In) -> Array:
     -------
     SP : array, dimensionless
         Practical Salinity.
-
-    Examples
-    --------
-    >>> import teos_jax as teos
-    >>> print(f"{teos.SP_from_C(42.914, 15, 0):.3f}")
-    34.997
     """
 
 def SP_from_R(R: _In, t: _In, p: _In) -> Array:
@@ -1395,12 +1339,6 @@ def SP_from_SA(SA: _In, p: _In, lon: _In, lat: _In) -> Array:
     -------
     SP : array, dimensionless
         Practical Salinity.
-
-    Examples
-    --------
-    >>> import teos_jax as teos
-    >>> print(f"{teos.SP_from_SA(35.2, 1000, lon=188, lat=4):.3f}")
-    35.025
     """
 
 def SP_from_SA_Baltic(SA: _In, lon: _In, lat: _In) -> Array:
@@ -1500,12 +1438,6 @@ def SR_from_SP(SP: _In) -> Array:
     -------
     SR : array, g kg-1
         Reference Salinity.
-
-    Examples
-    --------
-    >>> import teos_jax as teos
-    >>> print(f"{teos.SR_from_SP(35):.3f}")
-    35.165
     """
 
 def Sstar_from_SA(SA: _In, p: _In, lon: _In, lat: _In) -> Array:
@@ -1575,13 +1507,6 @@ def Turner_Rsubrho(SA: _In, CT: _In, p: _In, axis: int = 0, *, eos: EquationOfSt
         Stability ratio.
     p_mid : array, dbar
         Sea pressure halfway between two levels.
-
-    Examples
-    --------
-    >>> import teos_jax as teos
-    >>> Tu, Rsubrho, p_mid = teos.Turner_Rsubrho([36, 35], [20, 10], [0, 500])
-    >>> print(f"{Tu[0]:.1f} {Rsubrho[0]:.2f}")
-    63.7 2.96
     """
 
 def adiabatic_lapse_rate_from_CT(SA: _In, CT: _In, p: _In) -> Array:
@@ -1654,12 +1579,6 @@ def alpha(SA: _In, CT: _In, p: _In, *, eos: EquationOfState = POLY75) -> Array:
     -------
     alpha : array, K-1
         Thermal expansion coefficient with respect to CT.
-
-    Examples
-    --------
-    >>> import teos_jax as teos
-    >>> print(f"{teos.alpha(35, 10, 1000):.3e}")
-    1.864e-04
     """
 
 def alpha_CT_exact(SA: _In, CT: _In, p: _In) -> Array:
@@ -1700,12 +1619,6 @@ def alpha_on_beta(SA: _In, CT: _In, p: _In, *, eos: EquationOfState = POLY75) ->
     -------
     alpha_on_beta : array, g kg-1 K-1
         Ratio of thermal expansion to saline contraction.
-
-    Examples
-    --------
-    >>> import teos_jax as teos
-    >>> print(f"{teos.alpha_on_beta(35, 10, 1000):.4f}")
-    0.2508
     """
 
 def alpha_on_beta_CT_exact(SA: _In, CT: _In, p: _In) -> Array:
@@ -1816,12 +1729,6 @@ def beta(SA: _In, CT: _In, p: _In, *, eos: EquationOfState = POLY75) -> Array:
     -------
     beta : array, kg g-1
         Saline contraction coefficient at constant CT.
-
-    Examples
-    --------
-    >>> import teos_jax as teos
-    >>> print(f"{teos.beta(35, 10, 1000):.3e}")
-    7.430e-04
     """
 
 def beta_CT_exact(SA: _In, CT: _In, p: _In) -> Array:
@@ -1916,12 +1823,6 @@ def cabbeling(SA: _In, CT: _In, p: _In, *, eos: EquationOfState = POLY75) -> Arr
     -------
     cabbeling : array, K-2
         Cabbeling coefficient.
-
-    Examples
-    --------
-    >>> import teos_jax as teos
-    >>> print(f"{teos.cabbeling(35, 10, 1000):.2e}")
-    1.04e-05
     """
 
 def cabbeling_CT_exact(SA: _In, CT: _In, p: _In) -> Array:
@@ -2178,12 +2079,6 @@ def dynamic_enthalpy(SA: _In, CT: _In, p: _In, *, eos: EquationOfState = POLY75)
     -------
     dynamic_enthalpy : array, J kg-1
         Dynamic enthalpy.
-
-    Examples
-    --------
-    >>> import teos_jax as teos
-    >>> print(f"{teos.dynamic_enthalpy(35, 10, 1000):.0f}")
-    9718
     """
 
 def dynamic_enthalpy_CT_exact(SA: _In, CT: _In, p: _In) -> Array:
@@ -2242,12 +2137,6 @@ def enthalpy(SA: _In, CT: _In, p: _In, *, eos: EquationOfState = POLY75) -> Arra
     -------
     enthalpy : array, J kg-1
         Specific enthalpy.
-
-    Examples
-    --------
-    >>> import teos_jax as teos
-    >>> print(f"{teos.enthalpy(35, 10, 1000):.0f}")
-    49636
     """
 
 def enthalpy_CT_exact(SA: _In, CT: _In, p: _In) -> Array:
@@ -2350,13 +2239,6 @@ def enthalpy_first_derivatives(SA: _In, CT: _In, p: _In, *, eos: EquationOfState
         Derivative of specific enthalpy in SA.
     h_CT : array, J kg-1 K-1
         Derivative of specific enthalpy in CT.
-
-    Examples
-    --------
-    >>> import teos_jax as teos
-    >>> h_SA, h_CT = teos.enthalpy_first_derivatives(35, 10, 1000)
-    >>> print(f"{h_SA:.2f} {h_CT:.2f}")
-    -7.27 3993.58
     """
 
 def enthalpy_first_derivatives_CT_exact(SA: _In, CT: _In, p: _In) -> _EnthalpyFirstDerivatives:
@@ -2443,13 +2325,6 @@ def enthalpy_second_derivatives(SA: _In, CT: _In, p: _In, *, eos: EquationOfStat
         Second derivative of specific enthalpy in SA and CT.
     h_CT_CT : array, J kg-1 K-2
         Second derivative of specific enthalpy in CT.
-
-    Examples
-    --------
-    >>> import teos_jax as teos
-    >>> h_SA_SA, h_SA_CT, h_CT_CT = teos.enthalpy_second_derivatives(35, 10, 1000)
-    >>> print(f"{h_SA_SA:.3g} {h_SA_CT:.3g} {h_CT_CT:.3g}")
-    0.00958 0.0215 0.0939
     """
 
 def enthalpy_second_derivatives_CT_exact(SA: _In, CT: _In, p: _In) -> _EnthalpySecondDerivatives:
@@ -2646,12 +2521,6 @@ def f(lat: _In) -> Array:
     -------
     f : array, s-1
         Coriolis parameter.
-
-    Examples
-    --------
-    >>> import teos_jax as teos
-    >>> print(f"{teos.f(30):.3e}")
-    7.292e-05
     """
 
 def frazil_properties(SA_bulk: _In, h_bulk: _In, p: _In) -> _FinalState:
@@ -2872,13 +2741,6 @@ def geo_strf_dyn_height(SA: _In, CT: _In, p: _In, p_ref: _In = 0, axis: int = 0,
     -------
     dynamic_height : array, m2 s-2
         Dynamic height anomaly.
-
-    Examples
-    --------
-    >>> import teos_jax as teos
-    >>> found = teos.geo_strf_dyn_height(35, [20, 15, 10], [0, 100, 200], p_ref=200)
-    >>> print(*(f"{x:.2f}" for x in found))
-    4.42 1.70 0.00
     """
 
 def geo_strf_dyn_height_pc(SA: _In, CT: _In, delta_p: _In, axis: int = 0, *, eos: EquationOfState = POLY75) -> _LayerDynamicHeight:
@@ -3152,12 +3014,6 @@ def grav(lat: _In, p: _In, *, eos: EquationOfState = POLY75) -> Array:
     -------
     grav : array, m s-2
         Gravitational acceleration.
-
-    Examples
-    --------
-    >>> import teos_jax as teos
-    >>> print(f"{teos.grav(30, 1000):.4f}")
-    9.7954
     """
 
 def ice_fraction_to_freeze_seawater(SA: _In, CT: _In, p: _In, t_Ih: _In) -> _IceFractionToFreeze:
@@ -3483,12 +3339,6 @@ def kappa(SA: _In, CT: _In, p: _In, *, eos: EquationOfState = POLY75) -> Array:
     -------
     kappa : array, Pa-1
         Isentropic compressibility.
-
-    Examples
-    --------
-    >>> import teos_jax as teos
-    >>> print(f"{teos.kappa(35, 10, 1000):.3e}")
-    4.273e-10
     """
 
 def kappa_CT_exact(SA: _In, CT: _In, p: _In) -> Array:
@@ -3965,12 +3815,6 @@ def p_from_z(z: _In, lat: _In, geo_strf_dyn_height: _In = 0, sea_surface_geopote
     -------
     p : array, dbar
         Sea pressure.
-
-    Examples
-    --------
-    >>> import teos_jax as teos
-    >>> print(f"{teos.p_from_z(-1000, lat=30):.1f}")
-    1009.3
     """
 
 def pchip_interp(x: _In, y: _In, xi: _In, axis: int = 0) -> Array:
@@ -4207,12 +4051,6 @@ def pt0_from_t(SA: _In, t: _In, p: _In) -> Array:
     -------
     pt0 : array, degC
         Potential temperature at 0 dbar.
-
-    Examples
-    --------
-    >>> import teos_jax as teos
-    >>> print(f"{teos.pt0_from_t(35, 10, 1000):.3f}")
-    9.879
     """
 
 def pt0_from_t_ice(t: _In, p: _In) -> Array:
@@ -4263,12 +4101,6 @@ def pt_from_CT(SA: _In, CT: _In) -> Array:
     -------
     pt : array, degC
         Potential temperature.
-
-    Examples
-    --------
-    >>> import teos_jax as teos
-    >>> print(f"{teos.pt_from_CT(35, 10):.3f}")
-    10.007
     """
 
 def pt_from_entropy(SA: _In, entropy: _In) -> Array:
@@ -4333,12 +4165,6 @@ def pt_from_t(SA: _In, t: _In, p: _In, p_ref: _In) -> Array:
     -------
     pt : array, degC
         Potential temperature.
-
-    Examples
-    --------
-    >>> import teos_jax as teos
-    >>> print(f"{teos.pt_from_t(35, 10, 1000, p_ref=2000):.3f}")
-    10.134
     """
 
 def pt_from_t_ice(t: _In, p: _In, p_ref: _In) -> Array:
@@ -4397,12 +4223,6 @@ def rho(SA: _In, CT: _In, p: _In, *, eos: EquationOfState = POLY75) -> Array:
     -------
     rho : array, kg m-3
         In-situ density.
-
-    Examples
-    --------
-    >>> import teos_jax as teos
-    >>> print(f"{teos.rho(35, 10, 1000):.2f}")
-    1031.28
     """
 
 def rho_CT_exact(SA: _In, CT: _In, p: _In) -> Array:
@@ -4447,13 +4267,6 @@ def rho_alpha_beta(SA: _In, CT: _In, p: _In, *, eos: EquationOfState = POLY75) -
         Thermal expansion coefficient with respect to CT.
     beta : array, kg g-1
         Saline contraction coefficient at constant CT.
-
-    Examples
-    --------
-    >>> import teos_jax as teos
-    >>> rho, alpha, beta = teos.rho_alpha_beta(35, 10, 1000)
-    >>> print(f"{rho:.4g} {alpha:.4g} {beta:.4g}")
-    1031 0.0001864 0.000743
     """
 
 def rho_alpha_beta_CT_exact(SA: _In, CT: _In, p: _In) -> _RhoAlphaBeta:
@@ -4502,13 +4315,6 @@ def rho_first_derivatives(SA: _In, CT: _In, p: _In, *, eos: EquationOfState = PO
         Derivative of in-situ density in CT.
     rho_P : array, kg m-3 Pa-1
         Derivative of in-situ density in P.
-
-    Examples
-    --------
-    >>> import teos_jax as teos
-    >>> rho_SA, rho_CT, rho_P = teos.rho_first_derivatives(35, 10, 1000)
-    >>> print(f"{rho_SA:.4g} {rho_CT:.4g} {rho_P:.4g}")
-    0.7663 -0.1922 4.407e-07
     """
 
 def rho_first_derivatives_CT_exact(SA: _In, CT: _In, p: _In) -> _RhoFirstDerivatives:
@@ -4786,12 +4592,6 @@ def sigma0(SA: _In, CT: _In, *, eos: EquationOfState = POLY75) -> Array:
     -------
     sigma0 : array, kg m-3
         Potential density anomaly at 0 dbar.
-
-    Examples
-    --------
-    >>> import teos_jax as teos
-    >>> print(f"{teos.sigma0(35, 10):.3f}")
-    26.825
     """
 
 def sigma0_CT_exact(SA: _In, CT: _In) -> Array:
@@ -4880,12 +4680,6 @@ def sigma2(SA: _In, CT: _In, *, eos: EquationOfState = POLY75) -> Array:
     -------
     sigma2 : array, kg m-3
         Potential density anomaly at 2000 dbar.
-
-    Examples
-    --------
-    >>> import teos_jax as teos
-    >>> print(f"{teos.sigma2(35, 10):.3f}")
-    35.639
     """
 
 def sigma2_CT_exact(SA: _In, CT: _In) -> Array:
@@ -4996,12 +4790,6 @@ def sound_speed(SA: _In, CT: _In, p: _In, *, eos: EquationOfState = POLY75) -> A
     -------
     sound_speed : array, m s-1
         Speed of sound.
-
-    Examples
-    --------
-    >>> import teos_jax as teos
-    >>> print(f"{teos.sound_speed(35, 10, 1000):.1f}")
-    1506.4
     """
 
 def sound_speed_CT_exact(SA: _In, CT: _In, p: _In) -> Array:
@@ -5076,12 +4864,6 @@ def specvol(SA: _In, CT: _In, p: _In, *, eos: EquationOfState = POLY75) -> Array
     -------
     specvol : array, m3 kg-1
         Specific volume.
-
-    Examples
-    --------
-    >>> import teos_jax as teos
-    >>> print(f"{teos.specvol(35, 10, 1000):.4e}")
-    9.6967e-04
     """
 
 def specvol_CT_exact(SA: _In, CT: _In, p: _In) -> Array:
@@ -5594,12 +5376,6 @@ def spiciness0(SA: _In, CT: _In) -> Array:
     -------
     spiciness0 : array, kg m-3
         Spiciness at 0 dbar.
-
-    Examples
-    --------
-    >>> import teos_jax as teos
-    >>> print(f"{teos.spiciness0(35, 10):.3f}")
-    1.139
     """
 
 def spiciness1(SA: _In, CT: _In) -> Array:
@@ -5727,12 +5503,6 @@ def t_freezing(SA: _In, p: _In, saturation_fraction: _In) -> Array:
     -------
     t_freezing : array, degC
         In-situ freezing point.
-
-    Examples
-    --------
-    >>> import teos_jax as teos
-    >>> print(f"{teos.t_freezing(35, 0, saturation_fraction=1):.3f}")
-    -1.912
     """
 
 def t_freezing_first_derivatives(SA: _In, p: _In, saturation_fraction: _In) -> _TFreezingFirstDerivatives:
@@ -5809,12 +5579,6 @@ def t_from_CT(SA: _In, CT: _In, p: _In) -> Array:
     -------
     t : array, degC
         In-situ temperature (ITS-90).
-
-    Examples
-    --------
-    >>> import teos_jax as teos
-    >>> print(f"{teos.t_from_CT(35, 10, 1000):.3f}")
-    10.129
     """
 
 def t_from_entropy(SA: _In, entropy: _In, p: _In) -> Array:
@@ -5962,12 +5726,6 @@ def thermobaric(SA: _In, CT: _In, p: _In, *, eos: EquationOfState = POLY75) -> A
     -------
     thermobaric : array, K-1 Pa-1
         Thermobaric coefficient.
-
-    Examples
-    --------
-    >>> import teos_jax as teos
-    >>> print(f"{teos.thermobaric(35, 10, 1000):.2e}")
-    2.24e-12
     """
 
 def thermobaric_CT_exact(SA: _In, CT: _In, p: _In) -> Array:
@@ -6103,10 +5861,4 @@ def z_from_p(p: _In, lat: _In, geo_strf_dyn_height: _In = 0, sea_surface_geopote
     -------
     z : array, m
         Height, negative in the ocean.
-
-    Examples
-    --------
-    >>> import teos_jax as teos
-    >>> print(f"{teos.z_from_p(1000, lat=30):.1f}")
-    -990.8
     """

@@ -90,14 +90,6 @@ class Ocean(_Ocean):
         -------
         rho : array, kg m-3
             In-situ density.
-
-        Examples
-        --------
-        >>> from teos_jax import models
-        >>> ocean = models.Ocean([10, 20, 70], [True] * 3, eos=models.WRIGHT_FULL, rule="metres")
-        >>> S, T = 35, [20, 19, 10]
-        >>> print(*(f"{x:.1f}" for x in ocean.rho(S, T)))
-        1024.8 1025.1 1027.2
         """
 
     def specvol(self, S: _In, T: _In) -> Array:
@@ -114,14 +106,6 @@ class Ocean(_Ocean):
         -------
         specvol : array, m3 kg-1
             Specific volume.
-
-        Examples
-        --------
-        >>> from teos_jax import models
-        >>> ocean = models.Ocean([10, 20, 70], [True] * 3, eos=models.WRIGHT_FULL, rule="metres")
-        >>> S, T = 35, [20, 19, 10]
-        >>> print(*(f"{x:.1f}" for x in 1e6 * ocean.specvol(S, T)))
-        975.8 975.5 973.5
         """
 
     def potential_density(self, S: _In, T: _In, p_ref: _In = 0) -> Array:
@@ -140,14 +124,6 @@ class Ocean(_Ocean):
         -------
         pot_rho : array, kg m-3
             Potential density.
-
-        Examples
-        --------
-        >>> from teos_jax import models
-        >>> ocean = models.Ocean([10, 20, 70], [True] * 3, eos=models.WRIGHT_FULL, rule="metres")
-        >>> S, T = 35, [20, 19, 10]
-        >>> print(*(f"{x:.1f}" for x in ocean.potential_density(S, T, p_ref=2000)))
-        1033.2 1033.5 1035.8
         """
 
     def sigma(self, S: _In, T: _In, p_ref: _In = 0) -> Array:
@@ -166,14 +142,6 @@ class Ocean(_Ocean):
         -------
         sigma : array, kg m-3
             Potential density anomaly.
-
-        Examples
-        --------
-        >>> from teos_jax import models
-        >>> ocean = models.Ocean([10, 20, 70], [True] * 3, eos=models.WRIGHT_FULL, rule="metres")
-        >>> S, T = 35, [20, 19, 10]
-        >>> print(*(f"{x:.2f}" for x in ocean.sigma(S, T)))
-        24.76 25.02 26.94
         """
 
     def alpha(self, S: _In, T: _In) -> Array:
@@ -190,14 +158,6 @@ class Ocean(_Ocean):
         -------
         alpha : array, K-1
             Thermal expansion coefficient with respect to T.
-
-        Examples
-        --------
-        >>> from teos_jax import models
-        >>> ocean = models.Ocean([10, 20, 70], [True] * 3, eos=models.WRIGHT_FULL, rule="metres")
-        >>> S, T = 35, [20, 19, 10]
-        >>> print(*(f"{x:.2f}" for x in 1e4 * ocean.alpha(S, T)))
-        2.56 2.48 1.66
         """
 
     def beta(self, S: _In, T: _In) -> Array:
@@ -214,14 +174,6 @@ class Ocean(_Ocean):
         -------
         beta : array, dimensionless
             Saline contraction coefficient, per unit of S.
-
-        Examples
-        --------
-        >>> from teos_jax import models
-        >>> ocean = models.Ocean([10, 20, 70], [True] * 3, eos=models.WRIGHT_FULL, rule="metres")
-        >>> S, T = 35, [20, 19, 10]
-        >>> print(*(f"{x:.2f}" for x in 1e4 * ocean.beta(S, T)))
-        7.43 7.44 7.57
         """
 
     def rho_first_derivatives(self, S: _In, T: _In) -> _DensityFirstDerivatives:
@@ -242,14 +194,6 @@ class Ocean(_Ocean):
             Derivative of in-situ density in T.
         rho_P : array, kg m-3 Pa-1
             Derivative of in-situ density in P.
-
-        Examples
-        --------
-        >>> from teos_jax import models
-        >>> ocean = models.Ocean([10, 20, 70], [True] * 3, eos=models.WRIGHT_FULL, rule="metres")
-        >>> S, T = 35, [20, 19, 10]
-        >>> print(*(f"{x:.2f}" for x in ocean.rho_first_derivatives(S, T).rho_T))
-        -0.26 -0.25 -0.17
         """
 
     def rho_second_derivatives(self, S: _In, T: _In) -> _DensitySecondDerivatives:
@@ -274,14 +218,6 @@ class Ocean(_Ocean):
             Second derivative of in-situ density in S and P.
         rho_T_P : array, kg m-3 K-1 Pa-1
             Second derivative of in-situ density in T and P.
-
-        Examples
-        --------
-        >>> from teos_jax import models
-        >>> ocean = models.Ocean([10, 20, 70], [True] * 3, eos=models.WRIGHT_FULL, rule="metres")
-        >>> S, T = 35, [20, 19, 10]
-        >>> print(*(f"{x:.3f}" for x in ocean.rho_second_derivatives(S, T).rho_T_T))
-        -0.008 -0.009 -0.010
         """
 
     def sound_speed(self, S: _In, T: _In) -> Array:
@@ -298,14 +234,6 @@ class Ocean(_Ocean):
         -------
         sound_speed : array, m s-1
             Speed of sound.
-
-        Examples
-        --------
-        >>> from teos_jax import models
-        >>> ocean = models.Ocean([10, 20, 70], [True] * 3, eos=models.WRIGHT_FULL, rule="metres")
-        >>> S, T = 35, [20, 19, 10]
-        >>> print(*(f"{x:.0f}" for x in ocean.sound_speed(S, T)))
-        1520 1518 1489
         """
 
     def cabbeling(self, S: _In, T: _In) -> Array:
@@ -322,14 +250,6 @@ class Ocean(_Ocean):
         -------
         cabbeling : array, K-2
             Cabbeling coefficient.
-
-        Examples
-        --------
-        >>> from teos_jax import models
-        >>> ocean = models.Ocean([10, 20, 70], [True] * 3, eos=models.WRIGHT_FULL, rule="metres")
-        >>> S, T = 35, [20, 19, 10]
-        >>> print(*(f"{x:.1f}" for x in 1e6 * ocean.cabbeling(S, T)))
-        9.1 9.3 10.9
         """
 
     def thermobaric(self, S: _In, T: _In) -> Array:
@@ -346,14 +266,6 @@ class Ocean(_Ocean):
         -------
         thermobaric : array, K-1 Pa-1
             Thermobaric coefficient.
-
-        Examples
-        --------
-        >>> from teos_jax import models
-        >>> ocean = models.Ocean([10, 20, 70], [True] * 3, eos=models.WRIGHT_FULL, rule="metres")
-        >>> S, T = 35, [20, 19, 10]
-        >>> print(*(f"{x:.1f}" for x in 1e12 * ocean.thermobaric(S, T)))
-        1.8 1.8 2.4
         """
 
     def dynamic_enthalpy(self, S: _In, T: _In) -> Array:
@@ -370,14 +282,6 @@ class Ocean(_Ocean):
         -------
         dynamic_enthalpy : array, J kg-1
             Dynamic enthalpy.
-
-        Examples
-        --------
-        >>> from teos_jax import models
-        >>> ocean = models.Ocean([10, 20, 70], [True] * 3, eos=models.WRIGHT_FULL, rule="metres")
-        >>> S, T = 35, [20, 19, 10]
-        >>> print(*(f"{x:.0f}" for x in ocean.dynamic_enthalpy(S, T)))
-        49 195 633
         """
 
     def p_from_depth(self) -> Array:
@@ -393,14 +297,6 @@ class Ocean(_Ocean):
         -------
         p : array, dbar
             Sea pressure.
-
-        Examples
-        --------
-        >>> from teos_jax import models
-        >>> ocean = models.Ocean([10, 20, 70], [True] * 3, eos=models.WRIGHT_FULL, rule="metres")
-        >>> S, T = 35, [20, 19, 10]
-        >>> print(*(f"{x:.1f}" for x in ocean.p_from_depth()))
-        5.0 20.0 65.0
         """
 
     def mixed_layer_depth(self, S: _In, T: _In, *, threshold: _In = 0.03, reference_depth: _In = 10, smoothing: _In | None = None, interpolate: bool = True) -> Array:
@@ -434,14 +330,6 @@ class Ocean(_Ocean):
         -------
         mixed_layer_depth : array, m
             Mixed-layer depth.
-
-        Examples
-        --------
-        >>> from teos_jax import models
-        >>> ocean = models.Ocean([10, 20, 70], [True] * 3, eos=models.WRIGHT_FULL, rule="metres")
-        >>> S, T = 35, [20, 19, 10]
-        >>> print(f"{ocean.mixed_layer_depth(S, T):.1f}")
-        11.7
         """
 
     def isothermal_layer_depth(self, T: _In, *, threshold: _In = 0.2, reference_depth: _In = 10, smoothing: _In | None = None, interpolate: bool = True) -> Array:
@@ -464,14 +352,6 @@ class Ocean(_Ocean):
         -------
         isothermal_layer_depth : array, m
             Isothermal layer depth.
-
-        Examples
-        --------
-        >>> from teos_jax import models
-        >>> ocean = models.Ocean([10, 20, 70], [True] * 3, eos=models.WRIGHT_FULL, rule="metres")
-        >>> S, T = 35, [20, 19, 10]
-        >>> print(f"{ocean.isothermal_layer_depth(T):.1f}")
-        13.0
         """
 
     def energy_mixed_layer_depth(self, S: _In, T: _In, *, energy: _In = 25) -> Array:
@@ -492,14 +372,6 @@ class Ocean(_Ocean):
         -------
         energy_mixed_layer_depth : array, m
             Mixed-layer depth by energy.
-
-        Examples
-        --------
-        >>> from teos_jax import models
-        >>> ocean = models.Ocean([10, 20, 70], [True] * 3, eos=models.WRIGHT_FULL, rule="metres")
-        >>> S, T = 35, [20, 19, 10]
-        >>> print(f"{ocean.energy_mixed_layer_depth(S, T):.1f}")
-        12.0
         """
 
     def potential_energy_anomaly(self, S: _In, T: _In, bottom: _In) -> Array:
@@ -521,14 +393,6 @@ class Ocean(_Ocean):
         -------
         potential_energy_anomaly : array, J m-2
             Work to mix the column.
-
-        Examples
-        --------
-        >>> from teos_jax import models
-        >>> ocean = models.Ocean([10, 20, 70], [True] * 3, eos=models.WRIGHT_FULL, rule="metres")
-        >>> S, T = 35, [20, 19, 10]
-        >>> print(f"{ocean.potential_energy_anomaly(S, T, bottom=30):.0f}")
-        253
         """
 
     def layer_mean(self, tracer: _In, top: _In | None = None, bottom: _In = ...) -> Array:
@@ -549,14 +413,6 @@ class Ocean(_Ocean):
         -------
         layer_mean : array
             Mean of the tracer.
-
-        Examples
-        --------
-        >>> from teos_jax import models
-        >>> ocean = models.Ocean([10, 20, 70], [True] * 3, eos=models.WRIGHT_FULL, rule="metres")
-        >>> S, T = 35, [20, 19, 10]
-        >>> print(f"{ocean.layer_mean(T, bottom=20):.1f}")
-        19.5
         """
 
     def heat_content(self, T: _In, top: _In | None = None, bottom: _In = ...) -> Array:
@@ -578,14 +434,6 @@ class Ocean(_Ocean):
         -------
         heat_content : array, J m-2
             Heat content relative to 0 degC.
-
-        Examples
-        --------
-        >>> from teos_jax import models
-        >>> ocean = models.Ocean([10, 20, 70], [True] * 3, eos=models.WRIGHT_FULL, rule="metres")
-        >>> S, T = 35, [20, 19, 10]
-        >>> print(f"{ocean.heat_content(T, bottom=50):.3g}")
-        3.19e+09
         """
 
     def salt_content(self, S: _In, top: _In | None = None, bottom: _In = ...) -> Array:
@@ -607,14 +455,6 @@ class Ocean(_Ocean):
         -------
         salt_content : array, kg m-2
             Mass of salt.
-
-        Examples
-        --------
-        >>> from teos_jax import models
-        >>> ocean = models.Ocean([10, 20, 70], [True] * 3, eos=models.WRIGHT_FULL, rule="metres")
-        >>> S, T = 35, [20, 19, 10]
-        >>> print(f"{ocean.salt_content(S):.0f}")
-        3591
         """
 
     def buoyancy_flux(self, S: _In, T: _In, heat_flux: _In, freshwater_flux: _In) -> _BuoyancyFlux:
@@ -643,14 +483,6 @@ class Ocean(_Ocean):
             Flux of buoyancy into the ocean with heat.
         haline : array, m2 s-3
             Flux of buoyancy into the ocean with fresh water.
-
-        Examples
-        --------
-        >>> from teos_jax import models
-        >>> ocean = models.Ocean([10, 20, 70], [True] * 3, eos=models.WRIGHT_FULL, rule="metres")
-        >>> S, T = 35, [20, 19, 10]
-        >>> print(f"{ocean.buoyancy_flux(S, T, heat_flux=-100, freshwater_flux=0).total:.2e}")
-        -6.13e-08
         """
 
     def hydrostatic_pressure(self, S: _In, T: _In, *, p_surface: _In = 0) -> Array:
@@ -671,14 +503,6 @@ class Ocean(_Ocean):
         -------
         p : array, dbar
             Sea pressure.
-
-        Examples
-        --------
-        >>> from teos_jax import models
-        >>> ocean = models.Ocean([10, 20, 70], [True] * 3, eos=models.WRIGHT_FULL, rule="metres")
-        >>> S, T = 35, [20, 19, 10]
-        >>> print(*(f"{x:.1f}" for x in ocean.hydrostatic_pressure(S, T)))
-        5.0 20.1 65.4
         """
 
     def steric_height(self, S: _In, T: _In, S_ref: _In, T_ref: _In) -> _StericHeight:
@@ -705,14 +529,6 @@ class Ocean(_Ocean):
             Steric height with S held at S_ref.
         halosteric : array, m
             Steric height with T held at T_ref.
-
-        Examples
-        --------
-        >>> from teos_jax import models
-        >>> ocean = models.Ocean([10, 20, 70], [True] * 3, eos=models.WRIGHT_FULL, rule="metres")
-        >>> S, T = 35, [20, 19, 10]
-        >>> print(f"{ocean.steric_height(S, T, S_ref=35, T_ref=10).steric:.3f}")
-        0.059
         """
 
     def Nsquared(self, S: _In, T: _In) -> Array:
@@ -733,14 +549,6 @@ class Ocean(_Ocean):
         -------
         N2 : array, s-2
             Buoyancy frequency squared.
-
-        Examples
-        --------
-        >>> from teos_jax import models
-        >>> ocean = models.Ocean([10, 20, 70], [True] * 3, eos=models.WRIGHT_FULL, rule="metres")
-        >>> S, T = 35, [20, 19, 10]
-        >>> print(*(f"{x:.2f}" for x in 1e4 * ocean.Nsquared(S, T)))
-        1.65 4.10
         """
 
     def neutral_slope(self, S: _In, T: _In, S_x: _In, T_x: _In, *, max_slope: _In | None = None) -> Array:
@@ -767,14 +575,6 @@ class Ocean(_Ocean):
         -------
         neutral_slope : array, dimensionless
             Slope of the neutral plane, positive if it rises along x.
-
-        Examples
-        --------
-        >>> from teos_jax import models
-        >>> ocean = models.Ocean([10, 20, 70], [True] * 3, eos=models.WRIGHT_FULL, rule="metres")
-        >>> S, T = 35, [20, 19, 10]
-        >>> print(*(f"{x:.2f}" for x in 1e4 * ocean.neutral_slope(S, T, S_x=0, T_x=1e-5)))
-        -1.50 -0.50
         """
 
     def wave_speed(self, N2: _In, *, method: str = 'eigen') -> Array:
@@ -795,14 +595,6 @@ class Ocean(_Ocean):
         -------
         c : array, m s-1
             Speed of the first baroclinic gravity wave.
-
-        Examples
-        --------
-        >>> from teos_jax import models
-        >>> ocean = models.Ocean([10, 20, 70], [True] * 3, eos=models.WRIGHT_FULL, rule="metres")
-        >>> S, T = 35, [20, 19, 10]
-        >>> print(f"{ocean.wave_speed(ocean.Nsquared(S, T)):.2f}")
-        0.63
         """
 
     def rossby_radius(self, c: _In) -> Array:
@@ -819,14 +611,6 @@ class Ocean(_Ocean):
         -------
         rossby_radius : array, m
             Rossby radius of deformation.
-
-        Examples
-        --------
-        >>> from teos_jax import models
-        >>> ocean = models.Ocean([10, 20, 70], [True] * 3, eos=models.WRIGHT_FULL, rule="metres")
-        >>> S, T = 35, [20, 19, 10]
-        >>> print(f"{ocean.replace(lat=30).rossby_radius(2.0) / 1000:.1f}")
-        27.4
         """
 
     def isopycnal_depth(self, S: _In, T: _In, density: _In, *, p_ref: _In = 0) -> Array:
@@ -849,14 +633,6 @@ class Ocean(_Ocean):
         -------
         isopycnal_depth : array, m
             Depth of each surface.
-
-        Examples
-        --------
-        >>> from teos_jax import models
-        >>> ocean = models.Ocean([10, 20, 70], [True] * 3, eos=models.WRIGHT_FULL, rule="metres")
-        >>> S, T = 35, [20, 19, 10]
-        >>> print(*(f"{x:.1f}" for x in ocean.isopycnal_depth(S, T, [1025.5, 1026.5])))
-        31.2 54.7
         """
 
     def isopycnal_tracer(self, tracer: _In, S: _In, T: _In, density: _In, *, p_ref: _In = 0) -> Array:
@@ -879,14 +655,6 @@ class Ocean(_Ocean):
         -------
         tracer_i : array
             Interpolated tracer.
-
-        Examples
-        --------
-        >>> from teos_jax import models
-        >>> ocean = models.Ocean([10, 20, 70], [True] * 3, eos=models.WRIGHT_FULL, rule="metres")
-        >>> S, T = 35, [20, 19, 10]
-        >>> print(*(f"{x:.1f}" for x in ocean.isopycnal_tracer(T, S, T, [1025.5, 1026.5])))
-        16.8 12.1
         """
 
     def remap_to_density(self, tracer: _In | None, S: _In, T: _In, edges: _In, *, p_ref: _In = 0) -> _DensityClasses:
@@ -916,14 +684,6 @@ class Ocean(_Ocean):
             Thickness of each density class.
         content : array
             Integral of the tracer over each class.
-
-        Examples
-        --------
-        >>> from teos_jax import models
-        >>> ocean = models.Ocean([10, 20, 70], [True] * 3, eos=models.WRIGHT_FULL, rule="metres")
-        >>> S, T = 35, [20, 19, 10]
-        >>> print(*(f"{x:.1f}" for x in ocean.remap_to_density(None, S, T, [1024, 1026, 1028]).thickness))
-        31.5 68.5
         """
 
     def isotherm_depth(self, T: _In, value: _In) -> Array:
@@ -942,14 +702,6 @@ class Ocean(_Ocean):
         -------
         isotherm_depth : array, m
             Depth of the isotherm.
-
-        Examples
-        --------
-        >>> from teos_jax import models
-        >>> ocean = models.Ocean([10, 20, 70], [True] * 3, eos=models.WRIGHT_FULL, rule="metres")
-        >>> S, T = 35, [20, 19, 10]
-        >>> print(f"{ocean.isotherm_depth(T, 14):.1f}")
-        45.0
         """
 
     def at_depths(self, x: _In, depths: _In) -> Array:
@@ -970,14 +722,6 @@ class Ocean(_Ocean):
         -------
         at_depths : array
             Tracer at each depth.
-
-        Examples
-        --------
-        >>> from teos_jax import models
-        >>> ocean = models.Ocean([10, 20, 70], [True] * 3, eos=models.WRIGHT_FULL, rule="metres")
-        >>> S, T = 35, [20, 19, 10]
-        >>> print(*(f"{x:.1f}" for x in ocean.at_depths(T, [0, 12.5, 99])))
-        20.0 19.5 10.0
         """
 
     def to_layers(self, x: _In, edges: _In) -> _NewLayers:
@@ -1000,14 +744,6 @@ class Ocean(_Ocean):
             Thickness of the water in each new layer.
         mean : array
             Mean of the tracer in each new layer.
-
-        Examples
-        --------
-        >>> from teos_jax import models
-        >>> ocean = models.Ocean([10, 20, 70], [True] * 3, eos=models.WRIGHT_FULL, rule="metres")
-        >>> S, T = 35, [20, 19, 10]
-        >>> print(*(f"{x:.1f}" for x in ocean.to_layers(T, [0, 20, 100]).mean))
-        19.5 11.1
         """
 
     def stabilise(self, S: _In, T: _In, *, N2_min: _In = 1e-09) -> _StableWater:
@@ -1034,14 +770,6 @@ class Ocean(_Ocean):
             Salinity in the equation's variable.
         T : array, degC
             Temperature in the equation's variable.
-
-        Examples
-        --------
-        >>> from teos_jax import models
-        >>> ocean = models.Ocean([10, 20, 70], [True] * 3, eos=models.WRIGHT_FULL, rule="metres")
-        >>> S, T = 35, [20, 19, 10]
-        >>> print(*(f"{x:.1f}" for x in ocean.stabilise(S, [15, 19, 10]).T))
-        17.7 17.7 10.0
         """
 
     def convective_adjustment(self, S: _In, T: _In) -> _StableWater:
@@ -1064,14 +792,6 @@ class Ocean(_Ocean):
             Salinity in the equation's variable.
         T : array, degC
             Temperature in the equation's variable.
-
-        Examples
-        --------
-        >>> from teos_jax import models
-        >>> ocean = models.Ocean([10, 20, 70], [True] * 3, eos=models.WRIGHT_FULL, rule="metres")
-        >>> S, T = 35, [20, 19, 10]
-        >>> print(*(f"{x:.1f}" for x in ocean.convective_adjustment(S, [15, 19, 10]).T))
-        17.7 17.7 10.0
         """
 
     def integral(self, x: _In, top: _In | None = None, bottom: _In = ...) -> Array:
@@ -1092,16 +812,6 @@ class Ocean(_Ocean):
         -------
         integral : array
             Integral of the tracer over the volume.
-
-        Examples
-        --------
-        >>> import numpy as np
-        >>> from teos_jax import models
-        >>> grid = {"wet": np.ones((2, 3, 4), bool), "lon": [0, 1, 2, 3], "lat": [30, 31, 32]}
-        >>> ocean = models.Ocean([40, 60], **grid, eos=models.WRIGHT_FULL, rule="metres")
-        >>> T = np.array([[21], [20], [19]]) * grid["wet"]  # colder to the north
-        >>> print(f"{ocean.integral(1):.3g}")
-        1.27e+13
         """
 
     def mean(self, x: _In, top: _In | None = None, bottom: _In = ...) -> Array:
@@ -1120,16 +830,6 @@ class Ocean(_Ocean):
         -------
         mean : array
             Mean of the tracer over the volume.
-
-        Examples
-        --------
-        >>> import numpy as np
-        >>> from teos_jax import models
-        >>> grid = {"wet": np.ones((2, 3, 4), bool), "lon": [0, 1, 2, 3], "lat": [30, 31, 32]}
-        >>> ocean = models.Ocean([40, 60], **grid, eos=models.WRIGHT_FULL, rule="metres")
-        >>> T = np.array([[21], [20], [19]]) * grid["wet"]  # colder to the north
-        >>> print(f"{ocean.mean(T):.2f}")
-        20.01
         """
 
     def area_mean(self, x: _In) -> Array:
@@ -1144,16 +844,6 @@ class Ocean(_Ocean):
         -------
         area_mean : array
             Mean of the field over the sea.
-
-        Examples
-        --------
-        >>> import numpy as np
-        >>> from teos_jax import models
-        >>> grid = {"wet": np.ones((2, 3, 4), bool), "lon": [0, 1, 2, 3], "lat": [30, 31, 32]}
-        >>> ocean = models.Ocean([40, 60], **grid, eos=models.WRIGHT_FULL, rule="metres")
-        >>> T = np.array([[21], [20], [19]]) * grid["wet"]  # colder to the north
-        >>> print(f"{ocean.area_mean(T[0]):.2f}")
-        20.01
         """
 
     def heat_imbalance(self, T_before: _In, T_after: _In, heat_flux: _In, dt: _In, *, before: Ocean | None = None) -> Array:
@@ -1180,16 +870,6 @@ class Ocean(_Ocean):
         -------
         heat_imbalance : array, W m-2
             Gain of heat beyond what came in.
-
-        Examples
-        --------
-        >>> import numpy as np
-        >>> from teos_jax import models
-        >>> grid = {"wet": np.ones((2, 3, 4), bool), "lon": [0, 1, 2, 3], "lat": [30, 31, 32]}
-        >>> ocean = models.Ocean([40, 60], **grid, eos=models.WRIGHT_FULL, rule="metres")
-        >>> T = np.array([[21], [20], [19]]) * grid["wet"]  # colder to the north
-        >>> print(f"{ocean.heat_imbalance(T, T + 0.125, heat_flux=100, dt=86400):.0f}")
-        493
         """
 
     def salt_imbalance(self, S_before: _In, S_after: _In, salt_flux: _In, dt: _In, *, freshwater_flux: _In | None = None, before: Ocean | None = None) -> Array:
@@ -1219,16 +899,6 @@ class Ocean(_Ocean):
         -------
         salt_imbalance : array, kg m-2 s-1
             Gain of salt beyond what came in.
-
-        Examples
-        --------
-        >>> import numpy as np
-        >>> from teos_jax import models
-        >>> grid = {"wet": np.ones((2, 3, 4), bool), "lon": [0, 1, 2, 3], "lat": [30, 31, 32]}
-        >>> ocean = models.Ocean([40, 60], **grid, eos=models.WRIGHT_FULL, rule="metres")
-        >>> T = np.array([[21], [20], [19]]) * grid["wet"]  # colder to the north
-        >>> print(f"{ocean.salt_imbalance(35, 35.125, salt_flux=0, dt=86400):.2e}")
-        1.48e-04
         """
 
     def conserve_heat(self, T_before: _In, T_after: _In, heat_flux: _In, dt: _In, weights: _In | None = None, *, before: Ocean | None = None) -> _ConservedHeat:
@@ -1258,17 +928,6 @@ class Ocean(_Ocean):
             Temperature in the equation's variable.
         imbalance : array, W m-2
             Gain of heat beyond what came in.
-
-        Examples
-        --------
-        >>> import numpy as np
-        >>> from teos_jax import models
-        >>> grid = {"wet": np.ones((2, 3, 4), bool), "lon": [0, 1, 2, 3], "lat": [30, 31, 32]}
-        >>> ocean = models.Ocean([40, 60], **grid, eos=models.WRIGHT_FULL, rule="metres")
-        >>> T = np.array([[21], [20], [19]]) * grid["wet"]  # colder to the north
-        >>> closed = ocean.conserve_heat(T, T + 0.125, heat_flux=100, dt=86400)
-        >>> print(f"{closed.imbalance:.0f} {ocean.mean(closed.T - T):.3f}")
-        493 0.021
         """
 
     def conserve_salt(self, S_before: _In, S_after: _In, salt_flux: _In, dt: _In, weights: _In | None = None, *, freshwater_flux: _In | None = None, before: Ocean | None = None) -> _ConservedSalt:
@@ -1301,17 +960,6 @@ class Ocean(_Ocean):
             Salinity in the equation's variable.
         imbalance : array, kg m-2 s-1
             Gain of salt beyond what came in.
-
-        Examples
-        --------
-        >>> import numpy as np
-        >>> from teos_jax import models
-        >>> grid = {"wet": np.ones((2, 3, 4), bool), "lon": [0, 1, 2, 3], "lat": [30, 31, 32]}
-        >>> ocean = models.Ocean([40, 60], **grid, eos=models.WRIGHT_FULL, rule="metres")
-        >>> T = np.array([[21], [20], [19]]) * grid["wet"]  # colder to the north
-        >>> closed = ocean.conserve_salt(35, 35.125, salt_flux=0, dt=86400)
-        >>> print(f"{closed.imbalance:.2e} {ocean.mean(closed.S):.3f}")
-        1.48e-04 35.000
         """
 
     def conserve_volume(self, ssh_before: _In, ssh_after: _In, freshwater_flux: _In, dt: _In, weights: _In | None = None) -> _ConservedVolume:
@@ -1339,17 +987,6 @@ class Ocean(_Ocean):
             Sea level.
         imbalance : array, kg m-2 s-1
             Gain of water beyond what came in.
-
-        Examples
-        --------
-        >>> import numpy as np
-        >>> from teos_jax import models
-        >>> grid = {"wet": np.ones((2, 3, 4), bool), "lon": [0, 1, 2, 3], "lat": [30, 31, 32]}
-        >>> ocean = models.Ocean([40, 60], **grid, eos=models.WRIGHT_FULL, rule="metres")
-        >>> T = np.array([[21], [20], [19]]) * grid["wet"]  # colder to the north
-        >>> closed = ocean.conserve_volume(0, 0.01, freshwater_flux=1e-5, dt=86400)
-        >>> print(f"{ocean.area_mean(closed.ssh):.2e}")
-        8.42e-04
         """
 
     def surface_geostrophic_velocity(self, ssh: _In, *, equator: _In = 5) -> _SurfaceCurrents:
@@ -1372,17 +1009,6 @@ class Ocean(_Ocean):
             Eastward geostrophic velocity.
         v : array, m s-1
             Northward geostrophic velocity.
-
-        Examples
-        --------
-        >>> import numpy as np
-        >>> from teos_jax import models
-        >>> grid = {"wet": np.ones((2, 3, 4), bool), "lon": [0, 1, 2, 3], "lat": [30, 31, 32]}
-        >>> ocean = models.Ocean([40, 60], **grid, eos=models.WRIGHT_FULL, rule="metres")
-        >>> T = np.array([[21], [20], [19]]) * grid["wet"]  # colder to the north
-        >>> u, v = ocean.surface_geostrophic_velocity(T[0] / 10)
-        >>> print(f"{u[1, 1]:.2f}")
-        0.12
         """
 
     def geostrophic_velocity(self, S: _In, T: _In, ssh: _In | None = None, *, reference_depth: _In | None = None, equator: _In = 5) -> _Currents:
@@ -1412,17 +1038,6 @@ class Ocean(_Ocean):
             Eastward geostrophic velocity.
         v : array, m s-1
             Northward geostrophic velocity.
-
-        Examples
-        --------
-        >>> import numpy as np
-        >>> from teos_jax import models
-        >>> grid = {"wet": np.ones((2, 3, 4), bool), "lon": [0, 1, 2, 3], "lat": [30, 31, 32]}
-        >>> ocean = models.Ocean([40, 60], **grid, eos=models.WRIGHT_FULL, rule="metres")
-        >>> T = np.array([[21], [20], [19]]) * grid["wet"]  # colder to the north
-        >>> u, v = ocean.geostrophic_velocity(35, T, reference_depth=100)
-        >>> print(*(f"{x:.1f}" for x in 100 * u[:, 1, 1]))
-        2.4 0.9
         """
 
 def alpha(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState | boussinesq.Equation) -> Array:

@@ -12,7 +12,6 @@ from jax import Array
 
 from teos_jax._boundary.built_in import TEOS10
 from teos_jax._boundary.equation_of_state import Family
-from teos_jax._boundary.examples import with_its_example
 from teos_jax._columns.operators.column import Column
 from teos_jax._declaration import Declaration, Order
 from teos_jax._numerics.guard import Envelope
@@ -172,7 +171,7 @@ class Definition:
         wrapper.__name__ = wrapper.__qualname__ = self.name
         wrapper.__module__ = module
         wrapper.__signature__ = self.signature
-        wrapper.__doc__ = with_its_example(self.docstring(), f"{module}.{self.name}")
+        wrapper.__doc__ = self.docstring()
         wrapper._definition = self
         return wrapper
 

@@ -15,7 +15,6 @@ from teos_jax._boundary import checks, methods, tuning
 from teos_jax._boundary.boussinesq_equations import is_in_height
 from teos_jax._boundary.definition import Definition
 from teos_jax._boundary.equation_of_state import check_closures
-from teos_jax._boundary.examples import with_its_example
 from teos_jax._boundary.geometry import FACTS, HELD, SURVEY, Geometry, Method
 from teos_jax._boundary.meshes import Arrays
 from teos_jax._boundary.model_equations import MODELS
@@ -205,7 +204,6 @@ def _as_method(definition: Definition) -> Callable[..., Any]:
     first = inspect.Parameter("self", inspect.Parameter.POSITIONAL_ONLY)
     published.__signature__ = inspect.Signature([first, *public.signature.parameters.values()])
     published.__qualname__ = f"Ocean.{definition.name}"
-    published.__doc__ = with_its_example(published.__doc__, published.__qualname__)
     return published
 
 

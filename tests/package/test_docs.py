@@ -7,9 +7,8 @@ import re
 import jax
 import pytest
 
-import teos_jax
 from benchmarks import markdown, tables
-from teos_jax._boundary.examples import EXAMPLES
+from docs.api_examples import EXAMPLES
 from teos_jax._boundary.registry import METHODS
 from tests.support.differences import WRONG_IN_GSW
 from tests.support.gsw_suite_plugin import EXPECTED_FAILURES
@@ -41,11 +40,10 @@ def test_snippets(page):
 
 @pytest.mark.parametrize("name", EXAMPLES)
 @pytest.mark.slow
-def test_the_example_in_a_docstring(name):
+def test_an_example_in_the_reference(name):
     """In float32, as a new user would run it."""
-    owner, _, own = name.partition(".")
-    docstring = getattr(teos_jax.models.Ocean if owner == "Ocean" else teos_jax, own).__doc__
-    test = doctest.DocTestParser().get_doctest(docstring, {}, name, None, 0)
+    test = doctest.DocTestParser().get_doctest(EXAMPLES[name], {}, name, None, 0)
+    assert any(f".{name.partition('.')[2]}(" in x.source for x in test.examples)
     assert test.examples[-1].want.strip()
     assert "nan" not in test.examples[-1].want
     with jax.enable_x64(False):

@@ -1,4 +1,4 @@
-"""The examples in the docstrings. The tests run each one.
+"""The examples in the API reference. The tests run each one.
 
 In each text the first paragraph starts every example. Each of the others is a name, and the rest.
 """
@@ -383,8 +383,3 @@ def _by_name(owner: str, text: str) -> dict[str, str]:
 
 EXAMPLES = _by_name("teos_jax", _OF_FUNCTIONS)
 EXAMPLES |= _by_name("Ocean", _OF_A_COLUMN) | _by_name("Ocean", _OF_A_MAP)
-
-
-def with_its_example(docstring: str, name: str) -> str:
-    """The docstring of the function or method that has this full name."""
-    return f"{docstring}\n\nExamples\n--------\n{EXAMPLES[name]}" if name in EXAMPLES else docstring

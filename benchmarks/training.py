@@ -99,39 +99,6 @@ def torch_steps(names, compiled):
     return {name: _timed({side: step(x[name]) for side, x in sides.items()}) for name in names}
 
 
-def operations(function, water):
-    """Those of a step in eager PyTorch that compute, each of which is a launch on a GPU."""
-    import torch
-
-    def step():
-        torch.autograd.grad(loss_of(function)(*water), water, allow_unused=True)
-
-    def computes(event):
-        if not event.name.startswith("aten::") or "empty" in event.name:
-            return False
-        schemas = getattr(torch.ops.aten, event.name.removeprefix("aten::"))._schemas.values()
-        is_a_view = any(
-            y.alias_info and not y.alias_info.is_write for x in schemas for y in x.returns
-        )
-        return not is_a_view
-
-    def launches(event):
-        return 1 if computes(event) else sum(map(launches, event.cpu_children))
-
-    step()
-    with torch.profiler.profile(
-        activities=[torch.profiler.ProfilerActivity.CPU], acc_events=True
-    ) as profile:
-        step()
-    return sum(launches(x) for x in profile.events() if x.cpu_parent is None)
-
-
-def counts():
-    """On a field that is small enough for one block, as any is on a GPU."""
-    water, sides = in_torch(every=24)
-    return {name: {side: operations(x[name], water) for side, x in sides.items()} for name in CASES}
-
-
 def last_layers(in_pytorch):
     """Each alone, on 14,400 columns of CM4's first 19 levels with 0.3 K of noise."""
     S, T, grid = cm4_grid()
@@ -163,6 +130,5 @@ def training_in_torch():
         return {
             "eager": run(torch_steps, CASES, False),
             "compiled": run(torch_steps, CASES, True),
-            "operations": run(counts),
             "last layers": run(last_layers, True),
         }

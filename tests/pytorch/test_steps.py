@@ -33,10 +33,36 @@ OPERATIONS = {
 small = cache(lambda: training.in_torch(every=24))
 
 
+def operations(function, water):
+    """Those of a step in eager PyTorch that compute, each of which is a launch on a GPU."""
+
+    def step():
+        torch.autograd.grad(training.loss_of(function)(*water), water, allow_unused=True)
+
+    def computes(event):
+        if not event.name.startswith("aten::") or "empty" in event.name:
+            return False
+        schemas = getattr(torch.ops.aten, event.name.removeprefix("aten::"))._schemas.values()
+        is_a_view = any(
+            y.alias_info and not y.alias_info.is_write for x in schemas for y in x.returns
+        )
+        return not is_a_view
+
+    def launches(event):
+        return 1 if computes(event) else sum(map(launches, event.cpu_children))
+
+    step()
+    with torch.profiler.profile(
+        activities=[torch.profiler.ProfilerActivity.CPU], acc_events=True
+    ) as profile:
+        step()
+    return sum(launches(x) for x in profile.events() if x.cpu_parent is None)
+
+
 @pytest.mark.parametrize("name", training.CASES)
 def test_the_operations_of_a_step(name):
     water, sides = small()
-    ours, theirs = (training.operations(cases[name], water) for cases in sides.values())
+    ours, theirs = (operations(cases[name], water) for cases in sides.values())
     assert 0 < ours <= 1.05 * OPERATIONS[name][0]
     assert theirs == pytest.approx(OPERATIONS[name][1], rel=0.2)
 

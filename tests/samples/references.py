@@ -57,12 +57,6 @@ def Nsquared(S, T, depth, dz):
     )
 
 
-def momlevel_n2(S, T, depth):
-    """A function that gives momlevel's, which is at the middles of the layers."""
-    so, thetao = (xr.DataArray(x, {"z_l": depth}, ("z_l", "y", "x")) for x in (S, T))
-    return lambda: momlevel.derived.calc_n2(thetao, so, patm=0.0).values
-
-
 def neutral_slope(S, T, depth, dz, S_x, T_x):
     alpha, beta = _expansion(S, T, depth)
     S_z, T_z = (-np.diff(x, axis=0) / _between(dz)[:, None, None] for x in (S, T))

@@ -9,6 +9,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from teos_jax import models
+from teos_jax._positions import INTERFACE, LEVEL
 from tests.samples.columns import column_arguments
 from tests.samples.kinds import kinds
 from tests.support.columns import usual
@@ -19,6 +20,9 @@ from tests.support.portability import assert_lowers_for_accelerators
 KINDS = "Nsquared models.heat_content models.wave_speed"
 LARGER_KINDS = "geo_strf_dyn_height mlp models.mixed_layer_depth models.remap_to_density"
 LARGER_KINDS += " pchip_interp models.stabilise"
+HAVE_A_VALUE_ON_ONE_LEVEL = [
+    f"models.{name}" for name in "heat_content mixed_layer_depth remap_to_density stabilise".split()
+]
 IN_STEPS = [(models.convective_adjustment, "p")]  # which decides only what is mixed
 
 
@@ -72,12 +76,22 @@ def test_float32_lowers_for_accelerators(function):
 
 @each(INDEPENDENT, KINDS, LARGER_KINDS)
 def test_no_columns_and_one_level(function):
+    """One level gives what it does above a sea floor."""
     arrays, options = column_arguments(function)
     empty = function(**{name: x[..., :0] for name, x in arrays.items()}, **options)
     assert {y.shape[-1] for y in outputs(empty)} == {0}
-    one_level = {name: x[:1] if len(x) in (23, 24) else x for name, x in arrays.items()}
-    shapes = jax.eval_shape(lambda x: function(**x, **options), one_level)
-    assert {y.shape[-1] for y in outputs(shapes)} == {40}
+    positions, fields = (
+        function._definition.positions,
+        function._definition.having(LEVEL, INTERFACE),
+    )
+    top = {n: x[: positions[n].length(1, len(x))] if x.ndim > 1 else x for n, x in arrays.items()}
+    over_rock = {n: np.concatenate([top[n], np.nan * arrays[n][len(top[n]) :]]) for n in fields}
+    found, expected = outputs(function(**top, **options)), usual(function).run(over_rock)[0]
+    for y, theirs, at in zip(found, expected, function._definition.results, strict=True):
+        theirs = theirs[: at.length(1, 0)] if at.is_vertical else theirs
+        assert_allclose(y, theirs, rtol=1e-10, atol=1e-12, strict=True)
+    if label(function) in HAVE_A_VALUE_ON_ONE_LEVEL:
+        assert np.isfinite(found[0]).mean() > 0.5
 
 
 @pytest.mark.slow

@@ -88,7 +88,7 @@ def test_what_is_kept_for_the_way_back_is_little_and_changes_nothing(name):
 
 
 def assert_agrees_on_cm4(name, noise):
-    """In blocks, with masks large enough to be applied to the bits, and with a bad value."""
+    """In blocks, and with a bad value."""
     S, T, grid = training.cm4_grid(8)
     S, T = (np.float64(x) for x in training.batch(S, T))
     T += np.random.default_rng(0).normal(0, noise, T.shape)

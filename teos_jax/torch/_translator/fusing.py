@@ -55,17 +55,7 @@ class _Rules:
             return next(filter(None, (form(x, side) for form in forms for side in (1, 0))), None)
         if x.kind == "and":
             return self._range(*x.inputs) or self._finite(x)
-        if x.kind in ("eq", "lt", "le", "gt", "ge", "known") and _has_cells(x):
-            return self._comparison(x)
-        if x.template.startswith("torch.any("):
-            return x.template.replace("torch.any", "anywhere"), list(x.inputs)
-        return _with_a_constant(*x.inputs) or _choice(x) if x.kind == "where" else None
-
-    def _comparison(self, x: Value) -> _Form:
-        if x.kind == "known":
-            return "compared(torch.eq, {0}, {0})", list(x.inputs)
-        second = x.template.split()[-1]
-        return f"compared(torch.{x.kind}, {{0}}, {second})", list(x.inputs)
+        return _nan_replaced(*x.inputs) if x.kind == "where" else None
 
     def _with_a_product(self, total: Value, side: int) -> _Form:
         """A CPU vectorises it only if no two inputs are broadcast along the cells."""
@@ -123,16 +113,8 @@ def _has_cells(x: Value) -> bool:
     return x.shape[-1:] not in ((), (1,))
 
 
-def _choice(x: Value) -> _Form:
-    is_wide = x.dtype.kind in "fi" and x.dtype.itemsize >= 4 and _has_cells(x.inputs[0])
-    return ("chosen({0}, {1}, {2})", list(x.inputs)) if is_wide else None
-
-
-def _with_a_constant(which: Value, x: Value, spare: Value) -> _Form:
+def _nan_replaced(which: Value, x: Value, spare: Value) -> _Form:
     if x.dtype.kind != "f" or not x.shape or spare.number is None:
         return None
-    if which.kind == "known" and which.inputs == (x,):
-        return f"nan_replaced({{0}}, {literal(spare.number)})", [x]
-    if spare.number == 0 or np.isnan(spare.number):
-        return f"blanked({{0}}, {{1}}, {{2}}, {spare.number == 0})", [which, x, spare]
-    return None
+    is_own_mask = which.kind == "known" and which.inputs == (x,)
+    return (f"nan_replaced({{0}}, {literal(spare.number)})", [x]) if is_own_mask else None

@@ -3,13 +3,12 @@
 from functools import cached_property
 from typing import Any, Self, TypeVar
 
-import jax
 import jax.numpy as jnp
 from jax import Array
 
 from teos_jax._numerics import down
 from teos_jax._numerics.cells import cellwise, midpoints
-from teos_jax._numerics.guard import known, nan_unless
+from teos_jax._numerics.guard import known
 from teos_jax._positions import INTERFACE, LEVEL, TOTAL, Position
 from teos_jax._potentials.contract import Volume
 from teos_jax._quantities import DEPTH_ROUND_OFF
@@ -119,13 +118,7 @@ class Water:
 
     def above(self, values: _Tree) -> _Tree:
         """For each wet level, the values at the nearest wet one above it, or NaN."""
-        if self.is_unbroken:
-            return jax.tree.map(lambda x: down.previous(nan_unless(self.wet, x), jnp.nan), values)
         return down.nearest(self.wet, values, jnp.nan)
-
-    def row_above(self, row: Array) -> Array:
-        """That of the nearest wet level above a wet one that is not the first."""
-        return row - 1 if self.is_unbroken else down.last_row(self.wet & (self.rows < row))
 
     def below(self, values: _Tree) -> _Tree:
         """For each level, the values at the nearest wet one below it, or NaN."""

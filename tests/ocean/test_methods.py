@@ -26,6 +26,7 @@ from tests.support.exports import each, label
 
 nan = np.nan
 OF_FIELDS = [f for f in FUNCTIONS if method_of(f._definition).own]
+ON_LAYERS = [f for f in FUNCTIONS if "dz" in f._definition.arrays]  # which alone ask about breaks
 QUICK = "models.rho models.heat_content models.Nsquared"
 ALL = " ".join(map(label, FUNCTIONS))
 
@@ -149,7 +150,7 @@ def test_a_batch_in_float32(function):
     assert outputs(method(**arrays))[0].dtype == np.float64
 
 
-@each(OF_FIELDS, QUICK, " ".join(map(label, OF_FIELDS)))
+@each(ON_LAYERS, "models.heat_content models.Nsquared", " ".join(map(label, ON_LAYERS)))
 def test_an_ocean_that_is_known_to_be_unbroken_gives_the_same(function):
     """It is known if the ocean is closed over, and not if it is an argument of `jit`."""
     S, T, dz, lat = world(12, awkward=False)

@@ -125,7 +125,7 @@ class Layers(Column):
     def at_interfaces(self, formula: _Formula, fields: Level, *more: Any, eos: Any) -> Array:
         """A formula `across_an_interface`, between the nearest layers that have not vanished."""
         dz, depth = self._stated_dz, self.water.depth
-        if self.water.is_unbroken:
+        if self.water.is_unbroken:  # saves 47% of a step on Nsquared in eager PyTorch, 25% in JAX
             return formula(
                 *adjacent(**vars(down.materialised(fields)), dz=dz, depth=depth), *more, eos=eos
             )

@@ -3,7 +3,6 @@
 from functools import cached_property
 from typing import Any
 
-import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
@@ -65,10 +64,7 @@ class Levels(Column):
         is_smooth = smoothing > float(jnp.finfo(y.dtype).eps) ** 2  # less would overflow
         scale, signs = jnp.where(is_smooth, smoothing, 1) / 4, (1, -1)[: 1 + either_way]
         ends = Level(depth=self.depth - top, x=moved / scale)
-        if self.water.is_unbroken:
-            starts = jax.tree.map(lambda x: down.previous(jnp.where(deeper, x, 0)), ends)
-        else:
-            starts = down.nearest(deeper, ends, 0)
+        starts = down.nearest(deeper, ends, 0)
         soft = soft_thickness(starts, Level(**vars(ends), counted=deeper), threshold / scale, signs)
         return jnp.where(is_smooth, top + soft, sharp)
 
@@ -96,7 +92,8 @@ class Levels(Column):
     def _line_to(self, chosen: Array, y: Array) -> tuple[Array, Level, Level]:
         """Whether any level is chosen, the wet one before the first that is, and the step down."""
         row, levels = down.first_row(chosen), Level(y=y, depth=self.depth)
-        above, below = (down.pick(levels, end) for end in (self.water.row_above(row), row))
+        row_above = down.last_row(self.water.wet & (self.water.rows < row))
+        above, below = (down.pick(levels, end) for end in (row_above, row))
         return row >= 0, above, change(above, below)
 
 

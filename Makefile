@@ -14,6 +14,7 @@ EXAMPLES := $(filter-out demo,$(basename $(notdir $(wildcard examples/*.py))))
 
 .PHONY: setup demo test test-slow test-thorough test-short lint wheel check-wheel examples figures docs bench stubs
 .PHONY: regenerate release test-meshes test-gpu-compiler accelerators device test-torch tutorials bench-torch
+.PHONY: test-torch-oldest
 .PRECIOUS: $(VENV)/%.installed $(VENV)-%/compiler.installed $(VENV)-torch/%.installed
 
 demo: $(VENV)/demo.installed
@@ -47,9 +48,11 @@ test-short: $(VENV)/test.installed
 		tests/libraries tests/numerics tests/xla tests/package/test_stored.py tests/boundary/test_modes.py \
 		tests/gsw/test_drop_in.py tests/columns/test_ties.py tests/properties/test_round_trips.py
 
-# WRITER may name another Python with teos_jax, whose JAX then writes the modules that are tested.
 test-torch: $(VENV)-torch/test.installed
-	WRITER=$(WRITER) $(TORCH)/pytest -q -n auto --maxprocesses 4 -m "" tests/pytorch $(SWEPT)
+	$(TORCH)/pytest -q -n auto --maxprocesses 4 -m "" tests/pytorch $(SWEPT)
+
+test-torch-oldest: $(VENV)-torch-oldest/test.installed
+	$(<D)/bin/pytest -q -m short tests/pytorch
 
 bench-torch: $(VENV)-torch/bench.installed
 	$(TORCH)/python -m benchmarks pytorch training_in_torch
@@ -131,6 +134,11 @@ $(VENV)-%/compiler.installed: pyproject.toml
 $(VENV)-torch/%.installed: pyproject.toml
 	$(NEW_ENV) $(@D)
 	$(call install,$(@D)) --editable '.[torch-$*]'
+	touch $@
+
+$(VENV)-torch-oldest/test.installed: pyproject.toml
+	$(NEW_ENV) $(@D)
+	$(call install,$(@D)) --editable '.[torch-oldest]'
 	touch $@
 
 $(VENV)/pyvenv.cfg:

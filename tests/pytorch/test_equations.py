@@ -33,6 +33,7 @@ def test_each_published_equation(module, eos):
         assert_agrees(translated(function), function, arrays, options | {"eos": eos})
 
 
+@pytest.mark.short
 def test_the_common_functions_may_be_used():
     arrays, _ = awkward(models.alpha)
     assert_agrees(ours.models.alpha, models.alpha, arrays, {"eos": OF_MANY_FUNCTIONS})

@@ -45,6 +45,7 @@ def assert_method_agrees(ours, function, settings=SETTINGS):
 
 
 @each(FUNCTIONS, " ".join(map(label, FUNCTIONS)))
+@pytest.mark.short
 def test_values_and_gradients(function):
     assert_method_agrees(Ocean, function)
 
@@ -145,6 +146,7 @@ def test_one_graph_that_builds_its_own_ocean():
     assert_close(gradient(compiled, *args), gradient(moving, *args))
 
 
+@pytest.mark.short
 def test_the_default_compiler():
     def cheap(S, T):
         return sea.heat_content(T, bottom=50).mean() + 1e12 * sea.Nsquared(S, T).mean()

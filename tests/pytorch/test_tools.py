@@ -96,6 +96,7 @@ def test_an_export_keeps_the_gradient(f, strict):
 
 
 @pytest.mark.filterwarnings("ignore:.*LeafSpec")  # PyTorch's own use of it
+@pytest.mark.short
 def test_an_export_decomposes_into_plain_pytorch():
     exported = torch.export.export(Calling(density), (WITH_LAND,)).run_decompositions()
     assert "teos" not in " ".join(str(node.target) for node in exported.graph.nodes)
@@ -182,6 +183,7 @@ assert not _functions.has_started()
 
 
 @pytest.mark.parametrize("name", ["rho", "convective_adjustment", "stabilise"])
+@pytest.mark.short
 def test_a_cuda_graph_would_leave_out_the_loops_that_read_from_the_device(name):
     from torch._dynamo.backends.common import aot_autograd
     from torch._inductor.utils import get_first_incompatible_cudagraph_node

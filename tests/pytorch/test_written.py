@@ -1,7 +1,6 @@
 """Modules from `python -m teos_jax.torch`."""
 
 import importlib
-import os
 import re
 import subprocess
 import sys
@@ -25,8 +24,6 @@ from tests.support.processes import ROOT, plain_environment, run_python
 
 pytestmark = pytest.mark.xdist_group("written")
 
-# CI names another interpreter, so that the programs come from the newest JAX.
-WRITER = os.environ.get("WRITER") or sys.executable
 WRIGHT = models.WRIGHT_REDUCED
 COMMANDS = {
     "seawater": "rho mixed_layer_depth --eos WRIGHT_REDUCED --option axis=1 --option threshold=0.1",
@@ -48,7 +45,14 @@ CONSTANTS = {"rho0": 1035, "cp": 3992, "g": 9.8}
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("written")
     for name, words in COMMANDS.items():
-        command = [WRITER, "-m", "teos_jax.torch", *words.split(), "-o", folder / f"{name}.py"]
+        command = [
+            sys.executable,
+            "-m",
+            "teos_jax.torch",
+            *words.split(),
+            "-o",
+            folder / f"{name}.py",
+        ]
         subprocess.run(command, cwd=ROOT, env=plain_environment(), check=True, timeout=600)
     with pytest.MonkeyPatch.context() as patch:
         patch.syspath_prepend(folder)

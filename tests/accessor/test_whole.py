@@ -64,6 +64,7 @@ def refuse_to_compute(*args, **kwargs):
         ),
     ],
 )
+@pytest.mark.slow
 def test_each_is_the_method_and_is_lazy_in_any_layout(name):
     import dask
 

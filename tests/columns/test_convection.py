@@ -23,6 +23,7 @@ def test_a_linear_equation_gives_the_isotonic_regression():
 
 
 @pytest.mark.parametrize("dtype", [np.float32, np.float64])
+@pytest.mark.slow
 def test_a_noisy_real_field_with_ice_and_vanished_layers(dtype):
     (S, T, dz, _), rng = world(6), np.random.default_rng(0)
     ocean = models.Ocean(dz, np.isfinite(S), eos=EOS, rule="metres")

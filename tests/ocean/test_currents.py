@@ -47,6 +47,7 @@ def uneven_globe(count):
     [uneven_globe, lambda n: turned_grid(n, 40), lambda n: turned_grid(n, 89)],
     ids=["uneven and closed", "turned", "over the pole"],
 )
+@pytest.mark.slow
 def test_second_order_convergence(grid):
     def error(count):
         lon, lat = grid(count)
@@ -149,6 +150,7 @@ def test_thermal_wind_in_closed_form(dz):
     assert np.abs(v).max() < 1e-14
 
 
+@pytest.mark.slow
 def test_the_levels_converge_to_second_order():
     def error(count):
         ocean = sea(2000 / count, (count, 4, 5), rule="metres")
@@ -160,6 +162,7 @@ def test_the_levels_converge_to_second_order():
 
 
 @pytest.mark.parametrize("eos", [LINEAR, models.WRIGHT_FULL], ids=["linear", "Wright"])
+@pytest.mark.slow
 def test_an_ocean_at_rest_over_a_seamount_has_no_current(eos):
     dz, wet = sigma_layers(), np.ones((20, 4, 5), bool)
     dz[:3, 2, 2] = dz[7:9, 1, 1] = 0  # which outcrop, and which have vanished

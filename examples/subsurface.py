@@ -5,6 +5,7 @@ installed momlevel. Whole boxes of 10 by 20 degrees are held out, since neighbou
 nearly alike.
 """
 
+import os
 from functools import partial
 from importlib.resources import files
 from typing import NamedTuple
@@ -20,7 +21,7 @@ import xarray as xr
 import teos_jax as teos
 from teos_jax import models
 
-STEPS, BATCH, SEEDS = 3000, 256, 3
+STEPS, BATCH, SEEDS = 3000, 256, int(os.environ.get("SEEDS", 3))
 
 cm4 = xr.load_dataset(files("momlevel") / "resources" / "CM4_historical.nc").sel(z_l=slice(1001))
 levels, deep = len(cm4.z_l), np.isfinite(cm4.so.values[-1]) & (cm4.so.values[0] > 30)

@@ -54,7 +54,7 @@ from teos_jax._tables.constants import (
 )
 from teos_jax._xla.compiling import jit
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # Equations of state, besides POLY75 and EXACT
 RATIONAL48 = _BuiltIn("teos_jax.RATIONAL48", _rational48.RATIONAL48, _FUNNEL)

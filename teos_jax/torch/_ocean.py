@@ -18,7 +18,8 @@ from teos_jax.torch._equations import Outline, flatten_equation
 from teos_jax.torch._runtime.arguments import tensors
 from teos_jax.torch._runtime.autograd import Derivative
 from teos_jax.torch._runtime.memories import Memory
-from teos_jax.torch._runtime.oceans import OceanModule, are_concrete
+from teos_jax.torch._runtime.modes import are_concrete
+from teos_jax.torch._runtime.oceans import OceanModule
 from teos_jax.torch._signatures import ocean_text
 from teos_jax.torch._translator.requests import MethodRequest
 
@@ -38,10 +39,12 @@ class TranslatedOcean(OceanModule):
         flatten_equation(settings["eos"])  # which refuses what is no equation
         self._is_in_height = is_in_height(settings["eos"])
         super()._build(given, settings)
-        geometry = self._geometry(self._precision())
-        dz = geometry.arrays["dz"]  # which an optimiser may change, if it has a gradient
-        if are_concrete([dz, self.wet]) and not dz.requires_grad:
+        geometry = self._geometry()
+        if not self._holdings.live and are_concrete([geometry.arrays[x] for x in ("wet", "dz")]):
             self._is_unbroken = geometry.has_no_breaks()
+
+    def _coefficients(self) -> Sequence[Any]:
+        return flatten_equation(self.eos)[1]
 
     def _run(
         self, name: str, options: Sequence[Any], inputs: Sequence[Any], memory: Memory | None

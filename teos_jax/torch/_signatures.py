@@ -53,8 +53,9 @@ def optional(definition: Definition) -> tuple[str, ...]:
 
 
 _IN_PYTORCH = """
-It is an `nn.Module` with no `forward`. Its arrays are buffers, which `.to()` moves and
-`state_dict()` leaves out. For layers that move, build it or call `replace` in each step."""
+It is an `nn.Module` with no `forward`. `.to()` moves it and `state_dict()` leaves it out. It
+keeps a copy of each argument and hands out copies, but it follows a tensor that has a gradient.
+For layers that move, give it such a tensor or call `replace` in each step."""
 
 
 def ocean_text(

@@ -61,7 +61,7 @@ def gradient(function, *args):
     return total, *torch.autograd.grad(total, args)
 
 
-def test_it_is_a_module_whose_arrays_are_buffers():
+def test_it_is_a_module_that_moves_with_its_model():
     model = torch.nn.ModuleDict({"layer": torch.nn.Linear(2, 2), "ocean": ocean()})
     sea = model["ocean"]
     assert list(model.state_dict()) == ["layer.weight", "layer.bias"]
@@ -70,7 +70,7 @@ def test_it_is_a_module_whose_arrays_are_buffers():
     model.to(torch.bfloat16)
     assert_close(sea.depth, torch.tensor(d.DEPTH).float(), rtol=0, atol=0)
     model.to("meta")
-    assert {x.device.type for x in sea.buffers()} == {"meta"}
+    assert {x.device.type for x in (sea.dz, sea.wet, sea.p)} == {"meta"}
     assert gradient(partial(loss, sea), S.to("meta"), T.to("meta"))[1].shape == S.shape
     assert sea.replace(dz=2 * sea.dz).heat_content(1).is_meta
     with pytest.raises(ValueError, match="T on cpu, the Ocean on meta"):

@@ -30,6 +30,16 @@ def are_plain(tensors: Sequence[Tensor]) -> bool:
         return False
 
 
+def are_computed(tensors: Sequence[Tensor]) -> bool:
+    """Whether PyTorch is working on them one operation at a time, with no transformation."""
+    return not torch.compiler.is_compiling() and not is_traced() and are_plain(tensors)
+
+
+def are_concrete(tensors: Sequence[Tensor]) -> bool:
+    """Whether their values can be read."""
+    return are_computed(tensors) and not tensors[0].is_meta
+
+
 def _has_others(keys: Any, usual: str) -> bool:
     """Only some of the keys can be named in Python, but all are printed."""
     if (case := (keys.raw_repr(), usual)) not in _are_usual:

@@ -7,27 +7,29 @@ from typing import Any, ClassVar
 import torch
 from torch import Tensor
 
-from teos_jax._boundary.geometry import FACTS, HELD, SURVEY, Geometry, Method
+from teos_jax._boundary.geometry import FACTS, SURVEY, Geometry, Method
 from teos_jax.torch._runtime.arguments import as_tensor, common_device, from_array, tensors
-from teos_jax.torch._runtime.memories import Memories, Memory
-from teos_jax.torch._runtime.modes import are_plain, is_traced
+from teos_jax.torch._runtime.holdings import Holdings, is_number
+from teos_jax.torch._runtime.memories import Memory, recalled
+from teos_jax.torch._runtime.modes import are_computed, are_concrete
 
 
-def _held(name: str) -> Any:
-    return property(lambda self: self._array(name))
+def _attribute(name: str) -> Any:
+    return property(lambda self: self._holdings.handed_out(name))
 
 
 class OceanModule(torch.nn.Module):
-    """Arrays are buffers, under private names. Numbers stay numbers."""
+    """It has no buffers, since PyTorch's users and tools write into those. See `Holdings`."""
 
     _limits: ClassVar[Mapping[str, tuple[float, float]]]
     _rules: ClassVar[tuple[str, ...]]
     _is_in_height: bool
-    _wet: Tensor
+    _holdings: Holdings
+    _memories: dict[str, Memory]
     _is_unbroken = False
 
-    dz, wet, draft, lon, lat = map(_held, ("dz", "wet", "draft", "lon", "lat"))
-    rho0, cp, g, land = map(_held, ("rho0", "cp", "g", "land"))
+    dz, wet, draft, lon, lat = map(_attribute, ("dz", "wet", "draft", "lon", "lat"))
+    rho0, cp, g, land = map(_attribute, ("rho0", "cp", "g", "land"))
 
     @property
     def rule(self) -> str | None:
@@ -37,32 +39,57 @@ class OceanModule(torch.nn.Module):
     @property
     def depth(self) -> Tensor:
         """That of each level in metres, as it was given or else at the middles of the layers."""
-        return self._geometry(self._precision()).as_given("depth")
+        return self._geometry().as_given("depth").clone()
 
     @property
     def p(self) -> Tensor:
         """The sea pressure of each level in dbar, as it was given or else by the rule."""
-        return self._geometry(self._precision()).as_given("p")
+        return self._geometry().as_given("p").clone()
 
     @property
     def area(self) -> Tensor | None:
         """That of each column in m^2, as it was given or else from a 1-D `lon` and `lat`."""
-        return self._geometry(self._precision()).as_given("area")
+        found = self._geometry(derived=self._areas()).as_given("area")
+        return None if found is None else found.clone()
 
     def replace(self, **changes: Any) -> Any:
         """A copy with some arguments changed. A depth or a pressure that was given stays so."""
-        return type(self)(**{**self.__getstate__(), **changes})
+        kept = self._holdings.arguments(replaced=tuple(changes))
+        return type(self)(**{**kept, **self._settings, **changes})
 
     def extra_repr(self) -> str:
         settings = (f"{name}={x!r}" for name, x in self._settings.items())
-        return ", ".join([str(tuple(self.wet.shape)), *settings])
+        return ", ".join([str(tuple(self._holdings.owned["wet"].shape)), *settings])
 
     def __getstate__(self) -> dict[str, Any]:
         """Only the arguments are stored, so that a later release may survey in another way."""
-        return {**{n: x for n, x in self._arrays().items() if n in HELD}, **self._settings}
+        return {**self._holdings.arguments(), **self._settings}
 
     def __setstate__(self, given: dict[str, Any]) -> None:
         type(self).__init__(self, **given)
+
+    def _apply(self, fn: Callable[[Tensor], Tensor], recurse: bool = True) -> Any:
+        """What `.to()` and its kin call."""
+        self._holdings, self._memories = self._holdings.converted(fn), {}
+        if torch.__future__.get_overwrite_module_params_on_conversion():
+            self._lose_parameters("a conversion")
+        return self
+
+    def _load_from_state_dict(self, state: Any, prefix: str, metadata: Any, *others: Any) -> None:
+        super()._load_from_state_dict(state, prefix, metadata, *others)
+        is_swapped = torch.__future__.get_swap_module_params_on_conversion()
+        if metadata.get("assign_to_params_buffers") and not is_swapped:
+            self._lose_parameters("load_state_dict(assign=True)")
+
+    def _lose_parameters(self, cause: str) -> None:
+        """The model has put new objects in the place of its Parameters, which we cannot see."""
+        given = [*self._holdings.live.items(), *(("eos", x) for x in self._coefficients())]
+        names = [name for name, x in given if isinstance(x, torch.nn.Parameter)]
+        self._holdings = self._holdings.without(names, f"{cause} replaced the model's Parameters")
+
+    def _coefficients(self) -> Sequence[Any]:
+        """Those of its equation. In a written module they are constants."""
+        return ()
 
     def _run(
         self, name: str, options: Sequence[Any], inputs: Sequence[Any], memory: Memory | None
@@ -77,44 +104,55 @@ class OceanModule(torch.nn.Module):
         super().__init__()
         if settings["rule"] is not None and settings["rule"] not in self._rules:
             raise ValueError(f"rule must be one of {self._rules}, got {settings['rule']!r}")
-        device = common_device({n: x for n, x in given.items() if isinstance(x, Tensor)})
-        self._settings, self._memories = settings, Memories()
-        self._numbers = {n: float(x) for n, x in given.items() if n != "wet" and _is_number(x)}
-        self._names = tuple(name for name in given if name not in self._numbers)
-        for name in self._names:
-            own = _mask(given[name]) if name == "wet" else _geometric(name, given[name])
-            self._hold(name, own.to(device))
-        geometry = self._geometry(self._precision())
+        self._settings, self._holdings, self._memories = settings, Holdings.of(given), {}
+        geometry = self._geometry()
         geometry.check_shapes()
         if are_concrete(list(geometry.arrays.values())):
             for name in sorted(given.keys() & self._limits.keys()):
                 geometry.check_values(name)
-        with torch.no_grad():
-            facts = self._aligned_call(geometry, SURVEY, (), {}, None)
-        found = dict(zip(FACTS, facts, strict=True))
-        found.update(geometry._replace(arrays=self._tensors()).measured())
-        for name, x in found.items():
-            self._hold(name, x)
-        self._names = (*self._names, *found)
+        if not self._holdings.live:
+            self._holdings = self._holdings.having({**self._facts(), **self._areas()})
 
-    def _hold(self, name: str, x: Tensor) -> None:
-        """Masks are held as bytes, which Inductor reads six times as fast as booleans on a CPU."""
-        own = x.to(torch.uint8) if x.dtype == torch.bool else x
-        self.register_buffer(f"_{name}", own, persistent=False)
+    def _facts(self) -> dict[str, Tensor]:
+        with torch.no_grad():
+            found = self._aligned_call(self._geometry(), SURVEY, (), {}, None)
+        return dict(zip(FACTS, found, strict=True))
+
+    def _areas(self) -> dict[str, Tensor]:
+        """In the precision of the positions."""
+        return self._geometry()._replace(arrays=self._holdings.tensors()).measured()
+
+    def _geometry(self, dtype: Any = None, derived: Mapping[str, Tensor] = {}) -> Geometry:
+        """By default in the precision of the layers."""
+        holdings = self._holdings
+        given = {**holdings.numbers, **holdings.tensors(), **derived}
+        dtype = holdings.precision() if dtype is None else dtype
+        arrays = {
+            name: x if name == "wet" or name in FACTS else as_tensor(x, dtype, holdings.device())
+            for name, x in given.items()
+        }
+        settings = self.rule, self._is_in_height, self._limits
+        return Geometry(arrays, *settings, torch, self._p_from_depth, self._is_unbroken)
 
     def _call(self, method: Method, options: Sequence[Any], given: dict[str, Any]) -> list[Tensor]:
+        self._holdings.require_values()
         given = {
             name: _thickness(name, x) if name in method.oceans and x is not None else x
             for name, x in given.items()
         }
-        own = {n: x if _is_number(x) else from_array(n, x) for n, x in method.given(given).items()}
+        own = {n: x if is_number(x) else from_array(n, x) for n, x in method.given(given).items()}
         self._check_order(method, own)
         placed = {name: x for name, x in given.items() if isinstance(x, Tensor)}
-        device = common_device({**placed, "the Ocean": self._wet})
-        typed = {name: given[name] for name in method.fields if not _is_number(given[name])}
+        device = common_device({**placed, "the Ocean": self._holdings.owned["wet"]})
+        typed = {name: given[name] for name in method.fields if not is_number(given[name])}
         first: Any = tensors(typed or method.given(given) or {"dz": self.dz}, ())[0]
         memory = self._memory(method, options, own, first.dtype)
-        geometry = self._geometry(first.dtype) if memory is None else memory.geometry
+        if memory is not None:
+            geometry = memory.geometry
+        elif self._holdings.live:  # which may have changed since the last call
+            geometry = self._geometry(first.dtype, {**self._facts(), **self._areas()})
+        else:
+            geometry = self._geometry(first.dtype)
         own = {n: x for n, x in own.items() if memory is None or n not in memory.constant_inputs}
         own = {name: as_tensor(x, first.dtype, device) for name, x in own.items()}
         results = self._aligned_call(geometry, method, options, own, memory)
@@ -123,32 +161,27 @@ class OceanModule(torch.nn.Module):
     def _memory(
         self, method: Method, options: Sequence[Any], own: dict[str, Any], dtype: Any
     ) -> Memory | None:
-        """None under a transformation, or if the ocean's own arrays have a gradient."""
-        buffers = [getattr(self, f"_{name}") for name in self._names]
-        moving = {name: x for name, x in own.items() if isinstance(x, Tensor)}
-        if not _are_computed([*buffers, *moving.values()]) or any(x.requires_grad for x in buffers):
+        """None under a transformation, or if any of the ocean's arrays is live."""
+        holdings, moving = self._holdings, {n: x for n, x in own.items() if isinstance(x, Tensor)}
+        if holdings.live or not are_computed([*holdings.owned.values(), *moving.values()]):
             return None
         numbers = {name: x for name, x in own.items() if name not in moving}
 
         def new() -> Memory:
             geometry = self._geometry(dtype)
-            constant_inputs = {
-                name: as_tensor(x, dtype, self._wet.device) for name, x in numbers.items()
-            }
-            return Memory(geometry, geometry.arguments(method, constant_inputs)[0], {})
+            arrays = {name: as_tensor(x, dtype, holdings.device()) for name, x in numbers.items()}
+            return Memory(geometry, geometry.arguments(method, arrays)[0], {})
 
-        call = repr((method.name, options, numbers, dtype, *moving))
-        return self._memories.of(call, buffers, new)
+        return recalled(self._memories, (method.name, options, numbers, dtype, *moving), new)
 
     def _check_order(self, method: Method, own: dict[str, Any]) -> None:
         """Only on the CPU: to read from another device would hold up every step."""
         for name, may_repeat in method.ordered:
-            x = own[name]
-            if isinstance(x, Tensor) and x.is_cpu and are_concrete([self.wet, x]):
-                wet = self.wet if self.wet.is_cpu else torch.ones((1, *self.wet.shape[1:])) > 0
-                if x.ndim == 1 or self.wet.is_cpu:
-                    geometry = self._geometry(self._precision())._replace(arrays={"wet": wet})
-                    geometry.check_order(name, x, may_repeat)
+            x, wet = own[name], self._holdings.owned["wet"]
+            is_at_hand = isinstance(x, Tensor) and x.is_cpu and are_concrete([wet, x])
+            if is_at_hand and (x.ndim == 1 or wet.is_cpu):
+                sea = wet > 0 if wet.is_cpu else torch.ones((1, *wet.shape[1:])) > 0
+                self._geometry()._replace(arrays={"wet": sea}).check_order(name, x, may_repeat)
 
     def _needed_rule(self, asker: str) -> str:
         if self.rule is None:
@@ -187,76 +220,8 @@ class OceanModule(torch.nn.Module):
             for y, at in zip(results, method.results, strict=True)
         ]
 
-    def _array(self, name: str) -> Any:
-        if name in self._names:
-            return _as_given(getattr(self, f"_{name}"))
-        return self._numbers.get(name)
-
-    def _arrays(self) -> dict[str, Any]:
-        return {**self._tensors(), **self._numbers}
-
-    def _tensors(self) -> dict[str, Tensor]:
-        return {name: self._array(name) for name in self._names}
-
-    def _precision(self) -> Any:
-        return torch.get_default_dtype() if _is_number(self.dz) else self.dz.dtype
-
-    def _geometry(self, dtype: Any) -> Geometry:
-        arrays = {
-            name: x if name == "wet" or name in FACTS else as_tensor(x, dtype, self._wet.device)
-            for name, x in self._arrays().items()
-        }
-        settings = self.rule, self._is_in_height, self._limits
-        return Geometry(arrays, *settings, torch, self._p_from_depth, self._is_unbroken)
-
-    def _apply(self, fn: Callable[[Tensor], Tensor], recurse: bool = True) -> Any:
-        """A model that is cast to 16 bits must not take its depths along."""
-
-        def moved(x: Tensor) -> Tensor:
-            y = fn(x)
-            if x.is_floating_point() and y.dtype in (torch.float16, torch.bfloat16):
-                return x.to(y.device, torch.float32)
-            return y if x.is_floating_point() or y.dtype == x.dtype else x.to(y.device)
-
-        self._memories = Memories()  # which would hold on to the old device
-        return super()._apply(moved, recurse)
-
-
-def _as_given(x: Tensor) -> Tensor:
-    if x.dtype != torch.uint8:
-        return x
-    return x.view(torch.bool) if _are_computed([x]) else x.float() > 0
-
 
 def _thickness(name: str, ocean: Any) -> Tensor:
     if not isinstance(ocean, OceanModule):
         raise TypeError(f"{name} must be an Ocean, such as ocean.replace(dz=...)")
-    return ocean._geometry(ocean._precision()).thickness()
-
-
-def _is_number(x: Any) -> bool:
-    return isinstance(x, (int, float))
-
-
-def _mask(wet: Any) -> Tensor:
-    wet = torch.tensor(wet) if isinstance(wet, (list, tuple)) else wet
-    if str(getattr(wet, "dtype", None)) not in ("bool", "torch.bool"):
-        raise TypeError("wet must be an array of booleans, such as `mask > 0` or `S.isfinite()`")
-    return from_array("wet", wet).to(torch.bool, copy=True)
-
-
-def _geometric(name: str, value: Any) -> Tensor:
-    """A copy, unless it has a gradient: an optimiser may then change it in place."""
-    x = from_array(name, value)
-    return x.to(
-        torch.float64 if x.dtype == torch.float64 else torch.float32, copy=not x.requires_grad
-    )
-
-
-def are_concrete(arrays: Sequence[Tensor]) -> bool:
-    """Whether their values are at hand."""
-    return _are_computed(arrays) and not arrays[0].is_meta
-
-
-def _are_computed(arrays: Sequence[Tensor]) -> bool:
-    return not torch.compiler.is_compiling() and not is_traced() and are_plain(arrays)
+    return ocean._geometry().thickness()

@@ -6,7 +6,14 @@ from typing import Any, Self
 
 from jax import Array
 
-from teos_jax._boundary.equation_of_state import Family, Published, UsersEquation, alike, register
+from teos_jax._boundary.equation_of_state import (
+    Family,
+    Published,
+    UsersEquation,
+    alike,
+    as_coefficient,
+    register,
+)
 from teos_jax._potentials.boussinesq import (
     POLY55,
     Boussinesq,
@@ -66,7 +73,7 @@ class Equation(UsersEquation):
             raise TypeError(f"{', '.join(unknown)} is not among the coefficients {list(known)}")
         new = copy.copy(self)
         if coefficients:
-            new.params = known | {name: 1.0 * x for name, x in coefficients.items()}
+            new.params = known | {name: as_coefficient(x) for name, x in coefficients.items()}
         return new
 
 

@@ -153,6 +153,11 @@ class BuiltIn(Published, EquationOfState):
         return self._potential.enthalpy(*alike(SA, CT, p))
 
 
+def as_coefficient(x: Any) -> Any:
+    """A real number, which JAX will trace. A tensor with a gradient stays itself, and so live."""
+    return x if getattr(x, "requires_grad", False) else 1.0 * x
+
+
 def alike(*values: Any) -> Sequence[Array]:
     """Arrays of one shape and floating dtype, as a potential expects."""
     return jnp.broadcast_arrays(*promote([jnp.asarray(x) for x in values]))

@@ -13,6 +13,7 @@ from teos_jax._boundary.equation_of_state import (
     Range,
     UsersEquation,
     alike,
+    as_coefficient,
     potential_of,
     register,
 )
@@ -86,7 +87,9 @@ def linear(
     It is incompressible, so its `sound_speed` is NaN.
     """
     given = {"rho0": rho0, "alpha": alpha, "beta": beta, "S0": S0, "T0": T0}
-    return Equation(linear_density, {name: 1.0 * x for name, x in given.items()}, variables)
+    return Equation(
+        linear_density, {name: as_coefficient(x) for name, x in given.items()}, variables
+    )
 
 
 def _volume_of(eos: Any) -> Volume:

@@ -3,14 +3,15 @@
 import math
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
+from typing import Any, Self
 
 from torch import Tensor
 
+from teos_jax import models
 from teos_jax._boundary import checks, methods
 from teos_jax._boundary.boussinesq_equations import is_in_height
 from teos_jax._boundary.definition import Definition
-from teos_jax._boundary.geometry import SURVEY
+from teos_jax._boundary.geometry import HELD, SURVEY
 from teos_jax._boundary.registry import METHODS
 from teos_jax._boundary.surface_currents import surface_currents
 from teos_jax.torch import _functions
@@ -34,6 +35,15 @@ class TranslatedOcean(OceanModule):
     def eos(self) -> Any:
         """The equation of state."""
         return self._settings["eos"]
+
+    @classmethod
+    def like(cls, ocean: models.Ocean, **changes: Any) -> Self:
+        """One with every argument of an ocean in JAX, but for those that keywords replace."""
+        if not isinstance(ocean, models.Ocean):
+            raise TypeError(f"ocean must be a teos_jax.models.Ocean, got a {type(ocean).__name__}")
+        given = ocean.__getstate__()
+        numbers = {name: x.item() for name, x in given.items() if name in HELD and not x.ndim}
+        return cls(**given | numbers | changes)
 
     def _build(self, given: dict[str, Any], settings: dict[str, Any]) -> None:
         flatten_equation(settings["eos"])  # which refuses what is no equation

@@ -13,6 +13,7 @@ from teos_jax import boussinesq, models
 from teos_jax.torch.models import Ocean
 from tests.accessor import datasets as d
 from tests.pytorch.cases import assert_agrees
+from tests.samples import cm4
 from tests.samples.oceans import FUNCTIONS, SETTINGS, case, filled
 from tests.support.exports import each, label
 
@@ -166,3 +167,18 @@ def test_an_export_keeps_the_gradient():
 
     exported = torch.export.export(Heat(), (T,)).module()
     assert_close(gradient(exported, T), gradient(Heat(), T))
+
+
+def test_like_takes_everything_from_an_ocean_in_jax():
+    import teos_jax.xarray  # noqa: F401
+
+    ds = cm4.dataset().isel(lat=slice(None, None, 15), lon=slice(None, None, 15))
+    theirs = ds.teos(**SETTINGS).ocean(draft=2.0, land=-1)
+    sea, S, T = Ocean.like(theirs), ds.so.values, ds.thetao.values
+    assert (sea.eos, sea.rule, sea.rho0, sea.cp, sea.g) == tuple(SETTINGS.values())
+    for name, fields in {"rho": (S, T), "heat_content": (T,), "mean": (T,)}.items():
+        expected = torch.tensor(np.array(getattr(theirs, name)(*fields)))
+        assert_close(getattr(sea, name)(*fields), expected, rtol=1e-12, atol=0)
+    assert Ocean.like(theirs, land=0).rho(S, T).min() == 0
+    with pytest.raises(TypeError, match="ocean must be a teos_jax"):
+        Ocean.like(ds)

@@ -103,6 +103,26 @@ def test_an_export_decomposes_into_plain_pytorch():
     assert_close(exported.module()(WITH_LAND), density(WITH_LAND), equal_nan=True)
 
 
+@pytest.mark.filterwarnings("ignore:.*LeafSpec")
+@pytest.mark.parametrize("strict", [False, True])
+def test_a_decomposed_export_refuses_to_be_trained_through(strict):
+    class Biased(torch.nn.Module):
+        def __init__(self):
+            super().__init__()
+            self.bias = torch.nn.Parameter(torch.zeros(()))
+            self.ocean = ours.models.Ocean(10, WITH_LAND.isfinite(), eos=WRIGHT, rule="metres")
+
+        def forward(self, T):
+            return self.ocean.rho(35, T + self.bias).nansum() + self.bias
+
+    exported = torch.export.export(Biased(), (WITH_LAND,), strict=strict)
+    assert_close(gradient(exported.module()), gradient(Biased()))
+    total = exported.run_decompositions().module()(WITH_LAND)
+    assert_close(total, Biased()(WITH_LAND))
+    with pytest.raises(RuntimeError, match="derivative for aten::copy is not implemented"):
+        total.backward()
+
+
 def test_a_saved_export_runs_in_a_new_process(tmp_path):
     def speed(T):
         return ours.models.wave_speed(ours.models.Nsquared(35, T, 0, 10, eos=NETWORK), 10)

@@ -87,6 +87,10 @@ class _Apply(torch.autograd.Function):
         if function.path and inputs[0].is_cpu and is_traced():
             inputs = tuple(force_recompute(inputs, inputs[0], inputs[-1]))
         program, rank = function.program, function.rank
+        if torch.compiler.is_exporting():
+            # Once an export is decomposed PyTorch would differentiate these steps itself, and get
+            # NaN on land. `copy` is a core operation that refuses to be differentiated.
+            return tuple(torch.ops.aten.copy(y, y) for y in program(inputs, rank, None))
         if not (function.saved_for and is_traced()):
             return tuple(program(inputs, rank, function.memory))
         found = program(force_one_loop_shape(inputs, rank), rank, function.memory)

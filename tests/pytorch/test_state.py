@@ -14,7 +14,7 @@ from teos_jax import boussinesq, models
 from teos_jax.torch._runtime import holdings
 from teos_jax.torch.models import Ocean
 
-pytestmark = pytest.mark.xdist_group("ocean")
+pytestmark = [pytest.mark.xdist_group("ocean"), pytest.mark.short]
 DZ, nan = [10.0, 20, 70], np.nan
 T = torch.tensor([20.0, 15, 10])
 SETTINGS = {"eos": models.WRIGHT_REDUCED, "rule": "metres", "rho0": 1000, "cp": 1000}

@@ -105,6 +105,7 @@ def test_an_export_decomposes_into_plain_pytorch():
 
 @pytest.mark.filterwarnings("ignore:.*LeafSpec")
 @pytest.mark.parametrize("strict", [False, True])
+@pytest.mark.short
 def test_a_decomposed_export_refuses_to_be_trained_through(strict):
     class Biased(torch.nn.Module):
         def __init__(self):

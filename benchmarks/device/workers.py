@@ -4,6 +4,7 @@ import multiprocessing
 import os
 import sys
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor, as_completed
+from concurrent.futures.process import BrokenProcessPool
 from queue import SimpleQueue
 from unittest import mock
 
@@ -23,13 +24,14 @@ def completed(jobs, processes, environment):
     def run(job):
         worker = idle.get()
         try:
-            return worker.submit(_from_a_clean_start, job).result()
-        except Exception as error:  # after which a device may refuse all work from that process
+            result = worker.submit(_from_a_clean_start, job).result()
+        except BrokenProcessPool as error:
+            result = _failure(error)
+        if isinstance(result, Failure):  # a device may now refuse all work from that process
             worker.shutdown()
             worker = _worker()
-            return Failure(f"FAILED: {type(error).__name__}: {' '.join(str(error).split())[:200]}")
-        finally:
-            idle.put(worker)
+        idle.put(worker)
+        return result
 
     threads = ThreadPoolExecutor(processes)
     with mock.patch.dict(os.environ, environment | os.environ):
@@ -51,4 +53,12 @@ def _from_a_clean_start(job):
     jax.clear_caches()
     if torch := sys.modules.get("torch"):
         torch.compiler.reset()
-    return job()
+    try:
+        return job()
+    except Exception as error:  # some of which cannot be pickled
+        return _failure(error)
+
+
+def _failure(error):
+    text = " ".join(str(error).replace("|", " ").split())
+    return Failure(f"FAILED: {type(error).__name__}: {text[:200]}")

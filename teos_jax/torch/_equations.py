@@ -17,7 +17,8 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from teos_jax._boundary.equation_of_state import Published, UsersEquation
+from teos_jax import boussinesq, models
+from teos_jax._boundary.equation_of_state import EquationOfState, Published, UsersEquation
 
 Outline = tuple[Any, ...]
 
@@ -87,7 +88,7 @@ def _outline(value: Any, numbers: list[Any]) -> Outline:
     if value is None or isinstance(value, (int, str)):
         return "literal", repr(value)
     if isinstance(value, UsersEquation):
-        return "equation", _id(type(value)), _outline(vars(value), numbers)
+        return "equation", _id(type(value)), _outline(_attributes(value), numbers)
     if isinstance(value, dict):
         return "dict", *[(_outline(k, numbers), _outline(x, numbers)) for k, x in value.items()]
     if isinstance(value, (list, tuple)):
@@ -96,6 +97,14 @@ def _outline(value: Any, numbers: list[Any]) -> Outline:
         "for PyTorch an equation of state may hold tensors, arrays, numbers, strings and plain "
         f"functions, and dicts, lists and tuples of these, but not a {type(value).__name__}"
     )
+
+
+def _attributes(eos: UsersEquation) -> dict[str, Any]:
+    """Dynamo in torch 2.11 cannot list attributes, so those of our own classes are named."""
+    if type(eos) not in (EquationOfState, models.Equation, boussinesq.Equation):
+        return vars(eos)
+    names = "enthalpy", "density", "anomaly", "profile", "params", "_variables"
+    return {name: getattr(eos, name) for name in names if name in eos.__dict__}
 
 
 def _built(outline: Outline, numbers: Iterator[Any]) -> Any:

@@ -82,6 +82,7 @@ def own(alpha, beta):
 
 @pytest.mark.parametrize("compiled", [False, True])
 @pytest.mark.parametrize("name", ["sound_speed", "Nsquared"])
+@pytest.mark.short
 def test_gradients_reach_the_parameters_of_ones_own(name, compiled):
     p = np.array([0, 50, 100, 400.0])
 

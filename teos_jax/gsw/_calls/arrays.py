@@ -90,7 +90,8 @@ def as_array(name: str, value: Any) -> Any:
         try:
             if isinstance(value, list | tuple) and not _is_plain_list(value):
                 items = [as_array(name, x) for x in value]
-                value = (np.ma.stack if any(map(np.ma.isMaskedArray, items)) else np.asarray)(items)
+                has_a_mask = any(map(np.ma.isMaskedArray, items))
+                value = np.ma.stack(items) if has_a_mask else np.asarray(items)
             value = np.asanyarray(float(value) if isinstance(value, int) else value)
         except ValueError as error:
             raise ValueError(f"{name} is not a rectangular array of numbers: {error}") from None

@@ -32,7 +32,7 @@ def test_what_is_skipped(tmp_path, options, summary):
         (tmp_path / name).write_text(text)
     command = [sys.executable, "-m", "pytest", "-p", "tests.conftest", "-rs", *options]
     command.append("--continue-on-collection-errors")
-    environment = plain_environment() | {"PYTEST_ADDOPTS": ""}
+    environment = plain_environment()
     printed = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
     assert summary in printed.stdout
     assert "flax cannot be imported: AttributeError('made for another JAX')" in printed.stdout

@@ -7,8 +7,9 @@ ROOT = Path(__file__).parents[2]
 
 
 def plain_environment():
-    """The environment of a user: without the XLA flags of conftest.py, or the allocator of CI."""
-    environment = {k: x for k, x in os.environ.items() if k not in ("XLA_FLAGS", "LD_PRELOAD")}
+    """The environment of a user: without the XLA flags of conftest.py, or the settings of CI."""
+    ours = "XLA_FLAGS", "LD_PRELOAD", "PYTEST_ADDOPTS"
+    environment = {name: x for name, x in os.environ.items() if name not in ours}
     return environment | {"PYTHONPATH": str(ROOT)}
 
 

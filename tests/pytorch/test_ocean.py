@@ -46,7 +46,6 @@ def assert_method_agrees(ours, function, settings=SETTINGS):
 
 
 @each(FUNCTIONS, " ".join(map(label, FUNCTIONS)))
-@pytest.mark.short
 def test_values_and_gradients(function):
     assert_method_agrees(Ocean, function)
 
@@ -169,6 +168,7 @@ def test_an_export_keeps_the_gradient():
     assert_close(gradient(exported, T), gradient(Heat(), T))
 
 
+@pytest.mark.short
 def test_like_takes_everything_from_an_ocean_in_jax():
     import teos_jax.xarray  # noqa: F401
 

@@ -103,6 +103,7 @@ def assert_agrees_on_cm4(name, noise):
 
 
 @pytest.mark.parametrize("name", ["rho", "Nsquared", "mixed_layer_depth"])
+@pytest.mark.short
 def test_a_real_field(name):
     assert_agrees_on_cm4(name, 0)
 

@@ -31,7 +31,6 @@ def assert_whole_method_agrees(Ocean, name, settings=SETTINGS):
 
 
 @pytest.mark.parametrize("name", OF_THE_WHOLE)
-@pytest.mark.short
 def test_values_and_gradients(name):
     assert_whole_method_agrees(ours.Ocean, name)
 

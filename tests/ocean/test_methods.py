@@ -150,9 +150,12 @@ def test_a_batch_in_float32(function):
     assert outputs(method(**arrays))[0].dtype == np.float64
 
 
-@each(ON_LAYERS, "models.heat_content models.Nsquared", " ".join(map(label, ON_LAYERS)))
+@each(ON_LAYERS, "models.heat_content models.Nsquared", "models.neutral_slope models.wave_speed")
 def test_an_ocean_that_is_known_to_be_unbroken_gives_the_same(function):
-    """It is known if the ocean is closed over, and not if it is an argument of `jit`."""
+    """It is known if the ocean is closed over, and not if it is an argument of `jit`.
+
+    Only the diagnostics at interfaces then take another path. The others read one mask fewer.
+    """
     S, T, dz, lat = world(12, awkward=False)
     S, T = (np.where((np.arange(len(dz))[:, None, None] < 3) & (lat > 40), nan, x) for x in (S, T))
     ocean = models.Ocean(dz, np.isfinite(S), lat=lat, land=0, **SETTINGS)

@@ -9,7 +9,6 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from teos_jax import models
-from teos_jax._positions import INTERFACE, LEVEL
 from tests.samples.columns import column_arguments
 from tests.samples.kinds import kinds
 from tests.support.columns import usual
@@ -80,10 +79,8 @@ def test_no_columns_and_one_level(function):
     arrays, options = column_arguments(function)
     empty = function(**{name: x[..., :0] for name, x in arrays.items()}, **options)
     assert {y.shape[-1] for y in outputs(empty)} == {0}
-    positions, fields = (
-        function._definition.positions,
-        function._definition.having(LEVEL, INTERFACE),
-    )
+    positions = function._definition.positions
+    fields = [name for name in arrays if positions[name].is_vertical]
     top = {n: x[: positions[n].length(1, len(x))] if x.ndim > 1 else x for n, x in arrays.items()}
     over_rock = {n: np.concatenate([top[n], np.nan * arrays[n][len(top[n]) :]]) for n in fields}
     found, expected = outputs(function(**top, **options)), usual(function).run(over_rock)[0]

@@ -67,11 +67,14 @@ def assert_equal_whatever_is_on_land(function, arrays, dz, lat, wet):
     geometry = {"dz": dz, "draft": np.float64(1.0)}
     expected, slopes = by_function(function)(arrays | geometry, wet, lat)
     assert all(np.isfinite(y).sum() > 100 for y in expected)
+    # CM4 has a few cells with no salt, where JMD95 has no second derivative.
+    is_fresh = method_of(function._definition).is_cellwise and arrays.get("S", nan) == 0
     for fill, land in [(0.0, 0.0), (nan, nan), (1e20, -7.0)]:
         results, found = by_method(function)(filled(arrays, fill) | geometry, wet, lat, land)
         for y, theirs in zip(results, expected, strict=True):
             size = np.nanmax(np.abs(theirs))
-            assert_within(y, np.where(np.isnan(theirs), land, theirs), 1e-11 * size)
+            is_land = np.isnan(theirs) & np.logical_not(is_fresh)
+            assert_within(y, np.where(is_land, land, theirs), 1e-11 * size)
         if function is models.wave_speed:  # which must guess if a vanished end is water
             found["dz"] = np.where(dz == 0, slopes["dz"], found["dz"])
         for name, slope in slopes.items():

@@ -67,7 +67,8 @@ def main(platform="", *names):
             or [*cases.OF_COLUMNS, *cases.OF_THE_WHOLE, *cases.IN_OTHER_LAYOUTS, *cases.OF_CELLS],
         )
     elif platform == "report":
-        tables.write({name: stored(name)[1] for name in ("gpu", "tpu")}, jax.__version__)
+        release = jax.__version__.rpartition(".")[0]  # the counts are not all made at once
+        tables.write({name: stored(name)[1] for name in ("gpu", "tpu")}, release)
     else:
         sys.exit(__doc__)
 

@@ -49,7 +49,8 @@ class OceanModule(torch.nn.Module):
     @property
     def area(self) -> Tensor | None:
         """That of each column in m^2, as it was given or else from a 1-D `lon` and `lat`."""
-        found = self._geometry(derived=self._areas()).as_given("area")
+        derived = self._areas() if self._holdings.live else {}
+        found = self._geometry(derived=derived).as_given("area")
         return None if found is None else found.clone()
 
     def replace(self, **changes: Any) -> Any:

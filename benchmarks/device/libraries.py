@@ -9,10 +9,7 @@ import numpy as np
 
 import teos_jax
 from benchmarks.by_hand import SETTINGS
-
-
-def results(found):
-    return list(found) if isinstance(found, tuple) else [found]
+from tests.support.compare import outputs
 
 
 def ocean_of(teos, grid, put):
@@ -41,7 +38,7 @@ class InJax:
             ocean = ocean_of(teos_jax, grid, partial(np.asarray, dtype=self.dtype))
 
             def loss(moving, arrays):
-                found = results(case.call(teos_jax, ocean, **arrays | moving))
+                found = outputs(case.call(teos_jax, ocean, **arrays | moving))
                 return _balanced_loss(found, jnp, jax.lax.stop_gradient), found
 
             both = jax.jit(jax.grad(loss, has_aux=True))
@@ -93,7 +90,7 @@ class InTorch:
             arrays = {name: self.put(x) for name, x in arrays.items()}
             moving = [arrays[name].requires_grad_() for name in case.moving]
             torch.compiler.cudagraph_mark_step_begin()
-            found = results(function(arrays))
+            found = outputs(function(arrays))
             values = [y.detach().cpu().numpy().copy() for y in found]
             loss = _balanced_loss(found, torch, torch.Tensor.detach)
             slopes = torch.autograd.grad(loss, moving) if moving else []

@@ -15,9 +15,10 @@ from jax.experimental.serialize_executable import deserialize_and_load, serializ
 import teos_jax
 from benchmarks import by_hand
 from benchmarks.device import cases
-from benchmarks.device.libraries import ocean_of, results
+from benchmarks.device.libraries import ocean_of
 from benchmarks.device.water import globe
 from benchmarks.timing import once, steady
+from tests.support.compare import outputs
 
 HEADER = "Function", "Mode", "Time (ms)", "Over the copy", "By hand (ms)", "Peak (MB)", "First (s)"
 COPY = "copy"
@@ -32,7 +33,7 @@ def _case(name, water):
 def _loss(name, found, xp):
     """An `Ocean` gives zero on land, and a function NaN."""
     total = xp.sum if name.startswith("Ocean.") else xp.nansum
-    return sum(total(y * y) for y in results(found))
+    return sum(total(y * y) for y in outputs(found))
 
 
 def _seconds(call):
@@ -197,7 +198,7 @@ def time_in_torch(name, shape, library):
 
         @torch.no_grad()
         def value():
-            sizes[:] = _sizes(case, arrays, results(forward()))
+            sizes[:] = _sizes(case, arrays, outputs(forward()))
 
         both = value, lambda: torch.autograd.grad(loss(), moving)
         return [_waited_for(x, library.device) for x in both[: 1 + bool(moving)]]

@@ -22,6 +22,10 @@ LARGER_KINDS += " pchip_interp models.stabilise"
 HAVE_A_VALUE_ON_ONE_LEVEL = [
     f"models.{name}" for name in "heat_content mixed_layer_depth remap_to_density stabilise".split()
 ]
+NEED_TWO_LEVELS = """mlp geo_strf_dyn_height geo_strf_steric_height geo_strf_Montgomery travel_time
+geo_strf_Cunningham geo_strf_PISH geo_strf_isopycnal pchip_interp sa_ct_interp tracer_ct_interp
+tracer_interp t_interp models.wave_speed models.isopycnal_tracer models.isopycnal_depth
+models.isotherm_depth""".split()
 IN_STEPS = [(models.convective_adjustment, "p")]  # which decides only what is mixed
 
 
@@ -87,6 +91,8 @@ def test_no_columns_and_one_level(function):
     for y, theirs, at in zip(found, expected, function._definition.results, strict=True):
         theirs = theirs[: at.length(1, 0)] if at.is_vertical else theirs
         assert_allclose(y, theirs, rtol=1e-10, atol=1e-12, strict=True)
+    if found[0].size:  # a result at interfaces is empty
+        assert np.isnan(found[0]).all() == (label(function) in NEED_TWO_LEVELS)
     if label(function) in HAVE_A_VALUE_ON_ONE_LEVEL:
         assert np.isfinite(found[0]).mean() > 0.5
 

@@ -7,6 +7,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.optimize import isotonic_regression
 
 from teos_jax import models
+from teos_jax._columns.operators.mixing import mixed
+from teos_jax._numerics import down
 from tests.samples.oceans import world
 
 pytestmark = pytest.mark.xdist_group("convection")
@@ -42,13 +44,13 @@ def test_a_noisy_real_field_with_ice_and_vanished_layers(dtype):
 
 
 def test_a_cooled_surface_mixes_down_and_leaves_the_rest():
-    def mixed(T):
+    def adjusted(T):
         return models.convective_adjustment(35.1, T, 0, np.array([10, 30, 60, 100]), eos=EOS)
 
     T = np.array([4.0, 12, 11, 9])
-    assert_array_equal(mixed(T).S, 35.1)
-    assert_allclose(mixed(T).T, [10.6, 10.6, 10.6, 9], rtol=1e-15)
-    assert_allclose(jax.grad(lambda T: mixed(T).T[0])(T), [0.1, 0.3, 0.6, 0], rtol=1e-15)
+    assert_array_equal(adjusted(T).S, 35.1)
+    assert_allclose(adjusted(T).T, [10.6, 10.6, 10.6, 9], rtol=1e-15)
+    assert_allclose(jax.grad(lambda T: adjusted(T).T[0])(T), [0.1, 0.3, 0.6, 0], rtol=1e-15)
 
 
 def test_neutral_water_has_the_gradient_of_water_that_is_barely_stable():
@@ -65,3 +67,19 @@ def test_fresh_water_that_mixes_past_its_maximum_density():
 
 def test_water_that_has_no_density_spoils_its_column():
     assert np.isnan(models.convective_adjustment([-1, -1, 35], 9, 0, 10, eos=models.JMD95)).all()
+
+
+@pytest.mark.parametrize("way", [1, -1], ids=["cooled", "heated"])
+def test_a_plume_crosses_hundreds_of_layers_in_a_few_rounds(way):
+    calls, z = [], np.arange(1.0, 1000, 2)[:, None]
+    T = 10 - z / 1000 - 10 * way * (z[::way] < [20, 4]) + 0.002 * np.sin(z) * [0, 1]
+
+    def between(upper, lower):
+        jax.debug.callback(lambda: calls.append(1))
+        return down.previous(upper[0], 99) - lower[0]
+
+    (found,), _ = mixed([T], 2 + 0 * T, T > 99, lambda x, _: between(x, x), between)
+    expected = [isotonic_regression(x, increasing=False).x for x in T.T]
+    assert_allclose(found.T, expected, rtol=1e-13)
+    assert (found[:, 0] != T[:, 0]).sum() > 300
+    assert len(calls) < 25

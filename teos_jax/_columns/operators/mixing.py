@@ -1,6 +1,7 @@
 """Mix runs of layers completely."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import jax
@@ -14,6 +15,10 @@ from teos_jax._numerics.guard import known, nan_unless
 
 # Some layers in a row: 1 if their run began above them, and its thickness and means within them.
 _Run = tuple[Array, Array, list[Array]]
+# The columns that have just changed, the layers that are joined, those that failed, and the round.
+_State = tuple[Array, Array, Array, Array]
+
+_PLAIN_ROUNDS = 4  # which take a third of the time, and are enough for most columns
 
 
 def mixed_until_stable(
@@ -30,13 +35,13 @@ def mixed_until_stable(
     has_above = wet & (water.rows > water.first)
     p_above, p, eos = lax.stop_gradient((water.above(p), p, eos))
 
-    def against_the_layer_above(fields: list[Array], _: Array) -> Array:
-        S, T = fields
-        above = Level(S=down.previous(S), T=down.previous(T), p=p_above)
-        return jnp.where(has_above, stability(above, Level(S=S, T=T, p=p), eos=eos), 0)
+    def between(upper: Sequence[Array], lower: Sequence[Array]) -> Array:
+        above = Level(S=down.previous(upper[0]), T=down.previous(upper[1]), p=p_above)
+        below = Level(S=lower[0], T=lower[1], p=p)
+        return jnp.where(has_above, stability(above, below, eos=eos), 0)
 
     # What is not water weighs nothing, and goes with the layer above.
-    means, failed = mixed(fields, dz, ~wet, against_the_layer_above)
+    means, failed = mixed(fields, dz, ~wet, lambda x, _: between(x, x), between)
     column.require(water.is_gapless & ~failed)
     kept = water.wet | (water.vanished & known(S, T))
     pairs = zip(means, (S, T), strict=True)
@@ -44,36 +49,80 @@ def mixed_until_stable(
 
 
 def mixed(
-    fields: Sequence[Array], dz: Array, joined: Array, stability: Callable[..., Array]
+    fields: Sequence[Array],
+    dz: Array,
+    joined: Array,
+    stability: Callable[..., Array],
+    between: Callable[..., Array] | None = None,
 ) -> tuple[list[Array], Array]:
     """The fields once no layer is unstable, and the columns in which a stability is NaN.
 
     `joined` marks the layers that are mixed with the one above from the start. Each round adds
-    those whose `stability(fields, joined)` is negative. It may not close over what is
-    differentiated.
+    those whose `stability(fields, joined)` is negative, so a plume gains one layer. Given
+    `between(upper, lower)`, the stability of one water under the row before it of another, later
+    rounds follow each plume to its end. Neither may close over what is differentiated.
     """
     fixed = lax.stop_gradient((fields, dz))
 
-    def join(state: tuple[Array, Array, Array]) -> tuple[Array, Array, Array]:
-        joined = state[1]
-        found = stability(run_means(*fixed, joined), joined)
-        newly = ~joined & (found < 0)
-        return down.in_any_row(newly), joined | newly, down.anywhere(~known(found))
+    def join(state: _State) -> _State:
+        _, joined, _, rounds = state
+        means = run_means(*fixed, joined)
+        found = stability(means, joined)
+        newly = reached = ~joined & (found < 0)
+        if between is not None:
+            follow = partial(_plumes, between, means, fixed[1], joined, (rounds & 1) > 0)
+            reached = lax.cond(rounds >= _PLAIN_ROUNDS, follow, lambda x: x, newly)
+        return down.in_any_row(newly), joined | reached, down.anywhere(~known(found)), rounds + 1
 
-    start = down.in_any_row(~joined), joined, joined[:1] & ~joined[:1]
-    _, joined, failed = down.saved_for_backward(
+    start = down.in_any_row(~joined), joined, joined[:1] & ~joined[:1], jnp.int32(0)
+    _, joined, failed, _ = down.saved_for_backward(
         lax.while_loop(lambda state: state[0].any(), join, start)
     )
     return run_means(fields, dz, joined), failed
 
 
+def _plumes(
+    between: Callable[..., Array],
+    means: list[Array],
+    dz: Array,
+    joined: Array,
+    rises: Array,
+    unstable: Array,
+) -> Array:
+    """The unstable interfaces, and all that the water from each goes on to cross as it mixes.
+
+    It sinks, or else `rises`, which is the same in a column that is upside down.
+    """
+
+    def turned(x: Array) -> Array:
+        return jnp.where(rises, x[::-1], x)
+
+    def turned_interfaces(x: Array) -> Array:
+        return jnp.where(rises, down.previous(x[::-1]), x)
+
+    def nearest(chosen: Array, marks: Array, reverse: bool = False) -> Array:
+        return down.nearest(chosen, marks.astype(jnp.int8), 0, reverse) > 0
+
+    parts, seeds = turned_interfaces(~joined), turned_interfaces(unstable)
+    starts = (parts | (down.row_numbers(parts) == 0)) & ~seeds & nearest(parts, seeds, reverse=True)
+    plumes = list(map(turned, _means_so_far(list(map(turned, means)), turned(dz), ~starts)))
+    upper, lower = jax.tree.map(partial(jnp.where, rises), (means, plumes), (plumes, means))
+    gives_way = turned_interfaces(between(upper, lower) < 0)
+    is_reached = nearest(starts | (parts & ~seeds & ~gives_way), starts)
+    return unstable | turned_interfaces(is_reached & gives_way)
+
+
 def run_means(fields: Sequence[Array], dz: Array, joined: Array) -> list[Array]:
     """Over each run of layers that are joined to the one above. What is uniform stays so."""
-    own = joined.astype(jnp.int8), dz, list(fields)
-    so_far = _merged(down.merged_before(_merged, (1, 0.0, [0.0] * len(fields)), own), own)[2]
+    so_far = _means_so_far(fields, dz, joined)
     is_last = ~down.following(joined)
     from_below = down.nearest(is_last, so_far, 0, reverse=True)
     return [jnp.where(is_last, a, b) for a, b in zip(so_far, from_below, strict=True)]
+
+
+def _means_so_far(fields: Sequence[Array], dz: Array, joined: Array) -> list[Array]:
+    own = joined.astype(jnp.int8), dz, list(fields)
+    return _merged(down.merged_before(_merged, (1, 0.0, [0.0] * len(fields)), own), own)[2]
 
 
 def _merged(upper: _Run, lower: _Run) -> _Run:

@@ -7,7 +7,7 @@ from teos_jax._columns.water import Water, potential_sigma
 from teos_jax._declaration import PerColumn, declare
 from teos_jax._numerics.cells import Level, change
 from teos_jax._numerics.down import anywhere, first_row, last_row, pick
-from teos_jax._numerics.guard import nan_unless, one_for_nan
+from teos_jax._numerics.guard import known, nan_unless, one_for_nan
 from teos_jax._potentials.contract import Volume
 
 _THRESHOLD = 0.3  # kg/m^3
@@ -26,8 +26,8 @@ def mlp(SA: Array, CT: Array, p: Array, *, interpolate: bool = False, eos: Volum
     pressure, on the way to the next level, at which sigma0 reaches the threshold.
     """
     sigma = potential_sigma(SA, CT, eos=eos)
-    water = Water.of(p, sigma)
-    increasing = ~anywhere(water.wet & (p <= water.above(p)))
+    water = Water.of(p, SA, CT)
+    is_valid = ~anywhere(water.wet & ((p <= water.above(p)) | ~known(sigma)))
     p, sigma = one_for_nan(p, sigma)
     top = pick(p, water.first)
 
@@ -45,5 +45,5 @@ def mlp(SA: Array, CT: Array, p: Array, *, interpolate: bool = False, eos: Volum
 
     skin = least(jnp.abs(p - _BELOW_SKIN), water.wet)
     with_skin, without_skin = base(water.wet), base(water.wet & (water.rows >= skin))
-    usable = (water.first < water.last) & increasing & (top <= _THINNEST)
+    usable = (water.first < water.last) & is_valid & (top <= _THINNEST)
     return nan_unless(usable, jnp.where(jnp.isnan(with_skin), without_skin, with_skin))

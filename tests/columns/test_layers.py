@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.integrate import simpson
 from scipy.special import expit, softmax
 
+import teos_jax as teos
 from teos_jax import models
 from tests.samples import cm4
 from tests.samples.casts import layered
@@ -32,6 +33,19 @@ LAYER = np.minimum(20, 20 - 0.1 * (Z - 50))
 
 def depth_of(T, S=35.0, z=Z, **keywords):
     return models.mixed_layer_depth(S + 0 * T, T, z, eos=LINEAR, **keywords)
+
+
+@pytest.mark.parametrize("row", [0, 1, 3])
+def test_an_equation_that_fails_makes_no_ice_rock_or_gap(row):
+    S, T, z = np.full((4, 2), 35.0), np.c_[[20, 19, 10, 5]], [5, 30, 65, 200]
+    S[row] = -0.01, nan
+    for found in (
+        models.mixed_layer_depth(S, T, z, eos=models.JMD95),
+        models.isopycnal_depth(S, T, z, [1026], eos=models.JMD95)[0],
+        teos.mlp(S, np.c_[[20, 20, 20, 5]], [0, 10, 65, 200], eos=teos.EXACT),
+    ):
+        assert_array_equal(np.isnan(found), [True, False])
+    assert np.isnan(models.energy_mixed_layer_depth(S, T, 10, eos=models.JMD95)[0])
 
 
 def test_the_first_crossing_counts():

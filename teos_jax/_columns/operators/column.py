@@ -35,10 +35,7 @@ class Column:
         self.usable = self.usable & condition
 
     def check(self, *fields: Array) -> None:
-        """These must be known in the water. If that was never stated, it is only where they are."""
-        if not self.is_stated:
-            self.water = Water.of(*fields, dz=self.water.dz, depth=self.water.depth)
-            return
+        """These must be known in the water. An equation that fails makes no ice and no gap."""
         self.require(~down.anywhere(self.water.wet & ~known(*fields)))
         self.water = copy.copy(self.water)
         self.water.given = self.water.given & known(*fields)

@@ -29,7 +29,7 @@ Midway = Annotated[Array, MIDWAY]
 
 
 class ConflictError(ValueError):
-    """Optional arguments that may not be given together, or may not all be left out."""
+    """Arguments that may not be given together, or may not all be left out."""
 
 
 class Refusal(NamedTuple):

@@ -17,7 +17,7 @@ from teos_jax._boundary.equation_of_state import (
     potential_of,
     register,
 )
-from teos_jax._potentials.boussinesq import AtDepth
+from teos_jax._potentials.boussinesq import AtDepth, no_profile
 from teos_jax._potentials.contract import Volume
 from teos_jax._potentials.ocean_models import linear_density
 from teos_jax._potentials.supplied import SuppliedDensity
@@ -96,7 +96,7 @@ def _volume_of(eos: Any) -> Volume:
     if isinstance(eos, EquationOfState):
         return potential_of(eos)
     if is_in_height(eos):
-        return AtDepth(BOUSSINESQ.potential(eos))
+        return AtDepth(BOUSSINESQ.potential(eos), eos.profile is not no_profile)
     if not isinstance(eos, Equation):
         raise TypeError(
             "eos must be an equation of teos_jax.models such as WRIGHT_FULL, one of "

@@ -5,7 +5,7 @@ the names of the plain functions here.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import jax
@@ -68,6 +68,7 @@ class AtDepth(Density):
     """As a density of S, T and p, in which p stands for the depth in metres."""
 
     model: Boussinesq
+    is_compressible: bool = field(default=True, metadata={"static": True})
 
     smooth = False
     sigma_round_off = 2.5e-4

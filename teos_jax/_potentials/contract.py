@@ -26,6 +26,8 @@ class Volume:
     singular_in_fresh_water = False
     # Whether it is known to be as smooth in pressure as seawater is.
     smooth = True
+    # Whether it says how water is compressed, and not only what that does to buoyancy.
+    is_compressible = True
     # By how much a difference of two values of `sigma` may be out in float32, in kg/m^3.
     sigma_round_off = 1.5e-5
 

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 import jax.numpy as jnp
 from jax import Array
 
-from teos_jax._declaration import declare
+from teos_jax._declaration import ConflictError, declare
 from teos_jax._potentials.contract import Volume
 from teos_jax._properties import density, energy
 from teos_jax._properties.density_derivatives import first_derivatives, second_derivatives
@@ -74,7 +74,15 @@ def rho_second_derivatives(
 
 
 def sound_speed(S: Array, T: Array, p: Array, *, eos: Volume) -> Array:
-    """Speed of sound, v / sqrt(-v_P) at constant S and T."""
+    """Speed of sound, v / sqrt(-v_P) at constant S and T.
+
+    An equation in height that has no reference profile, such as `SEOS`, is refused.
+    """
+    if not eos.is_compressible:
+        raise ConflictError(
+            "this equation has no sound_speed, since it leaves out the compression of water with "
+            "depth. Use a full one, such as boussinesq.POLY_TEOS10, or give yours a `profile`"
+        )
     return density.sound_speed(S, T, p, eos=eos)
 
 

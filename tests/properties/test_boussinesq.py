@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from teos_jax import boussinesq
+from teos_jax import boussinesq, models
 from teos_jax._tables.boussinesq_55 import ANOMALY
 from tests.samples.points import ocean
 from tests.support import oracle
@@ -88,3 +88,10 @@ def test_the_repr_of_an_equation_is_its_name():
         assert repr(eos) == repr(pickle.loads(pickle.dumps(eos))) == f"teos_jax.boussinesq.{name}"
     assert repr(boussinesq.SEOS.replace(a0=2)) == "teos_jax.boussinesq.SEOS.replace(a0=2.0)"
     assert repr(boussinesq.Equation(max, {"a": 1.0})) == "Equation(max, {'a': 1.0}, no_profile)"
+
+
+def test_an_equation_that_leaves_out_compression_has_no_sound_speed():
+    for eos in (boussinesq.SEOS, boussinesq.SECOND_ORDER):
+        with pytest.raises(ValueError, match="has no sound_speed"):
+            models.sound_speed(35, 10, 1000, eos=eos)
+    assert 1500 < models.sound_speed(35, 10, 1000, eos=boussinesq.POLY_EOS80) < 1510

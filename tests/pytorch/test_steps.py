@@ -25,8 +25,8 @@ OPERATIONS = {
     "steric_height": (204, 76),
     "mixed_layer_depth": (188, 116),
     "smooth": (379, 89),
-    "conserve_heat": (105, 20),
-    "conserve_salt": (137, 29),
+    "conserve_heat": (117, 20),
+    "conserve_salt": (153, 29),
     "surface_currents": (107, 35),
     "geostrophic_velocity": (580, 113),
 }

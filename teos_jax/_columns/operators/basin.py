@@ -1,14 +1,20 @@
 """Sums over all the columns of an ocean."""
 
 from functools import cached_property
+from itertools import cycle
 from typing import Any
 
 import jax.numpy as jnp
-from jax import Array
+from jax import Array, lax
 
 from teos_jax._columns.operators.layers import Layers
 from teos_jax._numerics import down
 from teos_jax._numerics.guard import known, or_else
+
+# So little more than half of float32's last place that adding it gives the next number.
+_HALF_A_PLACE, _SMALLEST = 2.0**-24 + 2.0**-47, 1e-25
+# Shares of 2^16 that are far from any simple fraction: 2 - sqrt(3), sqrt(2) - 1 and the golden one.
+_STRIDES, _LAST = (17561, 27145, 25033), 2**16 - 1
 
 
 class Basin(Layers):
@@ -66,12 +72,38 @@ class Basin(Layers):
         What a cell cannot give comes from the others that have a weight, by what they have left.
         `per_metre` is what a unit of x counts for in each column.
         """
-        held = self.positive_part(x)
+        held = spare = self.positive_part(x)
+        taken: Any = 0
         if weights is not None:
             wanted = share * weights
             taken = jnp.where(wanted > held, held, wanted)
-            x, held = x - taken, jnp.where(weights > 0, held - taken, 0)
-            amounts = (per_metre * self.integral(y) for y in (wanted - taken, held))
+            spare = jnp.where(weights > 0, held - taken, 0)
+            amounts = (per_metre * self.integral(y) for y in (wanted - taken, spare))
             share = self.share(*self.area_integrals(*amounts))
         self.require(share <= 1)
-        return x - share * held
+        return self.less(x, taken + share * spare, held)
+
+    def less(self, x: Array, amount: Array, most: Array | None = None) -> Array:
+        """x - amount, rounded so that the sum over the ocean is right, with the exact gradient.
+
+        In float32, an amount below half the last place of x would be lost in every cell alike.
+        So whole places are taken instead, from an evenly spread share of the cells.
+        """
+        start, taken, most = lax.stop_gradient((x, amount, most))
+        if x.dtype == jnp.float32:
+            size = jnp.abs(start) + jnp.abs(taken) + _SMALLEST
+            place = (size + size * _HALF_A_PLACE) - size
+            taken = place * jnp.floor(taken / place + self._evenly_spread(place))
+        taken = taken if most is None else jnp.minimum(taken, most)
+        return x - (taken + (amount - lax.stop_gradient(amount)))
+
+    def _evenly_spread(self, like: Array) -> Array:
+        """Fractions that depend only on a cell's indices, and fill [0, 1) in any part of a grid."""
+        total: Any = 0.5 / (_LAST + 1)  # the sums are exact, and so alike on any device
+        for axis, stride in zip([0, *range(-self.horizontal, 0)], cycle(_STRIDES)):
+            shape = [1] * like.ndim
+            shape[axis] = like.shape[axis]
+            index = lax.broadcasted_iota(jnp.int32, shape, axis % like.ndim)
+            whole = ((index & _LAST) * stride) & _LAST
+            total += down.materialised(whole.astype(like.dtype) / (_LAST + 1), everywhere=True)
+        return total - jnp.floor(total)

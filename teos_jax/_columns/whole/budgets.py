@@ -95,7 +95,8 @@ def conserve_heat(
     per_kelvin, weights = rho0 * cp / dt, column.weights(weights)
     gain = per_kelvin * column.change(T_before, T_after, before)
     imbalance, capacity = column.area_means(gain - heat_flux, per_kelvin * column.integral(weights))
-    return ConservedHeat(T_after - column.share(imbalance, capacity) * weights, imbalance)
+    cooling = column.share(imbalance, capacity) * weights
+    return ConservedHeat(column.less(T_after, cooling), imbalance)
 
 
 @_of_salt
@@ -176,4 +177,5 @@ def conserve_volume(
     per_metre, shape = rho0 / dt, 1 if weights is None else weights
     gain = per_metre * (ssh_after - ssh_before)
     imbalance, capacity = column.area_means(gain - freshwater_flux, per_metre * shape)
-    return ConservedVolume(ssh_after - column.share(imbalance, capacity) * shape, imbalance)
+    fall = column.share(imbalance, capacity) * shape
+    return ConservedVolume(column.less(ssh_after, fall), imbalance)

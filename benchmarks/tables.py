@@ -119,14 +119,9 @@ def training(jax, torch):
     ) + "\n\nOn 14,400 columns of 19 levels with 0.3 K of noise, {}, and {}.".format(*layers)
 
 
-def closure(r):
-    header = ["What is changed", "Heat, W/m²", "Salt, kg/m²/s", "Mean salinity"]
-    return table(header, ([k, *(f"{x:.1g}" for x in left)] for k, left in r["closure"].items()))
-
-
 def seamount(r):
-    rows = ([f"{step:g}°", n, f"{100 * x:.2g} cm/s"] for step, n, x in r["seamount"])
-    return table(["Grid", "Layers", "Fastest false current"], rows)
+    rows = ([f"{x[0]:g}°", x[1], *(f"{100 * u:.2g} cm/s" for u in x[2:])] for x in r["seamount"])
+    return table(["Grid", "Layers", "Fastest false current", "With the thermocline"], rows)
 
 
 def drop_in(r):
@@ -164,7 +159,7 @@ def float32(r):
 # Each writer, and the parts of the results that it takes.
 TIMINGS = {f: [f.__name__] for f in (headline, beside_c, jobs, drop_in, one_cast, pytorch)}
 TIMINGS[training] = ["training", "training_in_torch"]
-ERRORS = {fits: ["fits"], float32: ["float32"], closure: ["budgets"], seamount: ["budgets"]}
+ERRORS = {fits: ["fits"], float32: ["float32"], seamount: ["budgets"]}
 
 
 def source(part, machines):

@@ -223,6 +223,8 @@ class Ocean(_Ocean):
     def sound_speed(self, S: _In, T: _In) -> Array:
         """Speed of sound, v / sqrt(-v_P) at constant S and T.
 
+        An equation in height that has no reference profile, such as `SEOS`, is refused.
+
         Parameters
         ----------
         S : array, dimensionless
@@ -1011,13 +1013,17 @@ class Ocean(_Ocean):
             Northward geostrophic velocity.
         """
 
-    def geostrophic_velocity(self, S: _In, T: _In, ssh: _In | None = None, *, reference_depth: _In | None = None, equator: _In = 5) -> _Currents:
+    def geostrophic_velocity(self, S: _In, T: _In, ssh: _In | None = None, *, reference_depth: _In | None = None, equator: _In = 5, close_sills: bool = True) -> _Currents:
         """Geostrophic velocity at every level, from the gradient of pressure at constant depth.
 
         That gradient is rho0 g times the gradient of `ssh`, plus g times the integral of the gradient
         of density from the surface down. With `reference_depth` in the place of `ssh` the integral
         starts there, and a column that does not reach it counts as land. Layers may slope. Differences
         are as in `surface_geostrophic_velocity`.
+
+        A coarse map may join waters that a sill keeps apart. So a face is a coast from the first level
+        down at which the difference of density, if it reached the surface, would need both a step of
+        0.5 m in sea level and a current of 1.25 m/s to balance it.
 
         Parameters
         ----------
@@ -1031,6 +1037,8 @@ class Ocean(_Ocean):
             Depth of no motion.
         equator : array, degree
             Latitude within which the result is that of land.
+        close_sills : bool, optional
+            If False, all neighbours are taken for one body of water.
 
         Returns
         -------
@@ -1763,6 +1771,8 @@ def sigma(S: _In, T: _In, p_ref: _In = 0, *, eos: Equation | EquationOfState | b
 def sound_speed(S: _In, T: _In, p: _In, *, eos: Equation | EquationOfState | boussinesq.Equation) -> Array:
     """Speed of sound, v / sqrt(-v_P) at constant S and T.
 
+    An equation in height that has no reference profile, such as `SEOS`, is refused.
+
     Parameters
     ----------
     S : array, dimensionless
@@ -1881,8 +1891,8 @@ def surface_geostrophic_velocity(ssh: _In, lon: _In, lat: _In, *, equator: _In =
     one-sided at a coast. A grid that closes in longitude wraps. A component for which a cell has
     no neighbour is that of land.
 
-    ssh is (..., y, x), with NaN on land. lon and lat are those of each cell, or are 1-D. Then lat runs
-    along y and lon along x, unless they fit only the other way round. It is also a method of `Ocean`.
+    ssh is (..., y, x), with NaN on land. lon and lat are those of each cell, or are 1-D. On a square
+    map that is ambiguous, so give lon[None, :] and lat[:, None]. It is also a method of `Ocean`.
 
     Parameters
     ----------

@@ -21,7 +21,7 @@ from teos_jax._accessor.names import notes
 from teos_jax._accessor.steps import MissingInputError, Step, derived
 from teos_jax._accessor.vertical import Vertical
 from teos_jax._accessor.water import WaterVariables
-from teos_jax._boundary.maps import cell_areas, check_axis
+from teos_jax._boundary.maps import cell_areas
 from teos_jax._quantities import QUANTITIES, Source, envelope
 
 # An assignment of these is a part of the description of the file, and is read with the rest of it.
@@ -128,8 +128,7 @@ def _aligned(
 
 
 def _areas(lon: xarray.DataArray, lat: xarray.DataArray) -> xarray.DataArray:
-    axes = {"lon": lon.values.astype(float), "lat": lat.values.astype(float)}
-    for name, x in axes.items():
-        check_axis(name, x, np)
-    areas = cell_areas(axes["lon"], axes["lat"], np)
+    areas = cell_areas(lon.values.astype(float), lat.values.astype(float)[:, None], np)
+    if np.isnan(areas).any():
+        raise MissingInputError("lon or lat has a gap or is out of order: assign the `area`.")
     return xarray.DataArray(areas, {**lat.coords, **lon.coords}, (*lat.dims, *lon.dims))

@@ -8,23 +8,27 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from teos_jax._boundary.layout import Positions, Shape
-from teos_jax._boundary.maps import cell_areas, check_axis, check_neighbours
+from teos_jax._boundary.maps import MAP_FACTS, surveyed_map
 from teos_jax._numerics.shapes import common_shape
 from teos_jax._positions import COLUMN, COORDINATE, INTERFACE, LEVEL, TARGET, Position
 
 HELD = dict.fromkeys(["dz", "p", "depth"], COORDINATE) | {"wet": LEVEL}
 HELD |= dict.fromkeys(["draft", "lon", "lat", "area", "rho0", "cp", "g", "land"], COLUMN)
 # What the survey finds when an ocean is built. `first` and `last` are the rows of the outermost wet
-# layers that have a thickness, and `highest` and `lowest` those of any wet levels.
+# layers that have a thickness.
 FACTS = {"thick": LEVEL, "inner": INTERFACE}
-FACTS |= dict.fromkeys(
-    ["first", "last", "is_gapless", "highest", "lowest", "geometry_valid"], COLUMN
-)
+FACTS |= dict.fromkeys(["first", "last", "is_gapless", "geometry_valid"], COLUMN)
+DERIVED = FACTS | dict.fromkeys(MAP_FACTS, COLUMN)
 
-_AREAS = "areas_from_axes"
+# Whatever else `replace` changes, it can keep the map.
+OF_THE_MAP = "wet", "lon", "lat", "area"
 _MAP_AXES = {"lat": 0, "lon": 1}  # along which they lie if they are 1-D, unless only the other fits
 _NEEDS = {"p": "a pressure: give the Ocean `p`, or the model's `rule`"}
 _NEEDS["area"] = "`area`: give it to the Ocean, or give the 1-D `lon` and `lat` of a map"
+_SQUARE = (
+    "the map is square, so a 1-D `lon` or `lat` could lie along either axis. Give lon[None, :] and "
+    "lat[:, None] if wet is (level, lat, lon), and lon[:, None] and lat[None, :] if it is not"
+)
 
 
 class Method(NamedTuple):
@@ -51,7 +55,13 @@ class Method(NamedTuple):
     @property
     def inputs(self) -> dict[str, Position]:
         """All its arrays, in the order that a translated program takes them."""
-        return {**self.own, **{name: (HELD | FACTS)[name] for name in self.held + self.optional}}
+        return {**self.own, **{name: (HELD | DERIVED)[name] for name in self.held + self.optional}}
+
+    def refuse(self, doubts: Mapping[str, str]) -> None:
+        """Raise a ValueError if it needs anything that the map leaves in doubt."""
+        for name in self.held:
+            if name in doubts:
+                raise ValueError(doubts[name])
 
     def widest(self, name: str) -> Position:
         """The position of an input at its largest."""
@@ -77,14 +87,20 @@ class Geometry(NamedTuple):
         """The levels, and then the horizontal."""
         return tuple(self.arrays["wet"].shape)
 
-    def measured(self) -> dict[str, Any]:
-        """To be kept with its arrays: the areas, if they follow from a 1-D `lon` and `lat`."""
-        lines = [self.arrays[name].shape for name in _MAP_AXES if name in self.arrays]
-        has_axes = len(self.shape) == 3 and [len(x) == 1 and x[0] > 1 for x in lines] == [True] * 2
-        if "area" in self.arrays or not has_axes:
+    def surveyed_map(self, exact: Any) -> dict[str, Any]:
+        """To be kept with its arrays. `exact` is the library of `lon` and `lat`."""
+        if not all(name in self.arrays and self.arrays[name].ndim for name in _MAP_AXES):
             return {}
-        areas = cell_areas(self.arrays["lon"], self.arrays["lat"], self.library)
-        return {_AREAS: areas if tuple(areas.shape) == self.shape[1:] else areas.T}
+        if self._is_ambiguous("lon") or self._is_ambiguous("lat"):
+            return {}
+        lon, lat = (self._as_a_line(name) for name in ("lon", "lat"))
+        wants_areas = "area" not in self.arrays
+        return surveyed_map(lon, lat, self.is_sea, wants_areas, exact, self.library)
+
+    @property
+    def is_sea(self) -> Any:
+        """Whether each column has a wet cell, aligned."""
+        return self.arrays["wet"].any(0)[None]
 
     def has_no_breaks(self) -> bool:
         """Whether every wet layer has a thickness, and those of each column adjoin."""
@@ -99,6 +115,8 @@ class Geometry(NamedTuple):
         found = dict(ready)
         if method.needs_neighbours:
             self._require_a_map(method.name)
+        if "lat" in method.held and self._is_ambiguous("lat"):
+            raise ValueError(_SQUARE)
         for name, x in own.items():
             is_a_field = method.is_cellwise and tuple(x.shape[-len(self.shape) :]) == self.shape
             found[name] = x.reshape(
@@ -115,11 +133,12 @@ class Geometry(NamedTuple):
 
     def aligned(self, name: str, asker: str = "this") -> Any:
         """One of its arrays, worked out if need be, or a ValueError."""
-        if name in FACTS:
-            return self.arrays[name]
+        if name in DERIVED:
+            return self._everywhere(self.arrays[name]) if name in MAP_FACTS else self.arrays[name]
+        if name == "area":
+            return self._areas(asker)
         if name in self.arrays:
-            x = self._on_the_map(name, self.arrays[name])
-            return x.reshape(self._fitted(name, x.shape, HELD[name]))
+            return self._as_stated(name)
         if name == "depth":
             return self._middles()
         if name == "p" and self.is_in_height:
@@ -127,8 +146,6 @@ class Geometry(NamedTuple):
         if name == "p" and self.rule is not None:
             depth, rho0, g = (self.aligned(x) for x in ("depth", "rho0", "g"))
             return self.p_from_depth(depth, rule=self.rule, rho0=rho0, g=g)
-        if name == "area" and _AREAS in self.arrays:
-            return self.arrays[_AREAS][None]
         raise ValueError(f"{asker} needs {_NEEDS.get(name, f'`{name}`: give it to the Ocean')}")
 
     def in_users_layout(self, y: Any, position: Position) -> Any:
@@ -145,7 +162,8 @@ class Geometry(NamedTuple):
         if name in self.arrays:
             return self.arrays[name]
         if name == "area":
-            return self.arrays.get(_AREAS)
+            found = self.arrays.get("areas_from_axes")
+            return None if found is None else found[0]
         x = self.aligned(name)
         if tuple(x.shape) == self._fitted(name, self.shape[:1], COORDINATE):
             return x.reshape(-1)
@@ -167,7 +185,7 @@ class Geometry(NamedTuple):
 
     def check_values(self, name: str) -> None:
         """Raise a ValueError if an array is impossible anywhere in the water."""
-        wet, x, (low, high) = self.arrays["wet"], self.aligned(name), self.limits[name]
+        wet, x, (low, high) = self.arrays["wet"], self._as_stated(name), self.limits[name]
         if ((wet if HELD[name].is_vertical else wet.any(0)) & ~((x >= low) & (x <= high))).any():
             raise ValueError(f"{name} must lie between {low:g} and {high:g} wherever wet is True")
         if name in ("depth", "p") and x.shape[-wet.ndim] > 1:
@@ -175,8 +193,6 @@ class Geometry(NamedTuple):
             rises = x[(..., slice(1, None), *across)] + 0.01 < x[(..., slice(-1), *across)]
             if (wet[1:] & wet[:-1] & rises).any():
                 raise ValueError(f"{name} must increase from the top down: flip the levels")
-        if name in _MAP_AXES and len(self.shape) == 3:
-            self._check_places(name)
 
     def check_order(self, name: str, x: Any, may_repeat: bool) -> None:
         """Raise a ValueError if targets do not increase in some wet column."""
@@ -187,18 +203,29 @@ class Geometry(NamedTuple):
         if is_wrong.any() and (is_wrong & self.arrays["wet"].any(0)).any():
             raise ValueError(f"{name} must increase, but some are out of order")
 
-    def _check_places(self, name: str) -> None:
-        if self.arrays[name].ndim == 1:
-            check_axis(name, self.arrays[name], self.library)
-        elif all(n in self.arrays and self.arrays[n].ndim for n in _MAP_AXES):
-            check_neighbours(self.aligned("lon"), self.aligned("lat"), self.arrays["wet"].any(0))
-
     def _require_a_map(self, asker: str) -> None:
         if len(self.shape) != 3:
             raise ValueError(f"{asker} needs a map: wet must be (level, y, x), not {self.shape}")
-        for name in _MAP_AXES:
-            if name in self.arrays and not self.arrays[name].ndim:
+        for name in ("lon", "lat"):
+            if name not in self.arrays:
+                raise ValueError(f"{asker} needs `{name}`: give it to the Ocean")
+            if not self.arrays[name].ndim:
                 raise ValueError(f"{asker} needs the `{name}` of each column, not a single one")
+        if "coriolis" not in self.arrays:
+            raise ValueError(_SQUARE)
+
+    def _areas(self, asker: str) -> Any:
+        """NaN if columns repeat, which cannot be refused where the ocean is traced."""
+        if "area" in self.arrays:
+            found = self._as_stated("area")
+        elif "areas_from_axes" in self.arrays:
+            found = self.arrays["areas_from_axes"]
+        elif self._is_ambiguous("lon") and self._is_ambiguous("lat"):
+            raise ValueError(_SQUARE)
+        else:
+            raise ValueError(f"{asker} needs {_NEEDS['area']}")
+        differ = self.arrays.get("places_differ")
+        return found if differ is None else self.library.where(differ, found, float("nan"))
 
     def _middles(self) -> Any:
         """Depth is the sum of `draft` and of every known `dz` above."""
@@ -211,15 +238,27 @@ class Geometry(NamedTuple):
     def _line(self) -> Shape:
         return self.shape[:1] + (1,) * (len(self.shape) - 1)
 
-    def _on_the_map(self, name: str, x: Any) -> Any:
+    def _is_ambiguous(self, name: str) -> bool:
+        is_square = len(self.shape) == 3 and self.shape[1] == self.shape[2] > 1
+        return is_square and name in self.arrays and self.arrays[name].ndim == 1
+
+    def _as_stated(self, name: str) -> Any:
+        x = self._as_a_line(name)
+        return self._everywhere(x) if self.arrays[name].ndim and name in _MAP_AXES else x
+
+    def _as_a_line(self, name: str) -> Any:
+        """Aligned, but for a position on a map that varies along one axis only."""
+        x, horizontal = self.arrays[name], self.shape[1:]
+        if name in _MAP_AXES and len(horizontal) == 2:
+            lines = [(horizontal[0], 1), (1, horizontal[1])]
+            for line in lines[:: 1 - 2 * _MAP_AXES[name]]:
+                if tuple(x.shape) in (line, (line[0] * line[1],)):
+                    return x.reshape((1, *line))
+        return x.reshape(self._fitted(name, x.shape, HELD[name]))
+
+    def _everywhere(self, x: Any) -> Any:
         horizontal = self.shape[1:]
-        if name not in _MAP_AXES or x.ndim != 1 or len(horizontal) != 2:
-            return x
-        axis = _MAP_AXES[name]
-        axis = axis if x.shape[0] == horizontal[axis] else 1 - axis
-        if x.shape[0] != horizontal[axis]:
-            return x
-        return self.library.broadcast_to(x[None] if axis else x[:, None], horizontal)
+        return self.library.broadcast_to(x, (*x.shape[: x.ndim - len(horizontal)], *horizontal))
 
     def _fitted(self, name: str, own: Any, position: Position) -> Shape:
         """The shape that aligns an array, or a ValueError."""

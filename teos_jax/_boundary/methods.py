@@ -135,7 +135,7 @@ def survey(_: None, arrays: Arrays, axis: int) -> list[Array]:
 @usual_promotion()
 def _on_cells(definition: Definition, options: Options, eos: Any, arrays: Arrays) -> list[Array]:
     is_a_map = method_of(definition).results[0] == COLUMN
-    wet = arrays["lowest"] >= 0 if is_a_map else arrays["wet"]
+    wet = arrays["last"] >= 0 if is_a_map else arrays["wet"]
     cells = (surveyed.nan_on_land(arrays[name], wet) for name in definition.arrays)
     results = jax.tree.leaves(pointwise.compiled(definition, options)(eos, *cells))
     return [

@@ -1,7 +1,7 @@
 """`models.Ocean`."""
 
 import inspect
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import cache, partial
 from math import nan
 from typing import Any, Self
@@ -15,7 +15,8 @@ from teos_jax._boundary import checks, methods, tuning
 from teos_jax._boundary.boussinesq_equations import is_in_height
 from teos_jax._boundary.definition import Definition
 from teos_jax._boundary.equation_of_state import check_closures
-from teos_jax._boundary.geometry import FACTS, HELD, SURVEY, Geometry, Method
+from teos_jax._boundary.geometry import FACTS, HELD, OF_THE_MAP, SURVEY, Geometry, Method
+from teos_jax._boundary.maps import MAP_FACTS, doubts_of
 from teos_jax._boundary.meshes import Arrays
 from teos_jax._boundary.model_equations import MODELS
 from teos_jax._boundary.registry import FUNCTIONS, METHODS
@@ -60,8 +61,8 @@ class Ocean:
     draft : array, m, optional
         The depth of the top of the first layer that has a thickness.
     lon, lat, area : array, optional
-        Of each column, in degrees and m^2. On a map `lon` and `lat` may also be 1-D, and `area`
-        then follows from them.
+        Of each column, in degrees and m^2. On a map `lon` and `lat` may also be axes, such as
+        `lon[None, :]` and `lat[:, None]`, or 1-D unless it is square. `area` then follows.
     rho0, cp, g : float, optional
         The model's density, heat capacity and gravitational acceleration.
     land : float, optional
@@ -74,6 +75,8 @@ class Ocean:
     _arrays: Arrays
     # Not in the pytree, whose structure must be the same for an ocean that is built inside `jit`.
     _is_unbroken = False
+    _doubts: Mapping[str, str] = {}
+    _exact: Mapping[str, Any] = {}  # `lon` and `lat` with all their digits, if they were concrete
 
     def __init__(
         self,
@@ -99,14 +102,24 @@ class Ocean:
         check_settings(eos, rule)
         given = {name: as_numeric(name, x, _ADVICE) for name, x in given.items()}
         arrays = _checked(given)
-        vars(self).update(eos=eos, rule=rule, _arrays=arrays | _surveyed(arrays))
+        places = {name: given[name] for name in given.keys() & {"lon", "lat"}}
+        exact = {name: np.array(x, float) for name, x in places.items() if _is_concrete(x)}
+        found, doubts = _surveyed_map(arrays, exact, given["wet"])
+        arrays |= _surveyed(arrays) | found
+        vars(self).update(eos=eos, rule=rule, _arrays=arrays, _doubts=doubts, _exact=exact)
         if _is_concrete(given["wet"]) and _is_concrete(given["dz"]):
             layers = {name: np.asarray(given[name]) for name in ("wet", "dz")}
             vars(self).update(_is_unbroken=_geometry(layers, library=np).has_no_breaks())
 
     def replace(self, **changes: Any) -> Self:
         """A copy with some arguments changed. A depth or a pressure that was given stays so."""
-        return type(self)(**self._given | changes)
+        if changes.keys() & OF_THE_MAP:
+            return type(self)(**self._given | changes)
+        new = type(self)(**self._given | changes | {"lon": None, "lat": None})
+        kept = self._arrays.keys() & {"lon", "lat", *MAP_FACTS}
+        new._arrays.update({name: self._arrays[name] for name in kept})
+        vars(new).update(_doubts=self._doubts, _exact=self._exact)
+        return new
 
     @property
     def depth(self) -> Array:
@@ -121,6 +134,8 @@ class Ocean:
     @property
     def area(self) -> Array | None:
         """That of each column in m^2, as it was given or else from a 1-D `lon` and `lat`."""
+        if "area" not in self._arrays and "area" in self._doubts:
+            raise ValueError(self._doubts["area"])
         return _geometry(self._arrays).as_given("area")
 
     def __getattr__(self, name: str) -> Any:
@@ -160,7 +175,7 @@ class Ocean:
     @property
     def _given(self) -> dict[str, Any]:
         arrays = {name: x for name, x in self._arrays.items() if name in HELD}
-        return arrays | {"eos": self.eos, "rule": self.rule}
+        return arrays | dict(self._exact) | {"eos": self.eos, "rule": self.rule}
 
     @property
     def _setting(self) -> _Setting:
@@ -194,6 +209,7 @@ def _as_method(definition: Definition) -> Callable[..., Any]:
             name: _thickness(name, x) if name in method.oceans else as_numeric(name, x, _ADVICE)
             for name, x in given.items()
         }
+        method.refuse(self._doubts)
         _check_call(method, self._arrays["wet"], own)
         eos = checks.potential(definition, {"eos": self.eos})
         return definition.packed(
@@ -247,10 +263,20 @@ def _compiled(definition: Definition, options: checks.Options, setting: _Setting
 @jit
 @usual_promotion()
 def _surveyed(held: Arrays) -> Arrays:
-    areas = _geometry(held).measured()
     held = _in_precision(held, promote([held["dz"]])[0].dtype)
     facts = _aligned_call(SURVEY, partial(methods.survey, None), held, {}, (None, False, False))
-    return dict(zip(FACTS, facts, strict=True)) | areas
+    return dict(zip(FACTS, facts, strict=True))
+
+
+def _surveyed_map(arrays: Arrays, exact: Any, wet: Any) -> tuple[Arrays, dict[str, str]]:
+    """The facts and the doubts. NumPy works out in float64 all that it can."""
+    if len(exact) == 2 and _is_concrete(wet):
+        geometry = _geometry(arrays | exact | {"wet": np.asarray(wet)}, library=np)
+        found = geometry.surveyed_map(np)
+        return jax.tree.map(jnp.asarray, found), found and doubts_of(found, geometry.is_sea)
+    if len(exact) == 2:
+        return jax.tree.map(jnp.asarray, _geometry(arrays | exact).surveyed_map(np)), {}
+    return _geometry(arrays).surveyed_map(jnp), {}
 
 
 def _aligned_call(
@@ -274,7 +300,7 @@ def _geometry(
 
 
 def _in_precision(arrays: Arrays, dtype: Any) -> Arrays:
-    return {n: x if n == "wet" or n in FACTS else x.astype(dtype) for n, x in arrays.items()}
+    return {n: x if x.dtype == bool or n in FACTS else x.astype(dtype) for n, x in arrays.items()}
 
 
 def _checked(given: dict[str, Any]) -> Arrays:

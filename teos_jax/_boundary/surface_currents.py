@@ -19,8 +19,8 @@ _METHOD = define(currents.surface_geostrophic_velocity)
 _ADVICE = "Use teos_jax.gsw.models, which keeps masks and labels, or pass a plain array."
 _LAYOUT = """
 
-ssh is (..., y, x), with NaN on land. lon and lat are those of each cell, or are 1-D. Then lat runs
-along y and lon along x, unless they fit only the other way round. It is also a method of `Ocean`.
+ssh is (..., y, x), with NaN on land. lon and lat are those of each cell, or are 1-D. On a square
+map that is ambiguous, so give lon[None, :] and lat[:, None]. It is also a method of `Ocean`.
 """
 
 

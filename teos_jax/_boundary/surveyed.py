@@ -11,6 +11,7 @@ from jax import Array
 
 from teos_jax._boundary.definition import Definition
 from teos_jax._boundary.meshes import Arrays
+from teos_jax._boundary.metric import METRIC
 from teos_jax._columns.operators.column import Column
 from teos_jax._columns.operators.layers import Layers
 from teos_jax._columns.water import Water
@@ -18,9 +19,8 @@ from teos_jax._numerics import down
 from teos_jax._numerics.guard import known, nan_unless, or_else
 from teos_jax._positions import COORDINATE, LEVEL, Position
 
-# Each attribute of the `Water`, and the fact of an ocean that gives it.
-_OF_LAYERS = {"first": "first", "last": "last", "is_gapless": "is_gapless", "inner": "inner"}
-_OF_LEVELS = {"first": "highest", "last": "lowest"}
+# The attributes of the `Water` that are facts of an ocean. Only layers need the last two.
+_OF_THE_WATER = "first", "last", "is_gapless", "inner"
 
 
 def from_values(definition: Definition, arrays: Arrays, keywords: dict[str, Any]) -> list[Array]:
@@ -29,7 +29,7 @@ def from_values(definition: Definition, arrays: Arrays, keywords: dict[str, Any]
     fields = [n for n in definition.arrays if n in definition.having(LEVEL, COORDINATE)]
     values = [arrays[n] for n in declared.water or fields if n not in declared.reads]
     water = Water.of(*values or [arrays["dz"]], dz=arrays.get("dz"), depth=arrays.get("depth"))
-    column, results = _evaluated(definition, water, None, arrays, keywords)
+    column, results = _evaluated(definition, water, {}, arrays, keywords)
     pairs = zip(results, column.found_for(len(results)), strict=True)
     return [nan_unless(column.usable & found & jnp.isfinite(y), y) for y, found in pairs]
 
@@ -37,18 +37,19 @@ def from_values(definition: Definition, arrays: Arrays, keywords: dict[str, Any]
 def facts(wet: Array, dz: Array, depth: Array) -> Arrays:
     """The survey of an ocean. Valid geometry gives each wet cell a thickness and a depth."""
     unmeasured = wet & ~known(dz)
-    layers, levels = Water(wet, jnp.where(unmeasured, 1, dz)), Water(wet, depth=depth)
-    found = {fact: getattr(layers, name) for name, fact in _OF_LAYERS.items()}
-    found |= {fact: getattr(levels, name) for name, fact in _OF_LEVELS.items()}
-    found["thick"] = layers.wet
-    return found | {
-        "geometry_valid": levels.in_order & ~down.anywhere(unmeasured | (wet & ~known(depth)))
+    layers = Water(wet, jnp.where(unmeasured, 1, dz))
+    in_order = Water(layers.wet, depth=depth).in_order
+    return {name: getattr(layers, name) for name in _OF_THE_WATER} | {
+        "thick": layers.wet,
+        "geometry_valid": in_order & ~down.anywhere(unmeasured | (wet & ~known(depth))),
     }
 
 
 def facts_for(definition: Definition) -> tuple[str, ...]:
     """Those that a method needs."""
-    return *_sources(definition).values(), "thick", "geometry_valid"
+    metric = METRIC * definition.needs_neighbours
+    has_layers = definition.column and issubclass(definition.column, Layers)
+    return *_OF_THE_WATER[: 4 if has_layers else 2], "thick", "geometry_valid", *metric
 
 
 def on_an_ocean(
@@ -59,16 +60,14 @@ def on_an_ocean(
     An ocean that is known to be unbroken leaves out the fact `thick`.
     """
     wet, yes = ocean["wet"], jnp.asarray(True)
-    stated: dict[str, Any] = {name: ocean[fact] for name, fact in _sources(definition).items()}
+    stated: dict[str, Any] = {name: ocean[name] for name in _OF_THE_WATER if name in ocean}
     stated |= {"given": wet, "touching": yes, "in_order": yes, "is_unbroken": "thick" not in ocean}
-    stated["wet"] = ocean.get("thick", wet) if _sources(definition) is _OF_LAYERS else wet
+    stated["wet"] = ocean.get("thick", wet)
     water = Water(wet, arrays.get("dz"), arrays.get("depth"), **stated)
     arrays = {
         n: nan_on_land(x, wet) if n in definition.having(LEVEL) else x for n, x in arrays.items()
     }
-    column, results = _evaluated(
-        definition, water, ocean["geometry_valid"], arrays, keywords, horizontal
-    )
+    column, results = _evaluated(definition, water, ocean, arrays, keywords, horizontal)
 
     land = ocean["land"][(..., *[slice(1)] * horizontal)]  # which may have been broadcast
 
@@ -84,14 +83,10 @@ def nan_on_land(x: Array, wet: Array) -> Array:
     return nan_unless(wet, x) if jnp.broadcast_shapes(x.shape, wet.shape) == x.shape else x
 
 
-def _sources(definition: Definition) -> dict[str, str]:
-    return _OF_LAYERS if definition.column and issubclass(definition.column, Layers) else _OF_LEVELS
-
-
 def _evaluated(
     definition: Definition,
     water: Water,
-    geometry_valid: Any,
+    ocean: Arrays,
     arrays: Arrays,
     keywords: dict[str, Any],
     horizontal: int = 0,
@@ -101,8 +96,9 @@ def _evaluated(
     arrays = arrays | {n: or_else(x, definition.envelope(n).typical) for n, x in parameters.items()}
     assert definition.column is not None
     held = {name: x for name, x in arrays.items() if name in definition.declared.reads}
-    column = definition.column(water, geometry_valid is not None, horizontal, **held)
-    column.require(geometry_valid is None or geometry_valid)
+    metric = {name: ocean[name] for name in METRIC if name in ocean}
+    column = definition.column(water, bool(ocean), horizontal, **held, **metric)
+    column.require(ocean.get("geometry_valid", True))
     for x in parameters.values():
         column.require(known(x))
     own = {name: x for name, x in arrays.items() if name not in held}

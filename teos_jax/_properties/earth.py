@@ -13,9 +13,8 @@ from teos_jax._numerics.polynomial import table
 from teos_jax._numerics.root import root
 from teos_jax._potentials.contract import Potential
 from teos_jax._properties.energy import enthalpy_SSO_0
-from teos_jax._tables.constants import P0, PA_PER_DBAR
+from teos_jax._tables.constants import P0, PA_PER_DBAR, ROTATION_RATE
 
-_ROTATION_RATE = 7.292115e-5  # 1/s (Groten 2004)
 _GRAVITY_GRADIENT = 2.26e-7  # relative, per m of depth
 _LEAST_GRAVITY = 9.76  # m/s^2, up to the highest surface in the envelope
 HIGHEST = 5.0  # m: a greater z is almost always a depth with the wrong sign
@@ -26,7 +25,7 @@ _sine = table({n: (-1) ** (n // 2) / factorial(n) for n in range(1, 25, 2)}, Var
 
 def f(lat: Array) -> Array:
     """Coriolis parameter, 2 Omega sin(lat)."""
-    return 2 * _ROTATION_RATE * _sine(lat)
+    return 2 * ROTATION_RATE * _sine(lat)
 
 
 def grav(lat: Array, p: Array, *, eos: Potential) -> Array:

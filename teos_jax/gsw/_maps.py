@@ -64,7 +64,7 @@ def _labelled(plain: Any, definition: Any, field: Any, lon: Any, lat: Any) -> _R
     if hasattr(lon, "coords") and hasattr(lat, "coords"):
         field, lon, lat = xarray.align(field, lon, lat, join="exact", copy=False)
         dims = tuple(dict.fromkeys([*lat.dims, *lon.dims]))
-        lon, lat = (x.transpose(*dims, missing_dims="ignore").data for x in (lon, lat))
+        lon, lat = (x.variable.set_dims(dims).data for x in (lon, lat))
     if len(dims) != 2 or not {*dims} <= {*field.dims}:
         raise ValueError(f"lon and lat must span two of the dimensions {field.dims}, not {dims}")
     turned = field.transpose(..., *dims)

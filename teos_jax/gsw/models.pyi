@@ -861,6 +861,8 @@ def sigma(S: Any, T: Any, p_ref: Any = 0, *, eos: Equation | EquationOfState | b
 def sound_speed(S: Any, T: Any, p: Any, *, eos: Equation | EquationOfState | boussinesq.Equation, out: Any | None = None, where: Any = True) -> Any:
     """Speed of sound, v / sqrt(-v_P) at constant S and T.
 
+    An equation in height that has no reference profile, such as `SEOS`, is refused.
+
     Parameters
     ----------
     S : array, dimensionless
@@ -991,8 +993,8 @@ def surface_geostrophic_velocity(ssh: Any, lon: Any, lat: Any, *, equator: Any =
     one-sided at a coast. A grid that closes in longitude wraps. A component for which a cell has
     no neighbour is that of land.
 
-    ssh is (..., y, x), with NaN on land. lon and lat are those of each cell, or are 1-D. Then lat runs
-    along y and lon along x, unless they fit only the other way round. It is also a method of `Ocean`.
+    ssh is (..., y, x), with NaN on land. lon and lat are those of each cell, or are 1-D. On a square
+    map that is ambiguous, so give lon[None, :] and lat[:, None]. It is also a method of `Ocean`.
 
     Parameters
     ----------

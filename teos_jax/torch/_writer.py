@@ -27,7 +27,7 @@ from teos_jax.torch._translator.requests import MethodRequest, Request, fewest_r
 _RUNTIME = """modes hints masks operations loops memories program autograd arguments calls exports
 holdings oceans written""".split()
 _COPIED = ["_tables/constants", "_numerics/shapes", "_positions"]
-_COPIED += [f"_boundary/{x}" for x in ("layout", "maps", "geometry")]
+_COPIED += [f"_boundary/{x}" for x in ("layout", "metric", "maps", "geometry")]
 _COPIED += [f"torch/_runtime/{x}" for x in _RUNTIME]
 
 

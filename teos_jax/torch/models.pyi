@@ -405,6 +405,6 @@ class Ocean(_Ocean):
         """Geostrophic velocity at the surface, u = -(g / f) d(ssh)/dy and v = (g / f) d(ssh)/dx.
         """
 
-    def geostrophic_velocity(self, S: _In, T: _In, ssh: _In | None = None, *, reference_depth: _In | None = None, equator: _In = 5) -> _Currents:
+    def geostrophic_velocity(self, S: _In, T: _In, ssh: _In | None = None, *, reference_depth: _In | None = None, equator: _In = 5, close_sills: bool = True) -> _Currents:
         """Geostrophic velocity at every level, from the gradient of pressure at constant depth.
         """

@@ -68,9 +68,6 @@ def test_areas_of_a_region():
     [
         (lambda: small(area=None).mean(T), ValueError, "mean needs `area`"),
         (lambda: small(area=None, lon=[0, 1, 2], lat=[0, 1, 2]).mean(T), ValueError, "`area`"),
-        (lambda: on_a_map([0, 1, 1], [0, 1]), ValueError, "lon must rise or fall"),
-        (lambda: on_a_map([0, 120, 240, 360], [0, 1]), ValueError, "lon must rise or fall"),
-        (lambda: on_a_map([0, 1], [0, 2, 1]), ValueError, "lat must rise or fall"),
         (lambda: small().heat_imbalance(T, T, 0, 1, before=DZ), TypeError, "before must be an"),
         (lambda: small().heat_imbalance(T, T, [0, 1], 1), ValueError, "heat_flux has the shape"),
         (lambda: small().heat_imbalance(T, T, 0, np.timedelta64(1, "D")), TypeError, "dt must"),
@@ -153,7 +150,7 @@ def test_budgets_close_on_a_real_field_in_float32(bias):
     flux, noise = np.float32(rng.normal(0, 100, T.shape[1:])), rng.normal(bias, 0.1, T.shape)
     T_after, S_after = np.float32(T + noise), np.float32(S + noise / 10)
     upper = np.broadcast_to(depth[:, None, None] < 50, T.shape)
-    for weights, salt_left in ((None, 2e-8), (upper, 3e-10)):
+    for weights, salt_left in ((None, 2e-10), (upper, 3e-11)):
         with jax.enable_x64(False):
             single = Ocean(**jax.device_get(ocean.__getstate__()))
             heat = single.conserve_heat(T, T_after, flux, DT, weights)
@@ -162,8 +159,29 @@ def test_budgets_close_on_a_real_field_in_float32(bias):
         assert abs(ocean.heat_imbalance(np.float64(T), heat.T, flux, DT)) < 0.02
         exact = ocean.heat_imbalance(np.float64(T), T_after, flux, DT)
         assert_allclose(heat.imbalance, exact, rtol=1e-6, atol=1e-4)
-        # Half a unit in the last place of 35, in all the water that is changed
         assert abs(ocean.salt_imbalance(np.float64(S), salt.S, 0, DT)) < salt_left
+
+
+@pytest.mark.parametrize("dt", [600, 3600, 21600])
+def test_a_correction_below_the_last_place_is_not_lost(dt):
+    ocean, S, T, _ = globe()
+    closed = ocean.conserve_salt(S, S, 0, dt, freshwater_flux=1e-5)
+    left = ocean.salt_imbalance(np.float64(S), closed.S, 0, dt, freshwater_flux=1e-5)
+    assert abs(left / closed.imbalance) < 0.005
+    for start in (T, 0 * T + 16):  # a power of two, where the spacing changes
+        closed = ocean.conserve_heat(start, start, 0.5, dt)
+        assert abs(ocean.heat_imbalance(np.float64(start), closed.T, 0.5, dt)) < 0.005 * 0.5
+        assert np.abs(closed.T - start)[ocean.wet].max() <= np.spacing(np.float32(32))
+    assert_array_equal(ocean.conserve_heat(T, T, 0, dt).T, np.nan_to_num(T))
+
+
+def test_rounding_leaves_the_gradient_exact():
+    def loss(x, flux):
+        return (small().conserve_heat(np.float32(T), x, flux, 600).T * np.array([1, 9, 0])).sum()
+
+    single, double = (jax.grad(loss, (0, 1))(x, 1.0) for x in (np.float32(T), T))
+    assert_allclose(single[0], double[0], rtol=1e-5)
+    assert_allclose(single[1], double[1], rtol=1e-5)
 
 
 def test_buoyancy_flux():

@@ -1,5 +1,7 @@
 """Geostrophic currents on a map."""
 
+from functools import partial
+
 import gsw
 import jax
 import numpy as np
@@ -71,16 +73,17 @@ def test_the_differences_are_those_of_numpy_in_any_order():
 
 
 def test_coasts_channels_and_the_equator():
-    lat = np.array([-5.0, 4, 30, 31, 32])
+    lat = np.array([-5.0, 4, 14, 20, 32])
     ssh = 0.1 * lat[:, None] + 0.2 * LON
     ssh[2:4, 1], ssh[3, 3] = nan, 1e20
-    u, v = np.array(surface_geostrophic_velocity(ssh, LON, lat)) * gsw.f(lat)[:, None] * METRES / G
+    currents = partial(surface_geostrophic_velocity, ssh, LON[None, :], lat[:, None])
+    u, v = np.array(currents()) * gsw.f(lat)[:, None] * METRES / G
     has_u = [[1, 0, 1, 1, 1], [1, 0, 1, 0, 1], [1, 0, 1, 0, 1]]
     has_v = [[0, 0, 1, 1, 1], [0, 0, 0, 0, 0], [1, 1, 1, 1, 1]]
     assert np.isnan([u[:2], v[:2]]).all()
     assert_allclose(u[2:], np.where(has_u, -0.1, nan))
     assert_allclose(v[2:], np.where(has_v, 0.2 / np.cos(np.radians(lat[2:, None])), nan))
-    assert np.isfinite(surface_geostrophic_velocity(ssh, LON, lat, equator=0).v[:2]).all()
+    assert np.isfinite(currents(equator=0).v[:2]).all()
 
 
 def test_the_seam_is_like_any_other_meridian():
@@ -108,10 +111,13 @@ def sea(dz=1, shape=(1, 4, 5), **changes):
         (lambda: sea(lon=None).surface_geostrophic_velocity(0), "needs `lon`"),
         (lambda: sea(lat=45).surface_geostrophic_velocity(0), "needs the `lat` of each column"),
         (lambda: sea(1, (1, 5), lat=LON).surface_geostrophic_velocity(0), "needs a map"),
-        (lambda: sea(lon=np.zeros((4, 5))), "lon and lat repeat"),
+        (lambda: sea(lon=np.zeros((4, 5))).surface_geostrophic_velocity(0), "lon and lat repeat"),
         (lambda: sea(rule="metres").geostrophic_velocity(35, 10), "either ssh or reference_depth"),
         (lambda: sea(rule="metres").geostrophic_velocity(35, 10, 0, reference_depth=1), "not both"),
-        (lambda: surface_geostrophic_velocity(np.zeros((4, 5)), LON, 0 * LAT), "lat must rise"),
+        (
+            lambda: surface_geostrophic_velocity(np.zeros((4, 5)), LON, LAT[[0, 2, 1, 3]]),
+            "turn back",
+        ),
         (lambda: surface_geostrophic_velocity(LON, LON, LON), "ssh must end in the shape of a map"),
     ],
 )
@@ -175,6 +181,67 @@ def test_an_ocean_at_rest_over_a_seamount_has_no_current(eos):
         found = np.array(ocean.geostrophic_velocity(S, T, **level))
         assert np.isfinite(found).mean() > 0.9
         assert np.nanmax(np.abs(found)) < round_off
+
+
+@pytest.mark.slow
+def test_a_thermocline_at_rest_on_steep_layers():
+    lon, lat = np.arange(-1, 1, 0.1), np.arange(29, 30.1, 0.1)
+    floor = 4500 - 4000 * np.exp(-(lon**2 + (lat[:, None] - 30) ** 2) / 0.4**2)
+    dz = np.diff(np.linspace(0, 1, 41) ** 2)[:, None, None] * floor
+    ocean = Ocean(dz, dz > 0, eos=models.WRIGHT_REDUCED, rule="metres", lon=lon, lat=lat)
+    currents = ocean.geostrophic_velocity(35, 12 - 8 * np.tanh((ocean.depth - 700) / 200), 0)
+    assert np.hypot(*currents).max() < 0.1
+
+
+def side_by_side(*profiles, step=1.0, lat=7, **level):
+    """v between these columns, once its gradient is known to be finite."""
+    T, lon = np.transpose(profiles)[:, None] * np.ones((2, 1)), step * np.arange(len(profiles))
+    settings = {"eos": models.WRIGHT_REDUCED, "rule": "metres", "lon": lon, "lat": [lat, lat + 1]}
+    ocean = Ocean([300, 700, 1000, 1000], T > 0, **settings)
+    v, back = jax.vjp(lambda T: ocean.geostrophic_velocity(34.5, T, **level).v, T)
+    assert np.isfinite(back(np.ones(T.shape))).all()
+    return v[:, 0]
+
+
+@pytest.mark.slow
+def test_a_sill_is_a_coast_from_where_the_waters_part():
+    basin, outside = [20, 10.5, 10.5, 10.5], [20, 10, 5, 3.6]
+    for way in (1, -1):
+        columns = [basin, outside, outside][::way]
+        joined = side_by_side(*columns, ssh=0, close_sills=False)[:, ::way]
+        parted = side_by_side(*columns, ssh=0)[:, ::way]
+        assert_allclose(abs(joined[3, 0]), 8.4, rtol=0.05)
+        assert_array_equal(parted[:2], joined[:2])
+        assert_array_equal(parted[2:], [[nan, 0, 0]] * 2)
+    assert np.isnan(side_by_side(basin, outside, outside, reference_depth=2000)[:, 0]).all()
+
+
+@pytest.mark.slow
+def test_a_front_is_no_sill():
+    """It takes both a high step and a fast jet."""
+    warm, cold = [22, 14, 5, 3], [12, 7, 4, 3]
+    assert np.isnan(side_by_side(warm, cold, cold, ssh=0)[1, 0])
+    assert np.isfinite(side_by_side(warm, cold, cold, lat=35, ssh=0)).all()
+    assert np.isfinite(side_by_side(warm, cold, cold, step=10, ssh=0)).all()
+    narrow = side_by_side(warm, np.add(warm, cold) / 2, cold, step=0.05, lat=35, ssh=0)
+    assert (np.abs(narrow[1]) > 5).all()
+
+
+@pytest.mark.slow
+def test_the_sills_of_cm4():
+    (S, T, _, dz), ds = cm4.arrays(), cm4.dataset()
+    lon, lat = ds.lon.values, ds.lat.values
+    ocean = Ocean(dz, S > 0, eos=models.WRIGHT_REDUCED, rule="metres", lon=lon, lat=lat, land=0)
+    jets = (285, 320, 30, 50), (140, 180, 28, 42), (10, 60, -45, -25), (0, 360, -70, -40)
+    for depth in (500, 1000, 2000):
+        parted, joined = (
+            np.hypot(*ocean.geostrophic_velocity(S, T, reference_depth=depth, close_sills=x))
+            for x in (True, False)
+        )
+        assert parted.max() < 2.2 < 9 < joined.max()
+        for west, east, south, north in jets:
+            box = (lon > west) & (lon < east) & ((lat > south) & (lat < north))[:, None]
+            assert_allclose(*(dz @ (x[:, box] ** 2).sum(1) for x in (parted, joined)), rtol=1e-3)
 
 
 def test_a_column_that_does_not_reach_the_reference_is_land():

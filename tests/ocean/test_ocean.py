@@ -154,6 +154,15 @@ def test_a_wet_layer_that_has_vanished_may_hold_nothing():
 
 
 @pytest.mark.slow
+def test_a_layer_of_no_thickness_has_no_say_in_the_mixed_layer_or_an_isotherm():
+    ocean = Ocean([10, 20, 0, 30, 40], [True] * 5, eos=EOS)
+    without = Ocean([10, 20, 30, 40], [True] * 4, eos=EOS)
+    for held in (5, nan):
+        given, rest = [20, 20, held, 20, 10], [20, 20, 20, 10]
+        assert_allclose(ocean.mixed_layer_depth(35, given), without.mixed_layer_depth(35, rest))
+        assert_allclose(ocean.isotherm_depth(given, 15), 62.5)
+
+
 def test_only_a_wet_layer_that_has_vanished_can_lengthen_a_wave():
     def speed(dz, wet):
         sea = Ocean(dz, np.array(wet, bool), eos=EOS, p=0)

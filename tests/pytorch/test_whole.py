@@ -78,8 +78,8 @@ def test_mistakes_are_named():
         sea.heat_imbalance(T, T, 0, 1, before=sea.dz)
     with pytest.raises(ValueError, match="either ssh or reference_depth"):
         sea.geostrophic_velocity(35, T)
-    with pytest.raises(ValueError, match="lon must rise or fall"):
-        sea.replace(lon=0 * sea.lon)
+    with pytest.raises(ValueError, match="lon and lat repeat"):
+        sea.replace(lon=0 * sea.lon).replace(dz=2).mean(T)
     with pytest.raises(TypeError, match="S must hold real numbers"):
         sea.remap_to_density(T=T, edges=[1020, 1030])
 
@@ -89,3 +89,19 @@ def test_a_census_needs_no_tracer():
     thickness, content = sea.remap_to_density(S=35, T=T, edges=[1020, 1026, 1030])
     assert_close(thickness, sea.remap_to_density(T, 35, T, [1020, 1026, 1030]).thickness)
     assert_close(thickness, content)
+
+
+def test_a_fine_map_keeps_its_digits_through_a_cast():
+    lon, lat = 300 + 0.001 * np.arange(20), 40 + 0.001 * np.arange(10)
+    ssh = torch.tensor(lon - 300).expand(10, 20)
+    sea = ours.Ocean(1, np.ones((1, 10, 20), bool), eos=EOS, lon=lon, lat=lat)
+    exact = sea.surface_geostrophic_velocity(ssh).v
+    for single in (sea.float(), sea.replace(dz=2), sea.replace(wet=sea.wet)):
+        assert_close(single.surface_geostrophic_velocity(ssh.float()).v, exact.float())
+
+
+def test_a_correction_below_the_last_place_is_not_lost():
+    sea, T = globe(1)
+    T = T.float()
+    closed = sea.conserve_heat(T, T, 0.5, 600).T
+    assert abs(sea.heat_imbalance(T.double(), closed.double(), 0.5, 600)) < 0.005 * 0.5

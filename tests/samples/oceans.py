@@ -71,7 +71,7 @@ def as_a_function(function, arrays, dz, lat, wet, draft=0.0):
     held = SETTINGS | {"dz": dz, "draft": draft, "p": 1035 * 9.8 * depth / 1e4}
     held |= {"lat": where(wet.any(0), lat, nan)}
     if "depth" in parameters and parameters["depth"].default is Parameter.empty:
-        held["depth"] = where(wet, depth, nan)
+        held["depth"] = where(wet & (dz > 0), depth, nan)
     return function(**arrays, **{name: x for name, x in held.items() if name in parameters})
 
 

@@ -13,9 +13,12 @@ from teos_jax._numerics.derivative import partial
 from teos_jax._numerics.guard import Envelope
 from teos_jax._positions import COLUMN
 from teos_jax._potentials.contract import Volume
-from teos_jax._properties.earth import f
 from teos_jax._quantities import CONSTANTS, DEPTH, DRAFT, LIMIT, QUANTITIES, Quantity
 from teos_jax._tables.constants import MODEL_DENSITY, MODEL_GRAVITY
+
+# Depth times the relative difference of density is the step in sea level that would balance it. No
+# front between two cells has both so high a step and so fast a jet.
+_HIGHEST_STEP, _FASTEST_JET = 0.5, 1.25  # m, m/s
 
 _EQUATOR = "latitude within which the result is that of land"
 _COMMON = CONSTANTS | {name: QUANTITIES[name].per(COLUMN) for name in ("lon", "lat")}
@@ -76,6 +79,7 @@ def _currents_where_known(
         "draft": DRAFT,
         "reference_depth": LIMIT.named("depth of no motion").read_as("bottom").usually(100),
     },
+    options={"close_sills": "If False, all neighbours are taken for one body of water."},
     reads=("dz", "draft", "depth", "lon", "lat"),
 )
 def geostrophic_velocity(
@@ -88,6 +92,7 @@ def geostrophic_velocity(
     eos: Volume,
     reference_depth: Array | None = None,
     equator: Array | float = 5,
+    close_sills: bool = True,
     rho0: Array | float = MODEL_DENSITY,
     g: Array | float = MODEL_GRAVITY,
 ) -> Currents:
@@ -97,13 +102,22 @@ def geostrophic_velocity(
     of density from the surface down. With `reference_depth` in the place of `ssh` the integral
     starts there, and a column that does not reach it counts as land. Layers may slope. Differences
     are as in `surface_geostrophic_velocity`.
+
+    A coarse map may join waters that a sill keeps apart. So a face is a coast from the first level
+    down at which the difference of density, if it reached the surface, would need both a step of
+    0.5 m in sea level and a current of 1.25 m/s to balance it.
     """
     if (ssh is None) == (reference_depth is None):
         raise ConflictError("geostrophic_velocity needs either ssh or reference_depth, not both")
     profiles = column.profiles(Level(S=S, T=T), p)
 
     def head(faces: Faces) -> Array:
-        heavier = faces.at_constant_depth(_rise_of_density, profiles, jnp.asarray(rho0), eos=eos)
+        at, d = faces.at_constant_depth(profiles)
+        heavier = faces.validated(_rise_of_density(at, d, faces.mean(jnp.asarray(rho0)), eos=eos))
+        if close_sills:
+            step = jnp.abs(heavier) * faces.depth
+            slope = _FASTEST_JET * jnp.abs(faces.mean(column.held["coriolis"])) / g
+            faces.close_from((step > _HIGHEST_STEP) & (step * faces.line.ahead > slope))
         below = faces.integral_from(reference_depth, heavier)
         return below if ssh is None else faces.change(ssh) + below
 
@@ -127,7 +141,7 @@ def _balanced(
     """The flow whose Coriolis force balances the gradient of a pressure, in metres of water."""
     lat = column.held["lat"]
     is_defined = (jnp.abs(lat) > equator) & (jnp.abs(lat) < 90) & column.is_sea
-    slope = column.gradient(head, is_defined & wanted)
+    east, north = column.gradient(head, is_defined & wanted)
     column.found.reverse()  # u comes of the northward component
-    per_slope = g / f(jnp.where(is_defined, lat, 45))
-    return -per_slope * slope.north, per_slope * slope.east
+    per_slope = g / jnp.where(is_defined, column.held["coriolis"], 1)
+    return -per_slope * north, per_slope * east

@@ -6,18 +6,20 @@ from typing import Any, NamedTuple
 import torch
 from torch import Tensor
 
-from teos_jax._boundary.geometry import HELD
+from teos_jax._boundary.geometry import HELD, OF_THE_MAP
+from teos_jax._boundary.maps import MAP_FACTS
 from teos_jax.torch._runtime.arguments import common_device, from_array
 from teos_jax.torch._runtime.modes import are_computed
 
 _WITHOUT_FLOAT64 = "mps"
+_POSITIONS = "lon", "lat"
 
 
 class Holdings(NamedTuple):
     """An argument with a gradient is live. The others are copied in, and handed out as copies."""
 
     numbers: dict[str, float]
-    # The copies, and what was worked out from them if none is live. Masks are bytes, which
+    # The copies, and what was worked out from them alone. Masks are bytes, which
     # Inductor reads six times as fast as booleans on a CPU.
     owned: dict[str, Tensor]
     live: dict[str, Tensor]  # the caller's own objects, which an optimiser or a cast may change
@@ -55,6 +57,23 @@ class Holdings(NamedTuple):
         live = {name: x.to(device, _precision(x.dtype, device)) for name, x in self.live.items()}
         return {**{name: _unpacked(x) for name, x in self.owned.items()}, **live}
 
+    def has_a_live_map(self) -> bool:
+        """Whether its positions may change."""
+        return "lon" in self.live or "lat" in self.live
+
+    def for_the_map(self) -> dict[str, Any]:
+        """What a map follows from, with its positions in the best precision of the device."""
+        best = _precision(torch.float64, self.device())
+        found = {name: x for name, x in self.tensors().items() if name in OF_THE_MAP}
+        found = {name: x.to(best) if name in _POSITIONS else x for name, x in found.items()}
+        return {**found, "area": None} if "area" in self.numbers else found
+
+    def with_the_map_of(self, other: "Holdings") -> "Holdings":
+        """With its positions, and all that follows from them."""
+        kept = {n: x for n, x in other.owned.items() if n in _POSITIONS or n in MAP_FACTS}
+        numbers = {name: x for name, x in other.numbers.items() if name in _POSITIONS}
+        return Holdings({**self.numbers, **numbers}, {**self.owned, **kept}, self.live, self.lost)
+
     def handed_out(self, name: str) -> Any:
         """An argument, or None if it was not given."""
         self.require_values([other for other in self.lost if other != name])
@@ -88,14 +107,16 @@ class Holdings(NamedTuple):
 
         sample = tried(torch.float32)
 
-        def moved(x: Tensor) -> Tensor:
+        def moved(name: str, x: Tensor) -> Tensor:
             if not x.is_floating_point():
                 return x.to(sample.device)
+            if name in _POSITIONS:  # whose differences need every digit
+                return x.to(sample.device, _precision(x.dtype, sample.device))
             dtype = tried(_precision(x.dtype, sample.device)).dtype
             return x.to(sample.device, _precision(dtype, sample.device))
 
         if sample.requires_grad or not sample.is_floating_point():
-            return self._replace(owned={name: moved(x) for name, x in self.owned.items()})
+            return self._replace(owned={name: moved(name, x) for name, x in self.owned.items()})
         # What it gives does not follow from what it was given.
         names = [name for name in [*self.owned, *self.live] if name in HELD]
         return self.without(names, "to_empty() kept no values")

@@ -7,7 +7,8 @@ from typing import Any, ClassVar
 import torch
 from torch import Tensor
 
-from teos_jax._boundary.geometry import FACTS, SURVEY, Geometry, Method
+from teos_jax._boundary.geometry import FACTS, OF_THE_MAP, SURVEY, Geometry, Method
+from teos_jax._boundary.maps import doubts_of
 from teos_jax.torch._runtime.arguments import as_tensor, common_device, from_array, tensors
 from teos_jax.torch._runtime.holdings import Holdings, is_number
 from teos_jax.torch._runtime.memories import Memory, recalled
@@ -26,6 +27,7 @@ class OceanModule(torch.nn.Module):
     _is_in_height: bool
     _holdings: Holdings
     _memories: dict[str, Memory]
+    _doubts: Mapping[str, str]
     _is_unbroken = False
 
     dz, wet, draft, lon, lat = map(_attribute, ("dz", "wet", "draft", "lon", "lat"))
@@ -49,14 +51,19 @@ class OceanModule(torch.nn.Module):
     @property
     def area(self) -> Tensor | None:
         """That of each column in m^2, as it was given or else from a 1-D `lon` and `lat`."""
-        derived = self._areas() if self._holdings.live else {}
-        found = self._geometry(derived=derived).as_given("area")
+        if "area" in self._doubts and self._holdings.handed_out("area") is None:
+            raise ValueError(self._doubts["area"])
+        found = self._geometry(derived=self._live_map()).as_given("area")
         return None if found is None else found.clone()
 
     def replace(self, **changes: Any) -> Any:
         """A copy with some arguments changed. A depth or a pressure that was given stays so."""
-        kept = self._holdings.arguments(replaced=tuple(changes))
-        return type(self)(**{**kept, **self._settings, **changes})
+        given = {**self._holdings.arguments(replaced=tuple(changes)), **self._settings, **changes}
+        if self._holdings.has_a_live_map() or [name for name in OF_THE_MAP if name in changes]:
+            return type(self)(**given)
+        new = type(self)(**{**given, "lon": None, "lat": None})
+        new._holdings, new._doubts = new._holdings.with_the_map_of(self._holdings), self._doubts
+        return new
 
     def extra_repr(self) -> str:
         settings = (f"{name}={x!r}" for name, x in self._settings.items())
@@ -111,17 +118,26 @@ class OceanModule(torch.nn.Module):
         if are_concrete(list(geometry.arrays.values())):
             for name in sorted(given.keys() & self._limits.keys()):
                 geometry.check_values(name)
+        found, self._doubts = self._surveyed_map()
+        if not self._holdings.has_a_live_map():
+            self._holdings = self._holdings.having(found)
         if not self._holdings.live:
-            self._holdings = self._holdings.having({**self._facts(), **self._areas()})
+            self._holdings = self._holdings.having(self._facts())
 
     def _facts(self) -> dict[str, Tensor]:
         with torch.no_grad():
             found = self._aligned_call(self._geometry(), SURVEY, (), {}, None)
         return dict(zip(FACTS, found, strict=True))
 
-    def _areas(self) -> dict[str, Tensor]:
-        """In the precision of the positions."""
-        return self._geometry()._replace(arrays=self._holdings.tensors()).measured()
+    def _surveyed_map(self) -> tuple[dict[str, Tensor], dict[str, str]]:
+        """The facts, in float64 if the device has it, and the doubts if values can be read."""
+        geometry = self._geometry()._replace(arrays=self._holdings.for_the_map())
+        found = geometry.surveyed_map(torch)
+        can_refuse = bool(found) and are_concrete(list(found.values()))
+        return found, doubts_of(found, geometry.is_sea) if can_refuse else {}
+
+    def _live_map(self) -> dict[str, Tensor]:
+        return self._surveyed_map()[0] if self._holdings.has_a_live_map() else {}
 
     def _geometry(self, dtype: Any = None, derived: Mapping[str, Tensor] = {}) -> Geometry:
         """By default in the precision of the layers."""
@@ -129,7 +145,7 @@ class OceanModule(torch.nn.Module):
         given = {**holdings.numbers, **holdings.tensors(), **derived}
         dtype = holdings.precision() if dtype is None else dtype
         arrays = {
-            name: x if name == "wet" or name in FACTS else as_tensor(x, dtype, holdings.device())
+            name: x if _is_discrete(name, x) else as_tensor(x, dtype, holdings.device())
             for name, x in given.items()
         }
         settings = self.rule, self._is_in_height, self._limits
@@ -137,6 +153,7 @@ class OceanModule(torch.nn.Module):
 
     def _call(self, method: Method, options: Sequence[Any], given: dict[str, Any]) -> list[Tensor]:
         self._holdings.require_values()
+        method.refuse(self._doubts)
         given = {
             name: _thickness(name, x) if name in method.oceans and x is not None else x
             for name, x in given.items()
@@ -151,7 +168,7 @@ class OceanModule(torch.nn.Module):
         if memory is not None:
             geometry = memory.geometry
         elif self._holdings.live:  # which may have changed since the last call
-            geometry = self._geometry(first.dtype, {**self._facts(), **self._areas()})
+            geometry = self._geometry(first.dtype, {**self._facts(), **self._live_map()})
         else:
             geometry = self._geometry(first.dtype)
         own = {n: x for n, x in own.items() if memory is None or n not in memory.constant_inputs}
@@ -220,6 +237,10 @@ class OceanModule(torch.nn.Module):
             y.reshape(*batch, *at.shape(y.shape[1], horizontal, keepdims=True))
             for y, at in zip(results, method.results, strict=True)
         ]
+
+
+def _is_discrete(name: str, x: Any) -> bool:
+    return name in FACTS or (isinstance(x, Tensor) and x.dtype == torch.bool)
 
 
 def _thickness(name: str, ocean: Any) -> Tensor:

@@ -19,7 +19,8 @@ Flat = Callable[..., list[Any]]
 Form = tuple[bool, int, bool]  # of an input: whether it has the batch, its rows, whether the cells
 
 _NOT_REAL = dict.fromkeys(["wet", "thick", "inner", "is_gapless", "geometry_valid"], "bool")
-_NOT_REAL |= dict.fromkeys(["first", "last", "highest", "lowest"], "int32")
+_NOT_REAL["is_in_order"] = "bool"
+_NOT_REAL |= dict.fromkeys(["first", "last"], "int32")
 
 
 class Request(NamedTuple):

@@ -28,7 +28,7 @@ OPERATIONS = {
     "conserve_heat": (117, 20),
     "conserve_salt": (153, 29),
     "surface_currents": (107, 35),
-    "geostrophic_velocity": (580, 113),
+    "geostrophic_velocity": (651, 113),
 }
 small = cache(lambda: training.in_torch(every=24))
 

@@ -54,6 +54,7 @@ class Declaration:
     unbroadcast: tuple[str, ...] = ()
     classes: str = "class"
     any_order: bool = False
+    needs_the_surface: bool = False
     reads: tuple[str, ...] = ()
     water: tuple[str, ...] = ()
     if_omitted: Mapping[str, float] = field(default_factory=dict)
@@ -78,6 +79,8 @@ def declare(**facts: Any) -> Callable[[_F], _F]:
         For a column function: arguments that arrive as one row if they were given as one.
     any_order
         For a column function: whether its axis may run either way, as a line of stations does.
+    needs_the_surface
+        Whether a result means nothing for a Dataset whose levels start far below the surface.
     reads
         For a function of a `Column`: which of the arrays of an `Ocean` that is made from. In the
         public function `dz` or `depth` takes its place, and the others are keywords.

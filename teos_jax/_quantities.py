@@ -30,6 +30,7 @@ Source = Literal[
     "latitude",
     "area",
     "sea level",
+    "flux",  # assigned, and turned to be positive into the ocean
     "before",  # the layers at the start of a step, which only an assignment gives
 ]
 
@@ -95,7 +96,7 @@ def _sigma(long_name: str, typical: float, cf: str | None = None) -> Quantity:
 
 def _flux(units: str, of: str, most: float, typical: float) -> Quantity:
     envelope = Envelope(-most, most, typical)
-    return Quantity(units, f"flux of {of} into the ocean", envelope, position=COLUMN)
+    return Quantity(units, f"flux of {of} into the ocean", envelope, None, COLUMN, source="flux")
 
 
 _Q = Quantity
@@ -165,6 +166,8 @@ QUANTITIES: dict[str, Quantity] = {
     "geo_strf_dyn_height": _Q("m2 s-2", "dynamic height anomaly", Envelope(-900, 900, 0)),
     "sea_surface_geopotential": _Q("m2 s-2", "geopotential at 0 dbar", Envelope(-9e4, 9e4, 0)),
     "area": _Q("m2", "area of each column", Envelope(0, 1e15, 1e9), "cell_area", COLUMN),
+    "volume": _Q("m3", "volume of each cell", None, "ocean_volume"),
+    "sea_floor": _Q("m", "depth of the sea floor", None, "sea_floor_depth_below_geoid", COLUMN),
     "grav": _Q("m s-2", "gravitational acceleration"),
     "f": _Q("s-1", "Coriolis parameter", None, "coriolis_parameter"),
     # Density

@@ -86,9 +86,9 @@ class Accessor:
     def ocean(self, **overrides: Any) -> _Ocean:
         """The `models.Ocean` of this Dataset. Any of its arguments may be overridden.
 
-        Its levels run from the top down, whichever way the Dataset's do, and its horizontal
-        dimensions are in the order that the water has them. The wet cells are those of the first
-        record. A thickness that varies in time is refused.
+        It takes the Dataset's fields as they are stored, so levels that run upward are refused, and
+        it needs an `eos` unless they are SA and CT. The wet cells are those of the first record. A
+        thickness that varies in time is refused.
         """
         settings = {name: x for name, x in overrides.items() if name in ("eos", "rule")}
         return _read_ocean(_Chain(self._dataset, self._assigned | settings), overrides)

@@ -103,7 +103,7 @@ class Bounds:
         depth = self.depth()
         if not isinstance(depth.value, xarray.DataArray):
             raise MissingInputError("dz is needed: assign it, or a depth that is a DataArray.")
-        sampled = self._is_sampled()
+        sampled = self.is_sampled()
         values = [found for x in FAMILIES if sampled and (found := self.water.main(x))]
 
         def take(depth: xarray.DataArray) -> Edges:
@@ -116,7 +116,7 @@ class Bounds:
         how = "halfway between the " + ("samples that have values" if sampled else "levels")
         return derived("edges", how, take, depth)
 
-    def _is_sampled(self) -> bool:
+    def is_sampled(self) -> bool:
         """Whether these are observations. A model has no flags, and an atlas has an axis."""
         dataset, levels = self.variables.dataset, self.vertical.geometric
         if levels is None or "featureType" in dataset.attrs:

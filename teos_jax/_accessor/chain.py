@@ -3,7 +3,7 @@
 import copy
 from collections.abc import Mapping
 from contextlib import suppress
-from functools import cache, partial
+from functools import cache
 from operator import itemgetter
 from typing import Any
 
@@ -11,7 +11,7 @@ import xarray
 
 from teos_jax._accessor import equations
 from teos_jax._accessor.columns import direction, down_columns
-from teos_jax._accessor.conventions import FAMILIES
+from teos_jax._accessor.conventions import CARRIED_CT, FAMILIES, ZERO_MEAN_SEA_LEVEL
 from teos_jax._accessor.description import OF_THE_FILE, Description
 from teos_jax._accessor.functions import (
     DEFINITIONS,
@@ -24,7 +24,7 @@ from teos_jax._accessor.functions import (
     SYNONYMS,
 )
 from teos_jax._accessor.mask import masked
-from teos_jax._accessor.samples import warn_if_unlabelled
+from teos_jax._accessor.samples import refuse_a_plain_list
 from teos_jax._accessor.steps import MissingInputError, Step, derived
 from teos_jax._accessor.water import KINDS
 from teos_jax._accessor.whole import over_the_ocean
@@ -32,8 +32,8 @@ from teos_jax._boundary.boussinesq_equations import is_in_height
 from teos_jax._boundary.built_in import POLY75, TEOS10
 from teos_jax._boundary.definition import Definition
 from teos_jax._boundary.model_equations import MODELS
-from teos_jax._positions import COLUMN, COORDINATE, Position
-from teos_jax._quantities import QUANTITIES, Quantity, Source
+from teos_jax._positions import COLUMN, COORDINATE, EARLIER, LEVEL, Position
+from teos_jax._quantities import CONSTANTS, QUANTITIES, Quantity, Source
 from teos_jax.gsw._containers.xarray import attributes
 
 _Wanted = tuple[str, ...]  # the quantities that wait for a step, and so cannot be used for it
@@ -42,7 +42,8 @@ _READABLE = {
     *ROUTES,
     *(name for name, x in QUANTITIES.items() if x.source in (*_PLACES, "thickness", "area")),
 }
-_REFERENCES: dict[str, Source] = {"S": "reference S", "T": "reference T"}
+# A temperature is converted with its own salinity, though a function may take only the one.
+_REFERENCES = {LEVEL: {"S_ref": "S", "T_ref": "T"}, EARLIER: {"S_before": "S", "T_before": "T"}}
 
 
 class Chain(Description):
@@ -51,7 +52,6 @@ class Chain(Description):
     def __init__(self, dataset: xarray.Dataset, assigned: Mapping[str, Any]):
         super().__init__(dataset, assigned)
         self._draft = cache(self.layers.draft)  # it is both `draft` and `top`
-        self._warn_once = cache(partial(equations.warn_of_labels, self.eos, self.water))
         self.steps: dict[str, Step] = {}
         self.reference: dict[str, Step] = {}  # water that takes the place of the Dataset's
 
@@ -90,9 +90,11 @@ class Chain(Description):
         return self.steps[name]
 
     def _given(self, name: str, quantity: Quantity) -> Step:
-        step = self.variables.read_assigned(name, self.assigned[name], quantity)
+        variables = self.variables
+        read = variables.read_flux if quantity.source == "flux" else variables.read_assigned
+        step = read(name, self.assigned[name], quantity)
         if quantity.position == COLUMN:
-            warn_if_unlabelled(name, self.assigned[name], self.grid.sizes)
+            refuse_a_plain_list(name, step.value)
         if not quantity.position.is_vertical or quantity.position.between:
             return step
         along = self.vertical.known_dim if quantity.position == COORDINATE else None
@@ -101,6 +103,8 @@ class Chain(Description):
 
     def _read(self, name: str, quantity: Quantity, wanted: _Wanted) -> Step | None:
         """It, if it needs no function to give it."""
+        if name in CONSTANTS:
+            return self.variables.constant(name, quantity)
         match quantity.source:
             case "water":
                 return self._of_the_water(name, wanted)
@@ -121,7 +125,7 @@ class Chain(Description):
         return None if found is None else masked(self.variables.read_found(name, found), self.mask)
 
     def _of_the_water(self, kind: str, wanted: _Wanted) -> Step | None:
-        if self.reference:
+        if KINDS[kind] in map(KINDS.get, self.reference):
             return self.reference.get(kind)
         self.water.require(kind)
         for_salinity = kind == "t" and "SP" in wanted
@@ -168,13 +172,15 @@ class Chain(Description):
                 results = down_columns(FUNCTIONS[key], self.vertical, arrays, options)
             else:
                 return FUNCTIONS[key](**arrays, **options)
+            if definition.declared.needs_the_surface and self.layers.has_levels():
+                results = self.layers.from_the_surface(results, arrays.get("reference_depth", 0))
             return _as_they_came(definition, results, inputs)
 
         needed = [n for n, x in definition.signature.parameters.items() if x.default is x.empty]
         shown = [x.name if n in (*needed, x.name) else f"{n}={x.name}" for n, x in inputs.items()]
         shown += [f"{name}={_briefly(x)}" for name, x in options.items()]
         name = gives or ", ".join(definition.outputs)
-        name += "_ref" * bool(self.reference and gives in KINDS)
+        name += "_ref" * (KINDS.get(name) in [KINDS.get(x, x) for x in self.reference])
         along = direction(definition, self.vertical) if definition.along_axis else ""
         return Step(name, f"{key}({', '.join(shown)}){along}", take, list(inputs.values()))
 
@@ -220,12 +226,23 @@ class Chain(Description):
                 return self.need("ssh", wanted)
             case "sea level":  # unless a depth of no motion takes its place
                 has_depth = self.assigned.keys() & definition.read_as("bottom")
-                return None if has_depth else self.need("ssh", wanted)
+                return None if has_depth else self._sea_level(definition)
             case "levels":
                 return self.need("depth") if self.layers.has_levels() else None
         if is_assigned or name in definition.required:
             return self.need(name, wanted, quantity)
-        return self._optional(definition, quantity.source)
+        stated = self.variables.constant(name, quantity)
+        return stated or self._optional(definition, quantity.source)
+
+    def _sea_level(self, definition: Definition) -> Step:
+        """The file's. Its mean matters to a budget, though not to a current."""
+        step = self.need("ssh")
+        if step.value.name == ZERO_MEAN_SEA_LEVEL and not definition.needs_neighbours:
+            raise ValueError(
+                f"In CMIP the global mean of {step.value.name!r} is zero, whatever water came in. "
+                f"If yours keeps its mean, say ds.teos(ssh={step.value.name!r})."
+            )
+        return step
 
     def _optional(self, definition: Definition, source: Source | None) -> Step | None:
         """What the file has for an argument that has a default and was not assigned."""
@@ -247,13 +264,15 @@ class Chain(Description):
         return self._kind_for(family, takes_eos)
 
     def _kind_for(self, family: str, takes_eos: bool) -> str:
-        """What S or T is. An equation says, and else it is the model's own or TEOS-10's."""
+        """The equation's S or T, but a content or a budget is of what the model carries."""
         eos = POLY75 if takes_eos and self.eos is None else self.eos
-        if kinds := equations.variables_of(eos):
-            self._warn_once()
-            return kinds[family]
         teos10, older = FAMILIES[family][:2]
         held = self.water.kinds(family, results=False)
+        if kinds := equations.variables_of(eos):
+            equations.refuse_doubtful_labels(self.eos, self.water, family)
+            is_named = getattr(self.water.sources[family], "name", None) == CARRIED_CT
+            is_carried = teos10 in held and (older not in held or is_named)
+            return teos10 if is_carried and not takes_eos else kinds[family]
         if teos10 in held and older in held:
             raise ValueError(
                 f"{family} could be {older} or {teos10}. Give the model's eos, or assign it, as in "
@@ -262,15 +281,18 @@ class Chain(Description):
         return older if held == [older] else teos10
 
     def _reference_state(self, definition: Definition, name: str) -> Step:
-        """It takes the same steps as the water does, if it says that it is of another kind."""
-        families = {
-            own: family
-            for family, source in _REFERENCES.items()
-            for own in definition.read_as(source) & self.assigned.keys()
-        }
-        takes_eos = definition.family is not None
+        """It takes the same steps as the water does, if it is of another kind than is needed.
+
+        Unless it says otherwise, the start of a step is of the same kind as its end.
+        """
+        position, takes_eos = definition.positions[name], definition.family is not None
+        families = {own: x for own, x in _REFERENCES[position].items() if own in self.assigned}
         needed = {own: self._kind_for(family, takes_eos) for own, family in families.items()}
-        kinds = {n: self.water.kind_of(self.assigned[n], families[n]) or needed[n] for n in needed}
+        kinds = {}
+        for own, family in families.items():
+            held = [x for x in self.water.kinds(family) if x in KINDS and position == EARLIER]
+            usual = needed[own] if needed[own] in held or not held else held[0]
+            kinds[own] = self.water.kind_of(self.assigned[own], family) or usual
         if kinds[name] == needed[name]:
             return self._given(name, definition.quantity(name))
         other = copy.copy(self)

@@ -1,5 +1,6 @@
 """What is known of the CF Conventions, and of each model and archive. These are tables alone."""
 
+from operator import ge, le
 from typing import NamedTuple
 
 from teos_jax._quantities import QUANTITIES
@@ -31,9 +32,11 @@ USUAL_NAMES = {
     "lon": "LONGITUDE nav_lon lon_rho geolon geolon_t TLONG XC lonCell",
     "lat": "LATITUDE nav_lat lat_rho geolat geolat_t TLAT YC latCell",
     "area": "areacello area_t areaCell rA TAREA cell_area",
+    "volume": "volcello",
+    "sea_floor": "deptho HT",
     "ssh": "zos SSH adt zeta sossheig ETAN surf_el",
     "rho": "",
-    "mask": "mask_rho wetdry_mask_rho tmask wet maskC hFacC wet_nodes",
+    "mask": "mask_rho wetdry_mask_rho tmask tmaskutil wet maskC hFacC wet_nodes",
 }
 STANDARD_NAMES = {
     **{
@@ -47,6 +50,9 @@ STANDARD_NAMES = {
     "height": "z",
     "altitude": "z",
     "cell_z_size": "dz",  # xmitgcm's
+    "grid_longitude_at_cell_center": "lon",  # ROMS's, which are true positions
+    "grid_latitude_at_cell_center": "lat",
+    "sea_surface_elevation_anomaly": "ssh",
     "sea_binary_mask": "mask",
     **dict.fromkeys(TERRAIN_FOLLOWING, "s"),
 }
@@ -56,6 +62,13 @@ OLDER_SCALES = {"IPTS68": "t90_from_t68", "IPTS48": "t90_from_t48"}  # by the `r
 EXACT_NAMES = {"TEMP": "t", "Z": "z"}  # Argo's and MITgcm's, which count only in this case
 SURE_NAMES = {"s_rho": "s"}  # ROMS's, whatever its attributes
 IF_LONG_NAME_HAS = {"h": ("thickness", "dz")}  # MOM6's, and not the bathymetry of ROMS
+
+AREA_FACTORS = {("pm", "pn"): -1, ("e1t", "e2t"): 1}  # ROMS's and NEMO's, and their power
+WET_LEVELS = {"minLevelCell": ge, "maxLevelCell": le}  # MPAS's, which count from 1
+STATED_CONSTANTS = {"rho0": ("rho0", "rho_sw"), "cp": ("cp_sw",)}  # ROMS's and POP's
+ZERO_MEAN_SEA_LEVEL, CARRIED_CT = "zos", "bigthetao"  # as CMIP defines them
+# Words in the standard name of a flux.
+OUTWARD, INWARD = r"upward|out_of|evapo", r"downward|into"
 
 # MITgcm scales the thickness of its levels by the part of each cell that is water.
 OPEN_FRACTION = "hFacC"
@@ -71,8 +84,8 @@ class Stretched(NamedTuple):
 
 
 STRETCHED = {
-    "s_rho": Stretched("C: Cs_r eta: zeta depth: h depth_c: hc", "sc_r", False),
-    "s_w": Stretched("C: Cs_w eta: zeta depth: h depth_c: hc", "sc_w", True),
+    "s_rho": Stretched("c: Cs_r eta: zeta depth: h depth_c: hc", "sc_r", False),
+    "s_w": Stretched("c: Cs_w eta: zeta depth: h depth_c: hc", "sc_w", True),
 }
 TRANSFORM_NUMBER = "Vtransform"
 ICE_DRAFT = "zice"  # ROMS stretches its levels between that and the floor

@@ -1,27 +1,22 @@
 """What a Dataset is read into: its water, its levels, its layers and its land."""
 
-import re
 from collections.abc import Mapping
-from contextlib import suppress
 from functools import cache, cached_property, reduce
 from operator import and_
 from typing import Any
 
-import numpy as np
 import xarray
 
-from teos_jax._accessor import equations
+from teos_jax._accessor import cells, equations
 from teos_jax._accessor.bounds import Bounds
 from teos_jax._accessor.conventions import FAMILIES
 from teos_jax._accessor.finding import Variables
 from teos_jax._accessor.functions import FUNCTIONS
 from teos_jax._accessor.layers import LayerGeometry
 from teos_jax._accessor.mask import read_mask
-from teos_jax._accessor.names import notes
 from teos_jax._accessor.steps import MissingInputError, Step, derived
 from teos_jax._accessor.vertical import Vertical
 from teos_jax._accessor.water import WaterVariables
-from teos_jax._boundary.maps import cell_areas
 from teos_jax._quantities import QUANTITIES, Source, envelope
 
 # An assignment of these is a part of the description of the file, and is read with the rest of it.
@@ -43,7 +38,7 @@ class Description:
             self.valued,
         )
 
-    def need(self, name: str) -> Step:
+    def need(self, name: str, wanted: tuple[str, ...] = (), quantity: Any = None) -> Step:
         """The step that gives a quantity, as the depth may have to come from a pressure."""
         raise NotImplementedError
 
@@ -61,18 +56,11 @@ class Description:
         return reduce(and_, parts) if parts else None
 
     def area(self) -> Step | None:
-        """That which the water names as its own, or any that is there, or from 1-D positions."""
-        variables = self.variables
-        stated = " ".join(str(notes(x).get("cell_measures")) for x in self.grid.fields)
-        names = [x for x in re.findall(r"area: *(\S+)", stated) if x in variables.dataset.variables]
-        others = list(filter(self.grid.holds, variables.holding("area")))
-        if (found := names[0] if names else variables.only("area", others)) is not None:
-            return variables.read_found("area", found)
-        with suppress(MissingInputError):
-            places = self.need("lon"), self.need("lat")
-            if len({x.value.dims for x in places if np.size(x.value) > 1 == x.value.ndim}) == 2:
-                return derived("area", "that between the midpoints of lon and lat", _areas, *places)
-        return None
+        """As the file states it, or else from the volumes, or else from 1-D positions."""
+        if area := cells.stated_area(self.grid) or self.layers.area_of_volumes:
+            return area
+        has_places = all(n in self.assigned or self.grid.position(n) for n in ("lon", "lat"))
+        return cells.area_of_axes(self.grid, self.need) if has_places else None
 
     def _geometric(self, name: str) -> Step | None:
         levels = self.vertical.geometric
@@ -113,7 +101,7 @@ def _aligned(
     dataset: xarray.Dataset, assigned: Mapping[str, Any]
 ) -> tuple[xarray.Dataset, dict[str, Any]]:
     """Water that is assigned on some of the levels then has the edges and the mask of those."""
-    placed = (n for n, x in QUANTITIES.items() if x.source in (*FAMILIES, *OF_THE_FILE))
+    placed = (n for n, x in QUANTITIES.items() if x.source in (*FAMILIES, *OF_THE_FILE, "area"))
     given = {name: assigned[name] for name in placed if name in assigned}
     pairs = {name: x if isinstance(x, tuple) and x else (x,) for name, x in given.items()}
     fields = {n: x for n, (x, *_) in pairs.items() if isinstance(x, xarray.DataArray) and x.indexes}
@@ -125,10 +113,3 @@ def _aligned(
         for name, x in zip(fields, cut, strict=True):
             changed[name] = (x, *pairs[name][1:]) if pairs[name][1:] else x
     return dataset, changed
-
-
-def _areas(lon: xarray.DataArray, lat: xarray.DataArray) -> xarray.DataArray:
-    areas = cell_areas(lon.values.astype(float), lat.values.astype(float)[:, None], np)
-    if np.isnan(areas).any():
-        raise MissingInputError("lon or lat has a gap or is out of order: assign the `area`.")
-    return xarray.DataArray(areas, {**lat.coords, **lon.coords}, (*lat.dims, *lon.dims))

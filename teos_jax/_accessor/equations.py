@@ -1,9 +1,9 @@
 """What the `eos` of a request means for each family of functions."""
 
-import warnings
 from typing import Any
 
 from teos_jax import gsw
+from teos_jax._accessor.conventions import FAMILIES
 from teos_jax._accessor.water import WaterVariables
 from teos_jax._boundary.boussinesq_equations import is_in_height
 from teos_jax._potentials import boussinesq as forms
@@ -33,16 +33,16 @@ def variables_of(eos: Any) -> dict[str, str]:
     return {"S": "SA", "T": "CT"} if is_teos10 else {}
 
 
-def warn_of_labels(eos: Any, water: WaterVariables) -> None:
+def refuse_doubtful_labels(eos: Any, water: WaterVariables, family: str) -> None:
     """NEMO under TEOS-10 writes SA and CT, but labels them practical and potential."""
     is_teos10 = is_in_height(eos) and variables_of(eos) == {"S": "SA", "T": "CT"}
-    if not is_teos10 or water.assigned or [water.kinds(x)[:1] for x in "ST"] != [["SP"], ["pt"]]:
+    said = water.variables.meanings
+    names = {said[x].quantity: repr(x) for found in water.found.values() for x in found[::-1]}
+    if not is_teos10 or [*names] != ["SP", "pt"] or water.assigned.keys() & {*FAMILIES[family]}:
         return
-    S, T = (repr(x.name) for x in water.sources.values())
-    warnings.warn(
-        f"{S} and {T} are labelled as Practical Salinity and potential temperature, so they are "
-        "converted for this equation. But NEMO labels them so even when they are SA and CT. "
-        f"If it ran with TEOS-10, say ds.teos(SA={S}, CT={T}). If the labels are right, say "
-        f"ds.teos(SP={S}, pt={T}).",
-        stacklevel=1,
+    S, T = names.values()
+    raise ValueError(
+        f"{S} and {T} are labelled as Practical Salinity and potential temperature, but NEMO "
+        f"labels them so even when they are SA and CT. If it ran with TEOS-10, say "
+        f"ds.teos(SA={S}, CT={T}). If the labels are right, say ds.teos(SP={S}, pt={T})."
     )

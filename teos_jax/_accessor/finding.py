@@ -1,17 +1,26 @@
 """Which variable of a Dataset holds a quantity, and its values in our unit."""
 
+import re
 from collections.abc import Callable, Hashable, Iterable, Mapping
-from functools import cache
+from functools import cache, partial
+from operator import neg
 from typing import Any
 
 import xarray
 
 from teos_jax._accessor import flags
-from teos_jax._accessor.conventions import FAMILIES, STANDARD_NAMES, USUAL_NAMES
+from teos_jax._accessor.conventions import (
+    FAMILIES,
+    INWARD,
+    OUTWARD,
+    STANDARD_NAMES,
+    STATED_CONSTANTS,
+    USUAL_NAMES,
+)
 from teos_jax._accessor.converting import converted
 from teos_jax._accessor.functions import FUNCTIONS
 from teos_jax._accessor.names import meaning, named, notes
-from teos_jax._accessor.steps import MissingInputError, Step
+from teos_jax._accessor.steps import MissingInputError, Step, is_lazy
 from teos_jax._quantities import QUANTITIES, Quantity
 
 Names = list[Hashable]
@@ -82,10 +91,10 @@ class Variables:
         return MissingInputError(*texts, quantity=name)
 
     def _passed_over(self, wanted: str) -> str:
-        """Why a salinity or a temperature that has a usual name was not taken, if one was not."""
-        kin = next((x for family, x in FAMILIES.items() if wanted in (family, *x)), ())
+        """Why a variable that has a usual name was not taken, if one was not."""
+        kin = next((x for family, x in FAMILIES.items() if wanted in (family, *x)), [wanted])
         for name, x in self.dataset.variables.items():
-            kind = named(name)
+            kind = named(name) or ""
             if kind in kin and name not in self.meanings and name not in x.dims:
                 said = [f"its {k} is {x.attrs[k]!r}" for k in _TELLING if k in x.attrs]
                 way = f"ds.teos({kind}=({name!r}, {QUANTITIES[kind].units!r}))"
@@ -117,6 +126,33 @@ class Variables:
 
         return flags.by_mode(self.dataset, found, read)
 
+    def read_flux(self, name: str, given: Any, quantity: Quantity) -> Step:
+        """Positive into the ocean, whichever way it says that it is."""
+        step, (x, _, shown) = self.read_assigned(name, given, quantity), self.source(name, given)
+        said = {key: str(value).lower() for key, value in getattr(x, "attrs", {}).items()}
+        is_out, is_in = (
+            said.get("positive") == way or re.search(words, said.get("standard_name", ""))
+            for way, words in (("up", OUTWARD), ("down", INWARD))
+        )
+        if not is_out:
+            return step.then("positive into the ocean", lambda flux: flux)
+        if is_in or (x.name in self.dataset and not _is_same(x, self.dataset[x.name])):
+            raise ValueError(  # arithmetic keeps attributes, so it may have been negated already
+                f"{name} is {shown}, whose attributes leave its sign in doubt. Give one that is "
+                f"positive into the ocean and has none, as in ds.teos({name}=(...).drop_attrs())."
+            )
+        return step.then("positive out of the ocean, so its sign is changed", neg)
+
+    def constant(self, name: str, quantity: Quantity) -> Step | None:
+        """One of the model's, if the file states it. CROCO's are among its attributes."""
+        for own in STATED_CONSTANTS.get(name, ()):
+            if own in self.dataset:
+                step = self.read(name, own, quantity)
+                return step.then("", lambda x: x.isel(dict.fromkeys(x.dims, 0), drop=True))
+            if own in self.dataset.attrs:
+                return Step(name, f"the attribute {own!r}", partial(float, self.dataset.attrs[own]))
+        return None
+
     def read_assigned(self, name: str, given: Any, quantity: Quantity | None = None) -> Step:
         """As `read`, with a warning if its archive would have rejected some of it."""
         step = self.read(name, given, quantity)
@@ -127,6 +163,10 @@ def best(names: Iterable[Hashable], rank: Callable[[Any], Any]) -> Names:
     """Those of the lowest rank."""
     ranks = {name: rank(name) for name in names}
     return [name for name, x in ranks.items() if x == min(ranks.values())]
+
+
+def _is_same(x: xarray.DataArray, other: xarray.DataArray) -> bool:
+    return x.data.name == getattr(other.data, "name", None) if is_lazy(x) else x.equals(other)
 
 
 def _edges_of(dataset: xarray.Dataset, name: Hashable) -> Hashable | None:

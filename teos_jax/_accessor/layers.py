@@ -2,16 +2,21 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import xarray
 
+from teos_jax._accessor import cells
 from teos_jax._accessor.bounds import Bounds, Edges
+from teos_jax._accessor.samples import sampled_dims
 from teos_jax._accessor.steps import MissingInputError, Step, derived, is_lazy, required
 from teos_jax._accessor.thickness import stated_thickness
 from teos_jax._quantities import DEPTH_ROUND_OFF
+
+_DEEPEST_START = 20.0  # m, of a profile that has a mixed layer, as in `mlp`
 
 
 class LayerGeometry:
@@ -32,7 +37,45 @@ class LayerGeometry:
     @cached_property
     def stated_dz(self) -> Step | None:
         """The thickness, if the user or the file gives more than the levels' own."""
+        volume, own = cells.stated(self.grid, "volume"), self._of_a_variable
+        is_shared = own is None or sampled_dims(own.value) <= {self.vertical.known_dim}
+        if "dz" in self.vertical.assigned or not is_shared:
+            return own
+        if volume and self.vertical.known_dim in volume.value.dims:
+            area = cells.stated_area(self.grid) or self.area_of_volumes
+            assert area is not None
+            return derived("dz", "volume / area", _per_area, volume, area)
+        levels, floor = self.vertical.geometric, cells.stated(self.grid, "sea_floor")
+        if not (floor and levels) or levels.terrain or self.bounds.is_sampled():
+            return own
+        return (own or self._between_edges()).then("down to the sea_floor", self._cut, floor)
+
+    @cached_property
+    def area_of_volumes(self) -> Step | None:
+        """For a file that states no area."""
+        volume, dim = cells.stated(self.grid, "volume"), self.vertical.known_dim
+        if volume is None or dim not in volume.value.dims:
+            return None
+        dz = self._of_a_variable or self._between_edges()
+        return cells.area_of_volumes(self.grid, volume, replace(dz, name="nominal dz"), dim)
+
+    @cached_property
+    def _of_a_variable(self) -> Step | None:
         return stated_thickness(self.bounds.water, self.vertical, self._between_edges)
+
+    def _cut(self, dz: xarray.DataArray, floor: xarray.DataArray) -> xarray.DataArray:
+        by_edges = self.bounds.stated or self._of_a_variable is None
+        top = self.bounds.edges.value.upper if by_edges else self.bounds.depth().value - dz / 2
+        return np.fmin(dz, (abs(floor) - top).clip(0))
+
+    def from_the_surface(self, result: Any, reference_depth: Any) -> Any:
+        """NaN unless there are levels enough, from near enough the surface, for a mixed layer."""
+        dim = self.vertical.known_dim
+        if sampled_dims(self.bounds.depth().value) - {dim} and not self.bounds.is_sampled():
+            return result  # a model's, which may start under ice
+        tops = self.bounds.edges.value.upper.reset_coords(drop=True)
+        is_deep = self._least(tops) > np.maximum(reference_depth, _DEEPEST_START)
+        return result.where((tops.count(dim) > 1) & ~is_deep)
 
     def middles(self) -> Step:
         """Depths, where there is nothing but thickness to give them."""
@@ -187,3 +230,7 @@ class LayerGeometry:
 
 def _dims(x: Any) -> set[Any]:
     return set(getattr(x, "dims", ()))
+
+
+def _per_area(volume: xarray.DataArray, area: Any) -> xarray.DataArray:
+    return volume / xarray.where(area > 0, area, np.nan)

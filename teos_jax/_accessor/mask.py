@@ -1,13 +1,14 @@
 """Which cells of a Dataset are water."""
 
 from functools import reduce
+from itertools import product
 from operator import and_
 from typing import Any
 
 import numpy as np
 import xarray
 
-from teos_jax._accessor.conventions import OPEN_FRACTION
+from teos_jax._accessor.conventions import OPEN_FRACTION, WET_LEVELS
 from teos_jax._accessor.names import meaning
 from teos_jax._accessor.steps import Step, is_lazy
 from teos_jax._accessor.water import KINDS, WaterVariables
@@ -64,7 +65,12 @@ def _assigned(water: WaterVariables, given: Any) -> dict[str, xarray.DataArray]:
 def _found(water: WaterVariables) -> dict[str, xarray.DataArray]:
     dataset, names = water.variables.dataset, water.variables.holding("mask")
     fitted = {name: water.grid.fitted(dataset[name]) for name in names}
-    return {repr(name): x > 0 for name, x in fitted.items() if x is not None}
+    found = {repr(name): x > 0 for name, x in fitted.items() if x is not None}
+    for name, dim in product(WET_LEVELS.keys() & dataset.variables.keys(), water.grid.verticals):
+        levels = xarray.DataArray(1 + np.arange(water.grid.sizes[dim]), dims=[dim])
+        end = dataset[name].reset_coords(drop=True)
+        found[f"as far as {name!r}"] = WET_LEVELS[name](levels, end)
+    return dict(sorted(found.items()))
 
 
 def _not_zeros(water: WaterVariables, of_a_model: bool) -> dict[str, xarray.DataArray]:

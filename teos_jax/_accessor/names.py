@@ -18,7 +18,7 @@ from teos_jax._accessor.converting import spelt
 from teos_jax._quantities import QUANTITIES
 
 _BY_NAME = {other.lower(): name for name, others in USUAL_NAMES.items() for other in others.split()}
-_BY_EXACT_NAME = {name: name for name in USUAL_NAMES if name not in ("T", "mask")}
+_BY_EXACT_NAME = {name: name for name in USUAL_NAMES if name not in ("T", "mask", "volume")}
 _BY_EXACT_NAME |= EXACT_NAMES
 _OF_THE_WATER = {x for family, kinds in FAMILIES.items() for x in (family, *kinds)}
 
@@ -99,7 +99,7 @@ def _claimed(name: str, variable: Any) -> Meaning | None:
         found = Meaning("lat" if units == "degrees_north" else "lon", Evidence.UNITS)
     else:
         return None
-    is_other = _SOMETHING_ELSE.search(_text(variable, "long_name"))
+    is_other = by_name != "sea_floor" and _SOMETHING_ELSE.search(_text(variable, "long_name"))
     return None if is_other or not _agrees(standard, name, found.quantity) else found
 
 
@@ -125,6 +125,9 @@ def _refined(name: Hashable, variable: Any, quantity: str, evidence: Evidence) -
         if evidence == Evidence.NAME and re.search("(?i)kg|level|layer|^1$", units):
             return None  # levels that are counted, or of density
         return {"down": "depth", "up": "z"}.get(_text(variable, "positive").lower(), quantity)
+    if quantity in ("lon", "lat") and "nominal" in label.lower():
+        is_one_place = variable.size == 1 and name not in ("xh", "yh")  # as of a mooring
+        return quantity if is_one_place or variable.ndim > 1 else None
     if quantity == "SP" and standard != QUANTITIES["SP"].standard_name:
         return _told(_SALINITY_KINDS, label) or quantity
     if quantity == "t" and evidence == Evidence.STANDARD_NAME:

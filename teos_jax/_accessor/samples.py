@@ -1,7 +1,6 @@
 """Whether two variables describe the same samples."""
 
-import warnings
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
@@ -27,15 +26,17 @@ def is_axis(x: Any) -> bool:
     return not is_lazy(x) and np.array_equal(x, x.indexes[dim])
 
 
-def warn_if_unlabelled(name: str, value: Any, sizes: Mapping[Hashable, int]) -> None:
-    """On a map, a plain list for the columns may have been meant as an ensemble."""
-    is_a_list = isinstance(value, list | np.ndarray) and np.ndim(value) == 1 and len(value) > 1
-    if is_a_list and sum(size > 1 for size in sizes.values()) > 2:
-        warnings.warn(
-            f"{name} has no dimension's name, so it is laid along the last horizontal one, with a "
-            f"value for each column there. For a result at each of its values, assign "
-            f"xarray.DataArray(..., dims={name!r}).",
-            stacklevel=1,
+def are_nested(x: Any, y: Any) -> bool:
+    """Whether one lies on the dimensions of the other."""
+    return sampled_dims(x) <= sampled_dims(y) or sampled_dims(y) <= sampled_dims(x)
+
+
+def refuse_a_plain_list(name: str, x: Any) -> None:
+    """Of what has one value for each column."""
+    if np.ndim(x) == 1 < np.size(x) and not isinstance(x, xarray.DataArray):
+        raise ValueError(
+            f"{name} could be a value for each column, or several for all. For several, say "
+            f"ds.teos({name}=xr.DataArray(..., dims={name!r})). For each, name the columns' dims."
         )
 
 

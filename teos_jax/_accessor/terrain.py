@@ -30,7 +30,7 @@ class Terrain:
         self.variables, self.name, self.s = variables, name, variables.dataset[name]
         self.form = form or self._stated_form()
         stated = notes(self.s).get("formula_terms") or _usual(name).terms
-        self.terms = dict(re.findall(r"(\w+)\s*:\s*(\S+)", stated))
+        self.terms = {key.lower(): x for key, x in re.findall(r"(\w+)\s*:\s*(\S+)", stated)}
         has_surface = self.terms.get("eta") in variables.dataset.variables
         self.sea_level = self._term("eta") if has_surface else xarray.DataArray(0.0)
         self.floor = self._term("depth")
@@ -54,14 +54,14 @@ class Terrain:
             C = (1 - b) * np.sinh(a * s) / np.sinh(a) + b * middle
             return eta * (1 + s) + hc * s + (h - hc) * C
         if self.form == "ocean_s_coordinate_g1":
-            at_rest = hc * s + (h - hc) * self._term("C")
+            at_rest = hc * s + (h - hc) * self._term("c")
             return at_rest + eta * (1 + at_rest / h)
-        return eta + (eta + h) * (hc * s + h * self._term("C")) / (hc + h)
+        return eta + (eta + h) * (hc * s + h * self._term("c")) / (hc + h)
 
     def interfaces(self) -> tuple[Hashable, xarray.DataArray] | None:
         """The variable that bounds these levels, if any does, and its heights."""
         dataset, bounds = self.variables.dataset, self.variables.edges.get(self.name)
-        if bounds is not None and "C" not in self.terms:
+        if bounds is not None and "c" not in self.terms:
             return bounds, self.height(dataset[bounds].astype(float))
         for name, x in dataset.variables.items():
             form = str(x.attrs.get("standard_name"))
@@ -93,10 +93,10 @@ class Terrain:
             unit = QUANTITIES["depth"]._replace(units="m" if term in _LENGTHS else "")
             return self.variables.read(term, name, unit).value.astype(float)
         value = np.asarray(dataset.attrs.get(name, []), float)
-        if value.size == 1 and term != "C":
+        if value.size == 1 and term != "c":
             return value.item()
         stated = dataset.attrs.get(_usual(self.name).attribute, [])
-        if term == "C" and value.size and value.shape == np.shape(stated):
+        if term == "c" and value.size and value.shape == np.shape(stated):
             return self.s.copy(data=np.interp(self.s, stated, value))
         raise self._lacking(repr(name) if name else f"the term {term!r} in its formula_terms")
 

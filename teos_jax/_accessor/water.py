@@ -9,7 +9,7 @@ from teos_jax._accessor.conventions import FAMILIES
 from teos_jax._accessor.finding import Names, Variables, best
 from teos_jax._accessor.grid import Grid
 from teos_jax._accessor.names import meaning
-from teos_jax._accessor.samples import is_axis, mismatch, sampled_dims
+from teos_jax._accessor.samples import are_nested, is_axis, mismatch
 from teos_jax._accessor.steps import MissingInputError, Step
 from teos_jax._quantities import QUANTITIES
 
@@ -29,6 +29,8 @@ class WaterVariables:
             kind = of_equation.get(family) or self._said(assigned[family], family) or family
             self.assigned.setdefault(kind, assigned[family])
         self.found = {family: self._candidates(family) for family in FAMILIES}
+        self._pair_up("S", "T")
+        self._pair_up("T", "S")
         self.sources = {family: self._source(family) for family in FAMILIES}
         fields = [x for x in self.sources.values() if isinstance(x, xarray.DataArray)]
         self.grid = Grid(variables, fields)
@@ -126,6 +128,14 @@ class WaterVariables:
 
         return best(filter(spans_the_grid, names), lambda name: self._kind(name) == family)
 
+    def _pair_up(self, known: str, other: str) -> None:
+        """Those on the known one's axis come first, and if it is sure they alone count."""
+        source, dataset = self._source(known), self.variables.dataset
+        names = [name for name in self.found[other] if are_nested(dataset[name], source)]
+        is_sure = len(self.variables.surest(self._in_use(known))) < 2
+        rest = [name for name in self.found[other] if name not in names]
+        self.found[other] = names if names and is_sure else names + rest
+
     def _source(self, family: str) -> Any:
         kinds = self.kinds(family)
         if kinds and kinds[0] in self.assigned:
@@ -137,7 +147,6 @@ class WaterVariables:
     def _check_samples(self) -> None:
         """Otherwise each salinity would be paired with every temperature."""
         S, T = self.sources.values()
-        are_nested = sampled_dims(S) <= sampled_dims(T) or sampled_dims(T) <= sampled_dims(S)
-        if not are_nested and not (is_axis(S) and is_axis(T)):
+        if not are_nested(S, T) and not (is_axis(S) and is_axis(T)):
             names = [repr(x.name or family) for family, x in self.sources.items()]
             raise mismatch(self.variables.dataset, (names[0], S), (names[1], T))

@@ -39,7 +39,7 @@ def surveyed_map(
     lines = [(1, 1, is_sea.shape[2]), (1, is_sea.shape[1], 1)]
     has_axes = [tuple(lon.shape), tuple(lat.shape)] in (lines, lines[::-1])
     if wants_areas and has_axes and min(is_sea.shape[1:]) > 1:
-        found["areas_from_axes"] = cell_areas(lon, lat, exact)
+        found["areas_from_axes"] = _cell_areas(lon, lat, exact)
     return found | metric(lon, lat, is_sea, exact, library)
 
 
@@ -55,17 +55,31 @@ def doubts_of(facts: Mapping[str, Any], is_sea: Any) -> dict[str, str]:
     return found
 
 
-def cell_areas(lon: Any, lat: Any, library: Any) -> Any:
-    """Of two axes that broadcast. It is NaN beside a gap, or if either is out of order.
+def steps_beside(line: Any, wraps: bool, library: Any) -> list[Any]:
+    """From the position before on an axis, and to the next. They are NaN where in doubt."""
+    x = line.reshape(-1)
+    after, place = library.roll(x, -1, 0) - x, library.cumsum(library.ones_like(x), 0)
+    after = wrapped(after, library) if wraps else after
+    inner = after[:-1]
+    is_in_order = ((inner > 0).all() | (inner < 0).all()) & (abs(inner.sum()) < 360 - 1e-3)
+    beside = library.maximum(abs(inner[0]), abs(inner[-1]))
+    closes = (after[-1] * after[0] > 0) & (abs(after[-1]) < _UNEVEN_AXIS * beside)
+    exists = (place < x.shape[0]) | closes
 
-    Edges lie halfway between positions. The outer ones are as far again, but not past a pole.
-    """
-    before, after = _steps_beside(lon, True, library)
-    width = abs(before + after) * (RADIAN / 2)
-    before, after = _steps_beside(lat, False, library)
-    a, b = (library.clip(x, -90, 90) * (RADIAN / 2) for x in (lat - before / 2, lat + after / 2))
-    height = abs(2 * library.cos(a + b) * library.sin(b - a))  # sin - sin, without cancellation
-    return EARTH_RADIUS**2 * height * width
+    size = library.where(exists, abs(after), 0)
+    sides = library.roll(size, 1, 0), library.roll(size, -1, 0)
+    # An outermost step is compared with the next two.
+    a, b = (
+        library.where(x > 0, x, library.roll(size, by, 0))
+        for x, by in zip(sides, (-2, 2), strict=True)
+    )
+    is_gap = (size > _UNEVEN_AXIS * library.maximum(a, b)) & (a * b > 0)
+    for side in sides:
+        is_gap = is_gap | ((size > _ABRUPT_AXIS * side) & (side > 0))
+    after = library.where(is_in_order & ~is_gap, after, nan)
+    before, existed = library.roll(after, 1, 0), library.roll(exists, 1, 0)
+    found = library.where(existed, before, after), library.where(exists, after, before)
+    return [steps.reshape(line.shape) for steps in found]
 
 
 def sea_of(ssh: Any, most: float) -> Any:
@@ -93,28 +107,14 @@ def _places_differ(lon: Any, lat: Any, is_sea: Any, exact: Any, library: Any) ->
     return ~is_copy.any(-1).reshape(batch + (1,) * is_sea.ndim)
 
 
-def _steps_beside(line: Any, wraps: bool, library: Any) -> list[Any]:
-    """That from the position before, and that to the next. They are NaN where they are in doubt."""
-    x = line.reshape(-1)
-    after, place = library.roll(x, -1, 0) - x, library.cumsum(library.ones_like(x), 0)
-    after = wrapped(after, library) if wraps else after
-    inner = after[:-1]
-    is_in_order = ((inner > 0).all() | (inner < 0).all()) & (abs(inner.sum()) < 360 - 1e-3)
-    beside = library.maximum(abs(inner[0]), abs(inner[-1]))
-    closes = (after[-1] * after[0] > 0) & (abs(after[-1]) < _UNEVEN_AXIS * beside)
-    exists = (place < x.shape[0]) | closes
+def _cell_areas(lon: Any, lat: Any, library: Any) -> Any:
+    """Of two axes that broadcast. It is NaN beside a gap, or if either is out of order.
 
-    size = library.where(exists, abs(after), 0)
-    sides = library.roll(size, 1, 0), library.roll(size, -1, 0)
-    # An outermost step is compared with the next two.
-    a, b = (
-        library.where(x > 0, x, library.roll(size, by, 0))
-        for x, by in zip(sides, (-2, 2), strict=True)
-    )
-    is_gap = (size > _UNEVEN_AXIS * library.maximum(a, b)) & (a * b > 0)
-    for side in sides:
-        is_gap = is_gap | ((size > _ABRUPT_AXIS * side) & (side > 0))
-    after = library.where(is_in_order & ~is_gap, after, nan)
-    before, existed = library.roll(after, 1, 0), library.roll(exists, 1, 0)
-    found = library.where(existed, before, after), library.where(exists, after, before)
-    return [steps.reshape(line.shape) for steps in found]
+    Edges lie halfway between positions. The outer ones are as far again, but not past a pole.
+    """
+    before, after = steps_beside(lon, True, library)
+    width = abs(before + after) * (RADIAN / 2)
+    before, after = steps_beside(lat, False, library)
+    a, b = (library.clip(x, -90, 90) * (RADIAN / 2) for x in (lat - before / 2, lat + after / 2))
+    height = abs(2 * library.cos(a + b) * library.sin(b - a))  # sin - sin, without cancellation
+    return EARTH_RADIUS**2 * height * width

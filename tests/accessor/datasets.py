@@ -52,6 +52,14 @@ def cmip():
     return xr.Dataset(variables, levels | _position("longitude latitude", "j i"))
 
 
+def regular():
+    ds = cmip().drop_vars(["longitude", "latitude"]).rename(j="lat", i="lon")
+    return ds.assign_coords(lon=LON[0], lat=LAT[:, 0])
+
+
+AREA = 6371e3**2 * np.radians(1) * (np.sin(np.radians(LAT + 0.5)) - np.sin(np.radians(LAT - 0.5)))
+
+
 def nemo36():
     levels = {"deptht": ("deptht", DEPTH, DOWN | {"bounds": "deptht_bounds"})}
     variables = _water("soce toce", "deptht y x", 0)

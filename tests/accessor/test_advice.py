@@ -42,12 +42,12 @@ def test_the_names_of_mom6_and_mpas(attrs):
 
 def test_nemo_may_have_written_the_variables_of_teos10():
     ds, eos = d.nemo36(), boussinesq.POLY_TEOS10
-    with pytest.warns(UserWarning, match="'soce' and 'toce'") as caught:
-        converted = ds.teos(eos=eos)["rho"]
-    as_written, as_labelled = (followed(x, ds, eos=eos)["rho"] for x in advice(caught[0].message))
+    for partly in ({}, {"SA": "soce"}):
+        with pytest.raises(ValueError, match="'soce' and 'toce'") as caught:
+            ds.teos(eos=eos, **partly)["rho"]
+    as_written, as_labelled = (followed(x, ds, eos=eos)["rho"] for x in advice(caught.value))
     S, T = (np.where(d.WET, x, np.nan) for x in (d.S, d.T))
     assert_matches(as_written, boussinesq.rho(S, T, -d.DEPTH[:, None, None], eos=eos), 1e-13)
-    assert_matches(as_labelled, converted, 0)
     assert_allclose((as_labelled - as_written).mean(), 0.12, atol=0.01)
 
 
@@ -78,7 +78,7 @@ def advice(error):
 
 def followed(call, ds, value=None, **assigned):
     """The accessor that comes of a call, with a value for its dots."""
-    found = eval(call.replace("...", "value"), {"ds": ds, "value": value})
+    found = eval(call.replace("...", "value"), {"ds": ds, "value": value, "xr": xr})
     return (found.teos if isinstance(found, xr.Dataset) else found)(**assigned)
 
 

@@ -131,6 +131,7 @@ def assignments(function):
     for name, kind in kinds(function).items():
         parameter, quantity = definition.signature.parameters[name], definition.quantity(name)
         is_supplied = name in ROUTES or quantity.source not in (
+            "flux",
             None,
             "bottom",
             "reference S",

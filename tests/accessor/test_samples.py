@@ -85,11 +85,12 @@ def test_the_manual_unpacks_a_ragged_array():
     assert_matches(names["unpacked"](d.ragged()).teos["rho"], expected, 1e-12)
 
 
-def test_a_plain_list_for_the_columns_of_a_map_is_warned_of():
+def test_a_plain_list_for_the_columns_of_a_map_is_refused():
     depth = {"depth": ("depth", [5.0, 15, 25], {"units": "m", "positive": "down"})}
     T = np.broadcast_to(np.array([25.0, 15, 5])[:, None, None], (3, 2, 2))
     ds = xr.Dataset({"thetao": (("depth", "y", "x"), T)}, depth)
-    with pytest.warns(UserWarning, match=r"value has no dimension's name.*dims='value'"):
-        assert_matches(ds.teos(value=[20, 10])["isotherm_depth"], [[10, 20]] * 2, 1e-12)
+    for own in (ds, ds.isel(y=0)):
+        with pytest.raises(ValueError, match=r"value could be.*dims='value'"):
+            own.teos(value=[20, 10])["isotherm_depth"]
     each = ds.teos(value=xr.DataArray([20, 10], dims="value"))["isotherm_depth"]
     assert_matches(each.isel(y=0, x=1), [10, 20], 1e-12)

@@ -29,7 +29,7 @@ def step(ds):
     flux = (100 + 0 * ds.zos).assign_attrs(units="W m-2")
     before = {"T_before": ds.thetao.shift(time=1), "S_before": ds.so - 0.001}
     fluxes = {"heat_flux": flux, "salt_flux": 0, "freshwater_flux": 1e-5, "ssh_before": 0}
-    return ds.teos(**EOS, **before, **fluxes, dt=ds.time.diff("time"), x="thetao")
+    return ds.teos(**EOS, **before, **fluxes, dt=ds.time.diff("time"), x="thetao", ssh="zos")
 
 
 def expected(name):
@@ -94,7 +94,7 @@ def test_the_area_that_the_water_names_outranks_others():
     ds = d.cmip().assign(areacello=(("j", "i"), np.ones((2, 3)), {"units": "km2"}))
     assert_allclose(ds.teos(x=1)["integral"], 1e6 * (d.DZ @ d.WET.sum((1, 2))))
     ds = ds.assign(cells=2 * ds.areacello, so=ds.so.assign_attrs(cell_measures="area: cells"))
-    assert_allclose(ds.assign(cells=ds.cells.assign_attrs(units="m2")).teos.ocean().area, 2)
+    assert_allclose(ds.assign(cells=ds.cells.assign_attrs(units="m2")).teos(**EOS).ocean().area, 2)
     with pytest.raises(KeyError, match=r"ds.teos\(area=...\)"):
         d.cmip().teos(x=1)["integral"]
 

@@ -30,6 +30,7 @@ def _declared(name: str, long_name: str, units: str, criterion: str) -> Callable
         },
         options={"interpolate": "If False, it is the depth of the first level past the threshold."},
         reads=("depth",),
+        needs_the_surface=True,
     )
 
 

@@ -42,6 +42,7 @@ def potential_energy_anomaly(
     quantities=_COMMON
     | {"energy": _WORK, "energy_mixed_layer_depth": Quantity("m", "mixed-layer depth by energy")},
     reads=("dz", "draft"),
+    needs_the_surface=True,
 )
 def energy_mixed_layer_depth(
     S: Array,

@@ -203,6 +203,6 @@ def test_sums_currents_and_new_levels(name):
 @pytest.mark.usefixtures("folder")
 def test_arguments_that_conflict_are_refused():
     written = importlib.import_module("of_the_whole").Ocean
-    sea = written(np.ones(3), np.ones((3, 2, 2), bool), lon=[0, 1], lat=[30, 31])
+    sea = written(np.ones(3), np.ones((3, 2, 2), bool), lon=[[0, 1]], lat=[[30], [31]])
     with pytest.raises(ValueError, match="either ssh or reference_depth"):
         sea.geostrophic_velocity(35, torch.ones(3, 2, 2).double())

@@ -1,20 +1,15 @@
 """Sums over all the columns of an ocean."""
 
 from functools import cached_property
-from itertools import cycle
 from typing import Any
 
 import jax.numpy as jnp
-from jax import Array, lax
+from jax import Array
 
 from teos_jax._columns.operators.layers import Layers
 from teos_jax._numerics import down
 from teos_jax._numerics.guard import known, or_else
-
-# So little more than half of float32's last place that adding it gives the next number.
-_HALF_A_PLACE, _SMALLEST = 2.0**-24 + 2.0**-47, 1e-25
-# Shares of 2^16 that are far from any simple fraction: 2 - sqrt(3), sqrt(2) - 1 and the golden one.
-_STRIDES, _LAST = (17561, 27145, 25033), 2**16 - 1
+from teos_jax._numerics.rounding import subtracted
 
 
 class Basin(Layers):
@@ -84,26 +79,5 @@ class Basin(Layers):
         return self.less(x, taken + share * spare, held)
 
     def less(self, x: Array, amount: Array, most: Array | None = None) -> Array:
-        """x - amount, rounded so that the sum over the ocean is right, with the exact gradient.
-
-        In float32, an amount below half the last place of x would be lost in every cell alike.
-        So whole places are taken instead, from an evenly spread share of the cells.
-        """
-        start, taken, most = lax.stop_gradient((x, amount, most))
-        if x.dtype == jnp.float32:
-            size = jnp.abs(start) + jnp.abs(taken) + _SMALLEST
-            place = (size + size * _HALF_A_PLACE) - size
-            taken = place * jnp.floor(taken / place + self._evenly_spread(place))
-        taken = taken if most is None else jnp.minimum(taken, most)
-        return x - (taken + (amount - lax.stop_gradient(amount)))
-
-    def _evenly_spread(self, like: Array) -> Array:
-        """Fractions that depend only on a cell's indices, and fill [0, 1) in any part of a grid."""
-        total: Any = 0.5 / (_LAST + 1)  # the sums are exact, and so alike on any device
-        for axis, stride in zip([0, *range(-self.horizontal, 0)], cycle(_STRIDES)):
-            shape = [1] * like.ndim
-            shape[axis] = like.shape[axis]
-            index = lax.broadcasted_iota(jnp.int32, shape, axis % like.ndim)
-            whole = ((index & _LAST) * stride) & _LAST
-            total += down.materialised(whole.astype(like.dtype) / (_LAST + 1), everywhere=True)
-        return total - jnp.floor(total)
+        """x - amount, rounded so that the sum over the ocean is right."""
+        return subtracted(x, amount, [0, *range(-self.horizontal, 0)], most)

@@ -507,10 +507,11 @@ class Ocean(_Ocean):
             Sea pressure.
         """
 
-    def steric_height(self, S: _In, T: _In, S_ref: _In, T_ref: _In) -> _StericHeight:
+    def steric_height(self, S: _In, T: _In, S_ref: _In, T_ref: _In, top: _In | None = None, bottom: _In = ...) -> _StericHeight:
         """Steric height, -1 / rho0 times the integral of rho(S, T, p) - rho(S_ref, T_ref, p) over dz.
 
         Density is not linear, so the thermosteric and halosteric parts do not quite add up to it.
+        The limits are as in `heat_content`.
 
         Parameters
         ----------
@@ -522,6 +523,10 @@ class Ocean(_Ocean):
             S of the reference state.
         T_ref : array, degC
             T of the reference state.
+        top : array, m
+            Upper depth.
+        bottom : array, m
+            Lower depth.
 
         Returns
         -------
@@ -1848,10 +1853,11 @@ def stabilise(S: _In, T: _In, p: _In, dz: _In, *, eos: Equation | EquationOfStat
         Temperature in the equation's variable.
     """
 
-def steric_height(S: _In, T: _In, S_ref: _In, T_ref: _In, p: _In, dz: _In, *, eos: Equation | EquationOfState | boussinesq.Equation, rho0: _In, axis: int = 0) -> _StericHeight:
+def steric_height(S: _In, T: _In, S_ref: _In, T_ref: _In, p: _In, dz: _In, top: _In = 0, bottom: _In = ..., *, eos: Equation | EquationOfState | boussinesq.Equation, draft: _In = 0, rho0: _In, axis: int = 0) -> _StericHeight:
     """Steric height, -1 / rho0 times the integral of rho(S, T, p) - rho(S_ref, T_ref, p) over dz.
 
     Density is not linear, so the thermosteric and halosteric parts do not quite add up to it.
+    The limits are as in `heat_content`.
 
     Parameters
     ----------
@@ -1867,8 +1873,14 @@ def steric_height(S: _In, T: _In, S_ref: _In, T_ref: _In, p: _In, dz: _In, *, eo
         Sea pressure.
     dz : array, m
         Thickness of each layer.
+    top : array, m
+        Upper depth.
+    bottom : array, m
+        Lower depth.
     eos : Equation | EquationOfState | boussinesq.Equation
         The equation that the model was run with. One in height takes depth in metres for pressure.
+    draft : array, m
+        Depth of the top of the first layer that has a thickness.
     rho0 : array, kg m-3
         The model's constant density.
     axis : int, optional

@@ -948,10 +948,11 @@ def stabilise(S: Any, T: Any, p: Any, dz: Any, *, eos: Equation | EquationOfStat
         Temperature in the equation's variable.
     """
 
-def steric_height(S: Any, T: Any, S_ref: Any, T_ref: Any, p: Any, dz: Any, *, eos: Equation | EquationOfState | boussinesq.Equation, rho0: Any, axis: int = 0, dim: Any | None = None) -> Any:
+def steric_height(S: Any, T: Any, S_ref: Any, T_ref: Any, p: Any, dz: Any, top: Any = 0, bottom: Any = ..., *, eos: Equation | EquationOfState | boussinesq.Equation, draft: Any = 0, rho0: Any, axis: int = 0, dim: Any | None = None) -> Any:
     """Steric height, -1 / rho0 times the integral of rho(S, T, p) - rho(S_ref, T_ref, p) over dz.
 
     Density is not linear, so the thermosteric and halosteric parts do not quite add up to it.
+    The limits are as in `heat_content`.
 
     Parameters
     ----------
@@ -967,8 +968,14 @@ def steric_height(S: Any, T: Any, S_ref: Any, T_ref: Any, p: Any, dz: Any, *, eo
         Sea pressure.
     dz : array, m
         Thickness of each layer.
+    top : array, m
+        Upper depth.
+    bottom : array, m
+        Lower depth.
     eos : Equation | EquationOfState | boussinesq.Equation
         The equation that the model was run with. One in height takes depth in metres for pressure.
+    draft : array, m
+        Depth of the top of the first layer that has a thickness.
     rho0 : array, kg m-3
         The model's constant density.
     axis : int, optional

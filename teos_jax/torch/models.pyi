@@ -206,7 +206,7 @@ def stabilise(S: _In, T: _In, p: _In, dz: _In, *, eos: Equation | EquationOfStat
     """The nearest water whose `Nsquared` is nowhere below `N2_min`, with the same salt and heat.
     """
 
-def steric_height(S: _In, T: _In, S_ref: _In, T_ref: _In, p: _In, dz: _In, *, eos: Equation | EquationOfState | boussinesq.Equation, rho0: _In, axis: int = 0) -> _StericHeight:
+def steric_height(S: _In, T: _In, S_ref: _In, T_ref: _In, p: _In, dz: _In, top: _In = 0, bottom: _In = ..., *, eos: Equation | EquationOfState | boussinesq.Equation, draft: _In = 0, rho0: _In, axis: int = 0) -> _StericHeight:
     """Steric height, -1 / rho0 times the integral of rho(S, T, p) - rho(S_ref, T_ref, p) over dz.
     """
 
@@ -317,7 +317,7 @@ class Ocean(_Ocean):
         """Sea pressure at the middle of each layer, from the weight of the water above it.
         """
 
-    def steric_height(self, S: _In, T: _In, S_ref: _In, T_ref: _In) -> _StericHeight:
+    def steric_height(self, S: _In, T: _In, S_ref: _In, T_ref: _In, top: _In | None = None, bottom: _In = ...) -> _StericHeight:
         """Steric height, -1 / rho0 times the integral of rho(S, T, p) - rho(S_ref, T_ref, p) over dz.
         """
 

@@ -120,12 +120,13 @@ def _imbalance(half: Array, S: Array, T: Array, p: Array, per_density: Array, eo
 @declare(
     quantities={
         "p": QUANTITIES["p"].per(COORDINATE),  # which vanished layers repeat
+        **LIMITS,
         **CONSTANTS,
         "steric": Quantity("m", "steric height"),
         "thermosteric": Quantity("m", "steric height with S held at S_ref"),
         "halosteric": Quantity("m", "steric height with T held at T_ref"),
     },
-    reads=("dz",),
+    reads=("dz", "draft"),
 )
 def steric_height(
     S: Array,
@@ -134,6 +135,8 @@ def steric_height(
     T_ref: Array,
     p: Array,
     column: Layers,
+    top: Array | float = 0,
+    bottom: Array | float = inf,
     *,
     eos: Volume,
     rho0: Array,
@@ -141,8 +144,10 @@ def steric_height(
     """Steric height, -1 / rho0 times the integral of rho(S, T, p) - rho(S_ref, T_ref, p) over dz.
 
     Density is not linear, so the thermosteric and halosteric parts do not quite add up to it.
+    The limits are as in `heat_content`.
     """
-    return StericHeight(*column.integrals(*_expansions(S, T, S_ref, T_ref, p, 1 / rho0, eos=eos)))
+    expansions = _expansions(S, T, S_ref, T_ref, p, 1 / rho0, eos=eos)
+    return StericHeight(*column.integrals(expansions, top, bottom))
 
 
 @cellwise

@@ -1,6 +1,6 @@
 """Integrals over layers, and differences across their interfaces."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property, wraps
 from typing import Any
 
@@ -75,9 +75,10 @@ class Layers(Column):
         self.require(known(found))
         return or_else(found, 0)
 
-    def integrals(self, *fields: Array) -> list[Array]:
-        """Over all the water, to be returned as they are: each may be NaN without the others."""
-        return [self._total(x, self.dz) for x in fields]
+    def integrals(self, fields: Sequence[Array], top: Any, bottom: Any) -> list[Array]:
+        """To be returned as they are: each may be NaN without the others."""
+        thickness = self._thickness_between(top, bottom)
+        return [self._total(x, thickness) for x in fields]
 
     def mean(self, x: Array, top: Any, bottom: Any) -> Array:
         """The mean of x over the water between two depths, if there is any."""

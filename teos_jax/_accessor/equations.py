@@ -5,8 +5,8 @@ from typing import Any
 from teos_jax import gsw
 from teos_jax._accessor.conventions import FAMILIES
 from teos_jax._accessor.water import WaterVariables
+from teos_jax._boundary import model_equations
 from teos_jax._boundary.boussinesq_equations import is_in_height
-from teos_jax._potentials import boussinesq as forms
 
 
 def families(eos: Any) -> tuple[str, ...]:
@@ -24,13 +24,8 @@ def is_a_models(eos: Any) -> bool:
 
 
 def variables_of(eos: Any) -> dict[str, str]:
-    """The kinds of S and T. There are none if it takes whichever the model was run in."""
-    if not is_in_height(eos):
-        return dict(zip("ST", getattr(eos, "variables", ()), strict=False))
-    if eos.anomaly is forms.poly_eos80:
-        return {"S": "SP", "T": "pt"}
-    is_teos10 = eos is gsw.boussinesq.POLY_TEOS10 or eos.anomaly is forms.simple_form
-    return {"S": "SA", "T": "CT"} if is_teos10 else {}
+    """The kinds of S and T, if it tells."""
+    return dict(zip("ST", model_equations.variables_of(eos), strict=False))
 
 
 def refuse_doubtful_labels(eos: Any, water: WaterVariables, family: str) -> None:

@@ -200,7 +200,7 @@ def define(
     if result_type is None:
         outputs = (returns or re.sub(r"_from_.*|_poly$|_t_exact$", "", function.__name__),)
     else:
-        outputs = _register(result_type)._fields
+        outputs = register_result(result_type)._fields
     return Definition(
         name or function.__name__,
         function,
@@ -241,7 +241,7 @@ def _is_option(annotation: Any) -> bool:
 
 
 @cache
-def _register(result_type: Any) -> Any:
+def register_result(result_type: Any) -> Any:
     """Let `jax.export` serialise functions with this result. Stored exports hold the name."""
     name = f"teos_jax.{result_type.__name__}"
     return jax.export.register_namedtuple_serialization(result_type, serialized_name=name)

@@ -114,7 +114,7 @@ class Geometry(NamedTuple):
         """The arrays for a method, aligned as some `ready` ones are, and the batch's shape."""
         found = dict(ready)
         if method.needs_neighbours:
-            self._require_a_map(method.name)
+            self.require_a_map(method.name)
         if "lat" in method.held and self._is_ambiguous("lat"):
             raise ValueError(_SQUARE)
         for name, x in own.items():
@@ -140,7 +140,8 @@ class Geometry(NamedTuple):
         if name in self.arrays:
             return self._as_stated(name)
         if name == "depth":
-            return self._middles()
+            tops, dz = self.layers()
+            return tops + dz / 2
         if name == "p" and self.is_in_height:
             return self.aligned("depth")
         if name == "p" and self.rule is not None:
@@ -152,6 +153,13 @@ class Geometry(NamedTuple):
         """A result that is aligned, without the axes that its position does not have."""
         batch, (rows, *horizontal) = y.shape[: -len(self.shape)], y.shape[-len(self.shape) :]
         return y.reshape((*batch, *position.shape(rows, horizontal)))
+
+    def layers(self) -> tuple[Any, Any]:
+        """The depth of each top, which is `draft` and every known `dz` above, and each `dz`."""
+        dz, (low, high), axis = self.aligned("dz"), self.limits["dz"], -len(self.shape)
+        dz = self.library.where((dz >= low) & (dz <= high), dz, 0)
+        dz = self.library.broadcast_to(dz, common_shape({"dz": dz.shape, "rows": self._line}))
+        return self.aligned("draft") + (self.library.cumsum(dz, axis) - dz), dz
 
     def thickness(self) -> Any:
         """That of the water in each cell."""
@@ -203,7 +211,8 @@ class Geometry(NamedTuple):
         if is_wrong.any() and (is_wrong & self.arrays["wet"].any(0)).any():
             raise ValueError(f"{name} must increase, but some are out of order")
 
-    def _require_a_map(self, asker: str) -> None:
+    def require_a_map(self, asker: str, doubts: Mapping[str, str] = {}) -> None:
+        """Raise a ValueError unless each column has a place and neighbours."""
         if len(self.shape) != 3:
             raise ValueError(f"{asker} needs a map: wet must be (level, y, x), not {self.shape}")
         for name in ("lon", "lat"):
@@ -213,6 +222,8 @@ class Geometry(NamedTuple):
                 raise ValueError(f"{asker} needs the `{name}` of each column, not a single one")
         if "coriolis" not in self.arrays:
             raise ValueError(_SQUARE)
+        if "is_in_order" in doubts:
+            raise ValueError(doubts["is_in_order"])
 
     def _areas(self, asker: str) -> Any:
         """NaN if columns repeat, which cannot be refused where the ocean is traced."""
@@ -226,13 +237,6 @@ class Geometry(NamedTuple):
             raise ValueError(f"{asker} needs {_NEEDS['area']}")
         differ = self.arrays.get("places_differ")
         return found if differ is None else self.library.where(differ, found, float("nan"))
-
-    def _middles(self) -> Any:
-        """Depth is the sum of `draft` and of every known `dz` above."""
-        dz, (low, high), axis = self.aligned("dz"), self.limits["dz"], -len(self.shape)
-        dz = self.library.where((dz >= low) & (dz <= high), dz, 0)
-        dz = self.library.broadcast_to(dz, common_shape({"dz": dz.shape, "rows": self._line}))
-        return self.aligned("draft") + self.library.cumsum(dz, axis) - dz / 2
 
     @property
     def _line(self) -> Shape:

@@ -18,7 +18,7 @@ METRIC = (
 )
 
 RADIAN = pi / 180
-_POLAR = 80.0  # degrees of latitude, beyond which meridians converge too fast to be axes
+POLAR = 80.0  # degrees of latitude, beyond which meridians converge too fast to be axes
 # A step is a gap if it is so many times as long as both of those beside it, or as either.
 _UNEVEN, _ABRUPT = 3.0, 8.0
 
@@ -94,7 +94,7 @@ class _Line(NamedTuple):
 
     @property
     def _is_polar(self) -> Any:
-        return abs(self.lat) > _POLAR
+        return abs(self.lat) > POLAR
 
     def _is_joined(self, is_sea: Any, is_placed: Any) -> Any:
         """Whether a face is no gap. The last must also carry on from the steps beside it."""

@@ -5,7 +5,7 @@ from typing import Any
 
 from jax import Array
 
-from teos_jax._boundary.boussinesq_equations import BOUSSINESQ, is_in_height
+from teos_jax._boundary.boussinesq_equations import BOUSSINESQ, POLY_TEOS10, is_in_height
 from teos_jax._boundary.equation_of_state import (
     EquationOfState,
     Family,
@@ -17,7 +17,7 @@ from teos_jax._boundary.equation_of_state import (
     potential_of,
     register,
 )
-from teos_jax._potentials.boussinesq import AtDepth, no_profile
+from teos_jax._potentials.boussinesq import AtDepth, no_profile, poly_eos80, simple_form
 from teos_jax._potentials.contract import Volume
 from teos_jax._potentials.ocean_models import linear_density
 from teos_jax._potentials.supplied import SuppliedDensity
@@ -90,6 +90,15 @@ def linear(
     return Equation(
         linear_density, {name: as_coefficient(x) for name, x in given.items()}, variables
     )
+
+
+def variables_of(eos: Any) -> tuple[str, ...]:
+    """The kinds of S and T. There are none if it takes whichever the model was run in."""
+    if not is_in_height(eos):
+        return tuple(getattr(eos, "variables", ()))
+    if eos.anomaly is poly_eos80:
+        return "SP", "pt"
+    return ("SA", "CT") if eos is POLY_TEOS10 or eos.anomaly is simple_form else ()
 
 
 def _volume_of(eos: Any) -> Volume:

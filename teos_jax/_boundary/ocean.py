@@ -16,11 +16,12 @@ from teos_jax._boundary.boussinesq_equations import is_in_height
 from teos_jax._boundary.definition import Definition
 from teos_jax._boundary.equation_of_state import check_closures
 from teos_jax._boundary.geometry import FACTS, HELD, OF_THE_MAP, SURVEY, Geometry, Method
+from teos_jax._boundary.located import Located, located
 from teos_jax._boundary.maps import MAP_FACTS, doubts_of
 from teos_jax._boundary.meshes import Arrays
-from teos_jax._boundary.model_equations import MODELS
+from teos_jax._boundary.model_equations import MODELS, variables_of
 from teos_jax._boundary.registry import FUNCTIONS, METHODS
-from teos_jax._numerics.arguments import as_numeric, promote, share_devices
+from teos_jax._numerics.arguments import as_numeric, is_concrete, promote, share_devices
 from teos_jax._tables.constants import MODEL_DENSITY, MODEL_GRAVITY, cp0
 from teos_jax._xla.compiling import jit
 from teos_jax._xla.operation import usual_promotion
@@ -77,6 +78,7 @@ class Ocean:
     _is_unbroken = False
     _doubts: Mapping[str, str] = {}
     _exact: Mapping[str, Any] = {}  # `lon` and `lat` with all their digits, if they were concrete
+    _sea: Any = None  # and which columns are wet, likewise
 
     def __init__(
         self,
@@ -103,11 +105,13 @@ class Ocean:
         given = {name: as_numeric(name, x, _ADVICE) for name, x in given.items()}
         arrays = _checked(given)
         places = {name: given[name] for name in given.keys() & {"lon", "lat"}}
-        exact = {name: np.array(x, float) for name, x in places.items() if _is_concrete(x)}
+        exact = {name: np.array(x, float) for name, x in places.items() if is_concrete(x)}
         found, doubts = _surveyed_map(arrays, exact, given["wet"])
         arrays |= _surveyed(arrays) | found
         vars(self).update(eos=eos, rule=rule, _arrays=arrays, _doubts=doubts, _exact=exact)
-        if _is_concrete(given["wet"]) and _is_concrete(given["dz"]):
+        if exact and is_concrete(given["wet"]):
+            vars(self).update(_sea=np.asarray(given["wet"]).any(0))
+        if is_concrete(given["wet"]) and is_concrete(given["dz"]):
             layers = {name: np.asarray(given[name]) for name in ("wet", "dz")}
             vars(self).update(_is_unbroken=_geometry(layers, library=np).has_no_breaks())
 
@@ -118,8 +122,33 @@ class Ocean:
         new = type(self)(**self._given | changes | {"lon": None, "lat": None})
         kept = self._arrays.keys() & {"lon", "lat", *MAP_FACTS}
         new._arrays.update({name: self._arrays[name] for name in kept})
-        vars(new).update(_doubts=self._doubts, _exact=self._exact)
+        vars(new).update(_doubts=self._doubts, _exact=self._exact, _sea=self._sea)
         return new
+
+    def locate(
+        self, lon: Any, lat: Any, *, p: Any = None, depth: Any = None, record: Any = None
+    ) -> Located:
+        """Find observations once, for `found`, `sample(x)` and `observe(S, T)`.
+
+        Parameters
+        ----------
+        lon, lat : array, degrees
+            The positions, in any convention. They must be concrete. All arguments broadcast.
+        p, depth : array, dbar or m, optional
+            An instrument's sea pressure, or its depth. With neither, it samples surface fields.
+        record : array, optional
+            A fractional index along the axis in front of a field's own. It must be concrete.
+        """
+        geometry = _geometry(self._arrays)
+        geometry.require_a_map("locate", self._doubts)
+        map_ = {name: self._given[name] for name in ("lon", "lat")}
+        if not all(map(is_concrete, map_.values())):
+            raise TypeError("locate needs the Ocean's lon and lat to be concrete: close over it")
+        sea = self.wet.any(0) if self._sea is None else self._sea
+        sea = np.asarray(sea) if is_concrete(sea) else np.ones(sea.shape, bool)
+        map_ = jax.device_get(map_) | {"wet": sea[None]}
+        given = {"lon": lon, "lat": lat, "p": p, "depth": depth, "record": record}
+        return located(geometry, map_, variables_of(self.eos), given)
 
     @property
     def depth(self) -> Array:
@@ -236,8 +265,8 @@ def _check_call(method: Method, wet: Any, own: dict[str, Any]) -> None:
             "devices. Call it outside shard_map, on the sharded arrays."
         )
     for name, may_repeat in method.ordered:
-        if _is_concrete(own[name]) and (_is_concrete(wet) or np.ndim(own[name]) == 1):
-            sea = np.asarray(wet) if _is_concrete(wet) else np.ones((1, *wet.shape[1:]), bool)
+        if is_concrete(own[name]) and (is_concrete(wet) or np.ndim(own[name]) == 1):
+            sea = np.asarray(wet) if is_concrete(wet) else np.ones((1, *wet.shape[1:]), bool)
             _geometry({"wet": sea}).check_order(name, np.asarray(own[name]), may_repeat)
 
 
@@ -270,7 +299,7 @@ def _surveyed(held: Arrays) -> Arrays:
 
 def _surveyed_map(arrays: Arrays, exact: Any, wet: Any) -> tuple[Arrays, dict[str, str]]:
     """The facts and the doubts. NumPy works out in float64 all that it can."""
-    if len(exact) == 2 and _is_concrete(wet):
+    if len(exact) == 2 and is_concrete(wet):
         geometry = _geometry(arrays | exact | {"wet": np.asarray(wet)}, library=np)
         found = geometry.surveyed_map(np)
         return jax.tree.map(jnp.asarray, found), found and doubts_of(found, geometry.is_sea)
@@ -311,13 +340,9 @@ def _checked(given: dict[str, Any]) -> Arrays:
         n: jnp.array(x, None if n == "wet" else jnp.result_type(x, float)) for n, x in given.items()
     }
     _geometry(arrays).check_shapes()
-    known = {n: np.asarray(x) for n, x in given.items() if _is_concrete(x)}
+    known = {n: np.asarray(x) for n, x in given.items() if is_concrete(x)}
     if "wet" not in known:  # a number is wrong wherever the water may be
         known = {name: x for name, x in known.items() if not x.ndim} | {"wet": np.ones(1, bool)}
     for name in sorted(known.keys() & methods.LIMITS.keys()):
         _geometry(known, library=np).check_values(name)
     return arrays
-
-
-def _is_concrete(x: Any) -> bool:
-    return not isinstance(x, jax.core.Tracer) and getattr(x, "is_fully_addressable", True)

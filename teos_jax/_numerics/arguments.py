@@ -93,3 +93,8 @@ def share_devices(arrays: Sequence[Array], others: Any = None) -> list[Array]:
         jax.lax.pcast(array, tuple(everywhere - own), to="varying") if everywhere - own else array
         for array, own in zip(arrays, varying, strict=True)
     ]
+
+
+def is_concrete(x: Any) -> bool:
+    """Whether its values can be read now, by this process."""
+    return not isinstance(x, jax.core.Tracer) and getattr(x, "is_fully_addressable", True)

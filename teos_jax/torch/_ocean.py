@@ -16,6 +16,7 @@ from teos_jax._boundary.registry import METHODS
 from teos_jax._boundary.surface_currents import surface_currents
 from teos_jax.torch import _functions
 from teos_jax.torch._equations import Outline, flatten_equation
+from teos_jax.torch._located import Located
 from teos_jax.torch._runtime.arguments import tensors
 from teos_jax.torch._runtime.autograd import Derivative
 from teos_jax.torch._runtime.memories import Memory
@@ -44,6 +45,12 @@ class TranslatedOcean(OceanModule):
         given = ocean.__getstate__()
         numbers = {name: x.item() for name, x in given.items() if name in HELD and not x.ndim}
         return cls(**given | numbers | changes)
+
+    def locate(
+        self, lon: Any, lat: Any, *, p: Any = None, depth: Any = None, record: Any = None
+    ) -> Located:
+        """Find observations once, as in JAX. The result is a module, like the ocean."""
+        return Located(self, {"lon": lon, "lat": lat, "p": p, "depth": depth, "record": record})
 
     def _build(self, given: dict[str, Any], settings: dict[str, Any]) -> None:
         flatten_equation(settings["eos"])  # which refuses what is no equation

@@ -9,6 +9,7 @@ import numpy as np
 
 from teos_jax import models
 from teos_jax._boundary.geometry import HELD
+from teos_jax._boundary.located import Located, Setting
 from teos_jax._boundary.registry import FUNCTIONS, METHODS
 from teos_jax._positions import CLASS, TARGET
 from tests.accelerators.compiler import compile_for, launches
@@ -28,6 +29,7 @@ ONE_PASS += [name for name in OF_THE_WHOLE if name != "Ocean.geostrophic_velocit
 OF_COLUMNS = [name for name, f in FUNCTIONS.items() if f._definition.along_axis]
 OF_COLUMNS += [f"models.{x}_layer_depth:smooth" for x in ("mixed", "isothermal")]
 OF_COLUMNS += ["geo_strf_dyn_height:mrst"]
+OF_OBSERVATIONS = ["Ocean.locate:sample", "Ocean.locate:by hand"]
 OF_CELLS = [name for name in FUNCTIONS if name not in OF_COLUMNS]
 
 
@@ -68,6 +70,7 @@ def count(platform, name, gradient=False, layout="usual"):
     """Launches, scratch in fields, and seconds to trace and compile."""
     plan = LAYOUTS[layout]
     make = method_program if name.startswith("Ocean.") else program
+    make = sampling_program if name in OF_OBSERVATIONS else make
     compiled, seconds = compile_for(platform, *make(name, gradient, plan))
     scratch = compiled.memory_analysis().temp_size_in_bytes / (4 * prod(plan.shape))
     return launches(compiled.as_text()), round(scratch, 1), round(seconds, 1)
@@ -129,6 +132,23 @@ def method_program(name, gradient, plan):
 
     grid = (jax.ShapeDtypeStruct(s, "float32") for s in ((levels,), plan.shape, (x,), (y,)))
     return both if gradient else value, shapes | {"ocean": jax.eval_shape(ocean, *grid)}
+
+
+def sampling_program(name, gradient, plan, count=1_000_000):
+    """`sample` of observations that are an argument, or a bare gather of their eight cells."""
+
+    def value(x, own):
+        if name.endswith("by hand"):
+            return (x.ravel()[own["cells"]] * own["weights"]).sum(0)
+        return Located(own, Setting(plan.shape, ()), 0).sample(x)
+
+    def both(arrays):
+        return jax.value_and_grad(lambda x: jnp.sum(value(x, arrays) ** 2))(arrays["x"])
+
+    shapes = {"x": plan.shape, "weights": (8, count), "fill": (count,)}
+    shapes["cells"] = jax.ShapeDtypeStruct((8, count), "int32")
+    shapes["found"] = jax.ShapeDtypeStruct((count,), bool)
+    return both if gradient else lambda arrays: value(arrays["x"], arrays), shapes
 
 
 def _shape(definition, name, plan):

@@ -42,7 +42,8 @@ def test_imports_point_downward_and_only_to_jax_and_numpy():
             if package == "teos_jax":
                 assert LAYERS.index(target) <= LAYERS.index(layer), f"{path} imports {module}"
             else:
-                allowed = {"jax", "numpy", *sys.stdlib_module_names, *OPTIONAL.get(layer, ())}
+                allowed = {"jax", "numpy", "scipy", *sys.stdlib_module_names}
+                allowed |= {*OPTIONAL.get(layer, ())}
                 assert package in allowed, f"{path} imports {module}"
 
 

@@ -34,7 +34,7 @@ class Holdings(NamedTuple):
         arrays = {n: from_array(n, x) for n, x in given.items() if n != "wet" and n not in numbers}
         live = {name: x for name, x in arrays.items() if x.requires_grad}
         owned = {
-            name: x.to(device, _precision(x.dtype, device), copy=True)
+            name: x.to(device, precision_on(x.dtype, device), copy=True)
             for name, x in arrays.items()
             if name not in live
         }
@@ -48,13 +48,13 @@ class Holdings(NamedTuple):
     def precision(self) -> Any:
         """That of the layers."""
         dz = {**self.owned, **self.live}.get("dz")
-        return torch.get_default_dtype() if dz is None else _precision(dz.dtype, self.device())
+        return torch.get_default_dtype() if dz is None else precision_on(dz.dtype, self.device())
 
     def tensors(self) -> dict[str, Tensor]:
         """As they now are, on one device. They are not for the caller to see."""
         self.require_values()
         device = self.device()
-        live = {name: x.to(device, _precision(x.dtype, device)) for name, x in self.live.items()}
+        live = {name: x.to(device, precision_on(x.dtype, device)) for name, x in self.live.items()}
         return {**{name: _unpacked(x) for name, x in self.owned.items()}, **live}
 
     def has_a_live_map(self) -> bool:
@@ -63,7 +63,7 @@ class Holdings(NamedTuple):
 
     def for_the_map(self) -> dict[str, Any]:
         """What a map follows from, with its positions in the best precision of the device."""
-        best = _precision(torch.float64, self.device())
+        best = precision_on(torch.float64, self.device())
         found = {name: x for name, x in self.tensors().items() if name in OF_THE_MAP}
         found = {name: x.to(best) if name in _POSITIONS else x for name, x in found.items()}
         return {**found, "area": None} if "area" in self.numbers else found
@@ -111,9 +111,9 @@ class Holdings(NamedTuple):
             if not x.is_floating_point():
                 return x.to(sample.device)
             if name in _POSITIONS:  # whose differences need every digit
-                return x.to(sample.device, _precision(x.dtype, sample.device))
-            dtype = tried(_precision(x.dtype, sample.device)).dtype
-            return x.to(sample.device, _precision(dtype, sample.device))
+                return x.to(sample.device, precision_on(x.dtype, sample.device))
+            dtype = tried(precision_on(x.dtype, sample.device)).dtype
+            return x.to(sample.device, precision_on(dtype, sample.device))
 
         if sample.requires_grad or not sample.is_floating_point():
             return self._replace(owned={name: moved(name, x) for name, x in self.owned.items()})
@@ -136,7 +136,7 @@ def is_number(x: Any) -> bool:
     return isinstance(x, (int, float))
 
 
-def _precision(dtype: Any, device: Any) -> Any:
+def precision_on(dtype: Any, device: Any) -> Any:
     """Never 16 bits, which would not tell depths or longitudes apart."""
     is_double = dtype == torch.float64 and device.type != _WITHOUT_FLOAT64
     return torch.float64 if is_double else torch.float32

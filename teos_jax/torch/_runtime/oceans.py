@@ -151,6 +151,11 @@ class OceanModule(torch.nn.Module):
         settings = self.rule, self._is_in_height, self._limits
         return Geometry(arrays, *settings, torch, self._p_from_depth, self._is_unbroken)
 
+    def _current_geometry(self, dtype: Any) -> Geometry:
+        """With its facts, which may have changed since the last call if any array is live."""
+        derived = {**self._facts(), **self._live_map()} if self._holdings.live else {}
+        return self._geometry(dtype, derived)
+
     def _call(self, method: Method, options: Sequence[Any], given: dict[str, Any]) -> list[Tensor]:
         self._holdings.require_values()
         method.refuse(self._doubts)
@@ -165,12 +170,7 @@ class OceanModule(torch.nn.Module):
         typed = {name: given[name] for name in method.fields if not is_number(given[name])}
         first: Any = tensors(typed or method.given(given) or {"dz": self.dz}, ())[0]
         memory = self._memory(method, options, own, first.dtype)
-        if memory is not None:
-            geometry = memory.geometry
-        elif self._holdings.live:  # which may have changed since the last call
-            geometry = self._geometry(first.dtype, {**self._facts(), **self._live_map()})
-        else:
-            geometry = self._geometry(first.dtype)
+        geometry = self._current_geometry(first.dtype) if memory is None else memory.geometry
         own = {n: x for n, x in own.items() if memory is None or n not in memory.constant_inputs}
         own = {name: as_tensor(x, first.dtype, device) for name, x in own.items()}
         results = self._aligned_call(geometry, method, options, own, memory)

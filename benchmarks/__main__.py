@@ -15,7 +15,17 @@ from pathlib import Path
 import gsw
 import jax
 
-from benchmarks import accuracy, budgets, drop_in, jobs, pytorch, speed, starts, training
+from benchmarks import (
+    accuracy,
+    budgets,
+    drop_in,
+    jobs,
+    observations,
+    pytorch,
+    speed,
+    starts,
+    training,
+)
 from benchmarks.charts import draw
 from benchmarks.tables import write
 
@@ -25,7 +35,7 @@ PARTS = {
     for part in (
         *(speed.headline, speed.beside_c, speed.every_function, jobs.jobs, drop_in.drop_in),
         *(starts.one_cast, pytorch.pytorch, training.training, training.training_in_torch),
-        *(accuracy.fits, accuracy.float32, budgets.budgets),
+        *(accuracy.fits, accuracy.float32, budgets.budgets, observations.observations),
     )
 }
 

@@ -156,8 +156,20 @@ def float32(r):
     return table(["Function", "Largest error", "As a fraction of the range"], rows)
 
 
+def observations(r):
+    value, gradient = (r[name]["ours"] / r[name]["by hand"] for name in ("sample", "gradient"))
+    return (
+        f"A million observations on CM4 are located in {duration(r['regular'])} on a regular map, "
+        f"and {duration(r['curved'])} on a curved one. In float32 `sample` takes "
+        f"{duration(r['sample']['ours'])}, which is {value:.2f} times as long as a gather of eight "
+        f"cells by hand. Its gradient takes {duration(r['gradient']['ours'])}, or {gradient:.2f} "
+        "times as long."
+    )
+
+
 # Each writer, and the parts of the results that it takes.
 TIMINGS = {f: [f.__name__] for f in (headline, beside_c, jobs, drop_in, one_cast, pytorch)}
+TIMINGS[observations] = ["observations"]
 TIMINGS[training] = ["training", "training_in_torch"]
 ERRORS = {fits: ["fits"], float32: ["float32"], seamount: ["budgets"]}
 

@@ -61,11 +61,8 @@ def measure(platform, keys):
 
 def main(platform="", *names):
     if platform in ("gpu", "tpu"):
-        measure(
-            platform,
-            names
-            or [*cases.OF_COLUMNS, *cases.OF_THE_WHOLE, *cases.IN_OTHER_LAYOUTS, *cases.OF_CELLS],
-        )
+        every = *cases.OF_COLUMNS, *cases.OF_THE_WHOLE, *cases.OF_OBSERVATIONS
+        measure(platform, names or [*every, *cases.IN_OTHER_LAYOUTS, *cases.OF_CELLS])
     elif platform == "report":
         release = jax.__version__.rpartition(".")[0]  # the counts are not all made at once
         tables.write({name: stored(name)[1] for name in ("gpu", "tpu")}, release)

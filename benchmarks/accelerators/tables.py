@@ -17,7 +17,9 @@ models.remap_to_density
 models.convective_adjustment
 models.stabilise
 Ocean.conserve_heat
-Ocean.geostrophic_velocity""".splitlines()
+Ocean.geostrophic_velocity
+Ocean.locate:sample
+Ocean.locate:by hand""".splitlines()
 
 
 def write(results, version):

@@ -37,6 +37,7 @@ nav:
       - models.md
       - ocean.md
       - budgets.md
+      - observations.md
       - stabilising.md
       - scaling.md
       - pytorch.md

@@ -277,10 +277,15 @@ def ocean():
         for x in whole
         for part in (*described(as_method(x), f"ocean.{x.name}"), example(f"Ocean.{x.name}"))
     ]
+    located = [
+        f"## Observations\n\n```text\nocean.locate{method_signature('locate')}\n\n"
+        f"{inspect.getdoc(teos_jax.models.Ocean.locate)}\n```",
+        "[The guide](../observations.md) gives the rules.",
+    ]
     return (
         f"# Ocean\n\n```text\n{inspect.getdoc(teos_jax.models.Ocean)}\n```\n\n"
         "[The guide](../ocean.md) explains it.\n\n| Method | What it is |\n| --- | --- |\n"
-    ) + "\n\n".join(["\n".join(rows), "## Sums, budgets and currents", *entries])
+    ) + "\n\n".join(["\n".join(rows), "## Sums, budgets and currents", *entries, *located])
 
 
 def method_signature(name):

@@ -33,7 +33,8 @@ RESULTS = Path(__file__).with_name("results.json")
 PARTS = {
     part.__name__: part
     for part in (
-        *(speed.headline, speed.beside_c, speed.every_function, jobs.jobs, drop_in.drop_in),
+        *(speed.headline, speed.large, speed.beside_c, speed.every_function),
+        *(jobs.jobs, drop_in.drop_in),
         *(starts.one_cast, pytorch.pytorch, training.training, training.training_in_torch),
         *(accuracy.fits, accuracy.float32, budgets.budgets, observations.observations),
     )

@@ -31,6 +31,7 @@ def through_an_ocean(ocean, S0, T0):
         "steric_height": lambda S, T: ocean.steric_height(S, T, S0, T0).steric,
         "mixed_layer_depth": ocean.mixed_layer_depth,
         "smooth": lambda S, T: ocean.mixed_layer_depth(S, T, smoothing=0.01),
+        "smooth, exactly": lambda S, T: ocean.mixed_layer_depth(S, T, smoothing=0.01),
         "conserve_heat": lambda S, T: ocean.conserve_heat(T0, T, 10, DT).T,
         "conserve_salt": lambda S, T: ocean.conserve_salt(S0, S, 1e-6, DT).S,
         "surface_currents": lambda S, T: ocean.surface_geostrophic_velocity(T[:, 0] / 30),
@@ -69,6 +70,8 @@ def by_hand(xp, sigmoid, take, S0, T0, *, wet, dz, depth, lon, lat):
     volume, mean_depth = held(wet * dz * area / area.sum()), (wet * dz * area).sum() / area.sum()
     below_10 = int(np.searchsorted(depth, 10, "right"))
     part = float((10 - depth[below_10 - 1]) / (depth[below_10] - depth[below_10 - 1]))
+    width = held(wet[below_10:] * np.diff(z[below_10:], axis=0, prepend=10))
+    at_first = 1e-6 * float(np.exp(-12))
     per_slope = np.where(np.abs(lat[:, None]) > 5, G / (2 * OMEGA * np.sin(phi) * RADIUS), 0)
     dx, dy = 2 * np.radians(lon[1] - lon[0]) * np.cos(phi), 2 * np.radians(lat[1] - lat[0])
     inside = [wet & np.roll(wet, 1, axis) & np.roll(wet, -1, axis) for axis in (1, 2)]
@@ -87,6 +90,23 @@ def by_hand(xp, sigmoid, take, S0, T0, *, wet, dz, depth, lon, lat):
         above, below = take(excess, j, 1), take(excess, k, 1)
         part = above / xp.where(found, above - below, 1)
         return xp.where(found, levels[j] + part * (levels[k] - levels[j]), floor)[:, 0]
+
+    def smoothed(S, T):
+        """The very quantity that an `Ocean` gives, for the levels below 10 m."""
+        x = 400 * over_threshold(S, T)[:, below_10:]
+        a = xp.concatenate([0 * x[:, :1] - 12, x[:, :-1]], axis=1)
+        near_a, near_b = xp.clip(a, -30, 30), xp.clip(x, -30, 30)
+        weight = (width + 1e-6 * mask[below_10:]) * xp.exp(near_b)
+        before = [
+            xp.concatenate([0 * x[:, :1], xp.cumsum(y, 1)[:, :-1]], axis=1) + at_first * k
+            for y, k in ((weight * near_b, -12), (weight, 1))
+        ]
+        q = sigmoid(-before[0] / before[1])
+        at_a, at_b = 1 + q * xp.exp(near_a), 1 + q * xp.exp(near_b)
+        is_short = abs(x - a) < 0.05
+        rest = xp.clip(x, None, 30) - xp.clip(a, None, 30) - xp.log(at_b / at_a)
+        mean = xp.where(is_short, 2 / (at_a + at_b), rest / xp.where(is_short, 1, x - a))
+        return 10 * mask[0] + xp.sum(q * mean * width, 1)
 
     def total(x):
         return xp.sum(x * volume, (1, 2, 3))[:, None, None, None]
@@ -109,6 +129,7 @@ def by_hand(xp, sigmoid, take, S0, T0, *, wet, dz, depth, lon, lat):
         "steric_height": lambda S, T: xp.sum((rho_ref - density(S, T, P)) * thickness, 1) / RHO0,
         "mixed_layer_depth": mixed_layer_depth,
         "smooth": lambda S, T: xp.sum(sigmoid(over_threshold(S, T) * -400) * thickness, 1),
+        "smooth, exactly": smoothed,
         "conserve_heat": lambda S, T: (
             (T - (total(T - T0) - 10 * DT / (RHO0 * CP)) / float(mean_depth)) * mask
         ),

@@ -8,7 +8,14 @@ import jax
 import numpy as np
 
 import teos_jax as teos
-from benchmarks.timing import across_processes, in_fresh_process, once, side_by_side, steady
+from benchmarks.timing import (
+    across_processes,
+    geometric_mean,
+    in_fresh_process,
+    once,
+    side_by_side,
+    steady,
+)
 from benchmarks.vectorised_c import compiled_rho
 from teos_jax._boundary.registry import functions_of
 from tests.samples.waters import call_gsw, inputs
@@ -19,17 +26,26 @@ HEADLINE = [
     *("enthalpy_second_derivatives", "CT_second_derivatives", "pt_from_CT", "t_from_CT"),
     "enthalpy_second_derivatives_CT_exact",
 ]
+ALLOCATORS = {
+    "By default": {},
+    "With huge pages": {"GLIBC_TUNABLES": "glibc.malloc.hugetlb=1"},
+    "With the heap kept": {
+        "MALLOC_ARENA_MAX": "1",
+        "MALLOC_TRIM_THRESHOLD_": "4000000000",
+        "MALLOC_MMAP_THRESHOLD_": "1000000000",
+    },
+}
 
 
 def on_device(args, dtype=float):
     return [jax.device_put(x.astype(dtype)) if np.ndim(x) else x for x in args]
 
 
-def headline_times(variants):
+def headline_times(variants, names=HEADLINE, cells=N):
     calls = {}
-    for name in HEADLINE:
+    for name in names:
         function = getattr(teos, name)
-        args = inputs(function, N)
+        args = [np.resize(x, cells) if np.ndim(x) else x for x in inputs(function, N)]
         calls[name, "gsw"] = partial(getattr(gsw, name), *args)
         calls[name, "float64"] = partial(function, *on_device(args))
         if variants:
@@ -48,6 +64,18 @@ def headline():
     if sys.platform == "linux":
         result["one core"] = in_fresh_process(headline_times, False, one_core=True)
     return result
+
+
+def large():
+    """Results too large for the allocator to keep. A field of CM4 has 2.3 million cells."""
+
+    def speed_up(cells, one_core, env):
+        how = {"env": env, "one_core": one_core}
+        times = in_fresh_process(headline_times, False, HEADLINE[1:6], cells, **how)
+        return geometric_mean(x["gsw"] / x["float64"] for x in times.values())
+
+    sizes = [(2_300_000, False), (12_000_000, False), (2_300_000, True)]
+    return [[*size, *(speed_up(*size, env) for env in ALLOCATORS.values())] for size in sizes]
 
 
 def every_function():

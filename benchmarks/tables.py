@@ -5,10 +5,10 @@ Timings belong in performance.md alone, each once, and each is followed by its c
 
 from benchmarks.by_hand import DIAGNOSTICS, OF_THE_WHOLE
 from benchmarks.markdown import PAGES, fill, table
-from benchmarks.speed import HEADLINE
+from benchmarks.speed import ALLOCATORS, HEADLINE
 from benchmarks.timing import geometric_mean
 
-_TITLES = {"smooth": "The same, smoothed", "surface_currents": "`surface_geostrophic_velocity`"}
+_TITLES = {"smooth": "The same, smoothed", "smooth, exactly": "The smoothed one, beside its own formula", "surface_currents": "`surface_geostrophic_velocity`"}
 
 
 def duration(seconds):
@@ -47,6 +47,14 @@ def headline(r):
         ]
     )
     return table(["Function", "gsw", "teos_jax", "speed-up", *list(columns)[1:]], rows)
+
+
+def large(r):
+    rows = (
+        [f"{cells / 1e6:g} million{', on one core' * one_core}", *map(ratio, speed_ups)]
+        for cells, one_core, *speed_ups in r
+    )
+    return table(["Cells", *ALLOCATORS], rows)
 
 
 def beside_c(r):
@@ -115,7 +123,7 @@ def training(jax, torch):
     )
     return table(
         ["", *steps, "Time to compile"],
-        [*map(row, DIAGNOSTICS), summary, *map(row, OF_THE_WHOLE)],
+        [*map(row, DIAGNOSTICS), summary, *map(row, ("smooth, exactly", *OF_THE_WHOLE))],
     ) + "\n\nOn 14,400 columns of 19 levels with 0.3 K of noise, {}, and {}.".format(*layers)
 
 
@@ -168,7 +176,7 @@ def observations(r):
 
 
 # Each writer, and the parts of the results that it takes.
-TIMINGS = {f: [f.__name__] for f in (headline, beside_c, jobs, drop_in, one_cast, pytorch)}
+TIMINGS = {f: [f.__name__] for f in (headline, large, beside_c, jobs, drop_in, one_cast, pytorch)}
 TIMINGS[observations] = ["observations"]
 TIMINGS[training] = ["training", "training_in_torch"]
 ERRORS = {fits: ["fits"], float32: ["float32"], seamount: ["budgets"]}

@@ -13,7 +13,7 @@ from benchmarks.timing import WARM_MEMORY, in_fresh_process, once, side_by_side
 from teos_jax import models
 from tests.samples import cm4
 
-CASES = *by_hand.DIAGNOSTICS, *by_hand.OF_THE_WHOLE
+CASES = *by_hand.DIAGNOSTICS, "smooth, exactly", *by_hand.OF_THE_WHOLE
 
 
 def cm4_grid(every=1):

@@ -59,7 +59,7 @@ def operations(function, water):
     return sum(launches(x) for x in profile.events() if x.cpu_parent is None)
 
 
-@pytest.mark.parametrize("name", training.CASES)
+@pytest.mark.parametrize("name", OPERATIONS)
 def test_the_operations_of_a_step(name):
     water, sides = small()
     ours, theirs = (operations(cases[name], water) for cases in sides.values())

@@ -47,6 +47,14 @@ class Located:
     def __setattr__(self, name: str, value: Any) -> None:
         raise AttributeError("located observations cannot be changed: call ocean.locate again")
 
+    def __getstate__(self) -> tuple[Any, ...]:
+        return jax.device_get(self._arrays), *self._setting, self._records
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        arrays, field, variables, records = state
+        arrays = jax.tree.map(jnp.asarray, arrays)
+        Located.__init__(self, arrays, Setting(field, variables), records)
+
     def tree_flatten(self) -> tuple[list[Any], Setting]:
         """Part of JAX's pytree protocol."""
         return [self._arrays], self._setting

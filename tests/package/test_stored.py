@@ -1,7 +1,7 @@
 """What users stored with earlier releases still opens.
 
 The files `version_1` were written by f8e523d, `version_1_models` by 4ae94b7, and
-`version_1_ocean` by the first release with `Ocean`.
+`version_1_ocean` and `version_1_located` by the first releases with `Ocean` and `locate`.
 """
 
 import inspect
@@ -97,3 +97,10 @@ def test_a_pickle_of_an_ocean():
     ocean = pickle.loads((STORED / "version_1_ocean.pickle").read_bytes())
     assert (ocean.eos, ocean.rule, ocean.land) == (models.JMD95, "metres", 0)
     assert_allclose(ocean.heat_content(2), [6e7, 2e7, 0])
+
+
+def test_a_pickle_of_located_observations():
+    floats = pickle.loads((STORED / "version_1_located.pickle").read_bytes())
+    T = np.arange(24.0).reshape(2, 2, 2, 3)
+    assert_allclose(floats.sample(T), [9.5, 0])
+    assert_allclose(floats.observe(35, T).SP, [35, 0])

@@ -8,11 +8,8 @@ from benchmarks.markdown import PAGES, fill, table
 from benchmarks.speed import ALLOCATORS, HEADLINE
 from benchmarks.timing import geometric_mean
 
-_TITLES = {
-    "smooth": "The same, smoothed",
-    "smooth, exactly": "The smoothed one, beside its own formula",
-    "surface_currents": "`surface_geostrophic_velocity`",
-}
+_TITLES = {"smooth": "The same, smoothed", "surface_currents": "`surface_geostrophic_velocity`"}
+_TITLES["smooth, exactly"] = "The smoothed one, beside its own formula"
 
 
 def duration(seconds):

@@ -23,7 +23,7 @@ cm4 = xr.load_dataset(files("momlevel") / "resources" / "CM4_historical.nc")
 cm4 = cm4.sel(z_l=slice(500), z_i=slice(550), lat=slice(-60, 60, 10), lon=slice(None, None, 10))
 ocean = cm4.teos(eos=models.WRIGHT_REDUCED, rule="metres").ocean(land=0)
 start = jnp.nan_to_num(np.stack([cm4.so, cm4.thetao]))  # (S or T, level, y, x)
-lat, dz = jnp.radians(ocean.lat), ocean.dz[:, None, None]
+lat, dz = jnp.radians(ocean.lat)[:, None] + 0 * ocean.lon, ocean.dz[:, None, None]
 
 
 def fluxes(step):

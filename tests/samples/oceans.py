@@ -7,6 +7,7 @@ import numpy as np
 
 from teos_jax import models
 from teos_jax._boundary.registry import METHODS, functions_of
+from teos_jax._columns.operators.levels import Levels
 from teos_jax._positions import COLUMN, INTERFACE, LEVEL
 from tests.samples import cm4
 from tests.samples.kinds import kind, kinds
@@ -69,9 +70,12 @@ def as_a_function(function, arrays, dz, lat, wet, draft=0.0):
     known = where(dz == dz, dz, 0)
     depth = draft + known.cumsum(0) - known / 2
     held = SETTINGS | {"dz": dz, "draft": draft, "p": 1035 * 9.8 * depth / 1e4}
-    held |= {"lat": where(wet.any(0), lat, nan)}
+    held |= {"lat": where((wet & (dz > 0)).any(0), lat, nan)}
+    if function._definition.column is Levels:  # which cannot see that a layer has vanished
+        fields = function._definition.having(LEVEL)
+        arrays = {n: where(dz > 0, x, nan) if n in fields else x for n, x in arrays.items()}
     if "depth" in parameters and parameters["depth"].default is Parameter.empty:
-        held["depth"] = where(wet & (dz > 0), depth, nan)
+        held["depth"] = where(wet, depth, nan)
     return function(**arrays, **{name: x for name, x in held.items() if name in parameters})
 
 

@@ -1,6 +1,7 @@
 """The least change that makes a column statically stable."""
 
-from functools import partial, reduce
+from collections.abc import Callable
+from functools import reduce
 from math import inf
 from operator import and_
 from typing import Any, NamedTuple
@@ -56,6 +57,12 @@ class StabilityProblem(NamedTuple):
     fluxes: Any = None  # of each field through each interface, for a push of 1
 
 
+class _Pass(NamedTuple):
+    fields: Fields
+    fluxes: Fields
+    unsolved: Array  # one row
+
+
 @declare(
     quantities={
         "p": QUANTITIES["p"].per(COORDINATE),  # which vanished layers repeat
@@ -108,35 +115,33 @@ def _exchanged(start: Fields, problem: StabilityProblem) -> tuple[Fields, Array]
     neutral, so a second pass then stratifies it. The passes are a loop, to be compiled only once.
     """
 
-    def one_pass(fields: Fields, unsolved: Array, is_second: Array) -> tuple[Fields, Array]:
-        fields, unsolved = _exchange_once(fields, problem, unsolved, is_second)
-        mix = partial(_mixed_instead, start, problem)
-        return lax.cond(unsolved.any(), mix, lambda x, _: x, fields, unsolved), unsolved
+    def mixed_instead(state: _Pass) -> _Pass:
+        fields = _mixed_instead(start, problem, state.fields, state.unsolved)
+        fluxes = heat_first_fluxes(_with_fields(fields, problem), problem.freshest, problem.eos)
+        return _Pass(fields, _broadcast(fluxes, *start), state.unsolved)
 
-    def unless_all_are_solved(state: tuple[Fields, Array], is_second: Array) -> tuple[Any, None]:
-        _, unsolved = state
-        return lax.cond(unsolved.any(), one_pass, lambda *x: x[:2], *state, is_second), None
+    def one_pass(state: _Pass) -> _Pass:
+        return _if_any_is_unsolved(mixed_instead, _exchange_once(state, problem))
 
-    every_column = jnp.ones_like(start[0][:1], bool)
-    passes = jnp.array([False, True])
-    (fields, unsolved), _ = lax.scan(unless_all_are_solved, (start, every_column), passes)
-    return fields, ~unsolved
+    fluxes = least_change_fluxes(_with_fields(start, problem), problem.eos)
+    first = _Pass(start, _broadcast(fluxes, *start), jnp.ones_like(start[0][:1], bool))
+    last = lax.fori_loop(0, 2, lambda _, state: _if_any_is_unsolved(one_pass, state), first)
+    return last.fields, ~last.unsolved
 
 
-def _exchange_once(
-    fields: Fields, problem: StabilityProblem, unsolved: Array, is_second: Array
-) -> tuple[Fields, Array]:
-    """The fields after one pass over the unsolved columns, and those that are unsolved after it."""
-    water = _with_fields(fields, problem)
-    first = least_change_fluxes(water, problem.eos)
-    second = heat_first_fluxes(water, problem.freshest, problem.eos)
-    fluxes = [jnp.where(is_second, b, a) for a, b in zip(first, second, strict=True)]
+def _if_any_is_unsolved(step: Callable[[_Pass], _Pass], state: _Pass) -> _Pass:
+    return lax.cond(state.unsolved.any(), step, lambda state: state, state)
+
+
+def _exchange_once(state: _Pass, problem: StabilityProblem) -> _Pass:
+    """One pass over the unsolved columns."""
+    fields, fluxes, unsolved = state
     this_pass = problem._replace(where=problem.where & unsolved, fluxes=fluxes)
     moved, found = solve_inequalities(
         _excess_on_layers, _flux_divergences, fields, this_pass, _NOISE, columns=unsolved
     )
     S, T = (jnp.where(found, new, old) for new, old in zip(moved, fields, strict=True))
-    return [S, T], ~found | down.anywhere(problem.freshest > S)
+    return _Pass([S, T], fluxes, ~found | down.anywhere(problem.freshest > S))
 
 
 def _mixed_instead(

@@ -99,14 +99,15 @@ class Faces:
         change is zero for any fields that are linear in depth, however the layers slope.
         """
         water, line = self.columns.water, self.line
-        is_there, here, there = water.wet, profiles.values, profiles.values
+        own, is_there = Level(**vars(profiles.values), p=profiles.p), water.wet
+        here, there = own, (beside := line.next(own))
         if profiles.depth is not None:
             is_there = is_there | ((self.columns.dz == 0) & (water.rows < water.last))
             depth = down.materialised(self._in_both_waters(self.depth))
             here, there = (self.columns.along(profiles, x) for x in (depth, line.previous(depth)))
+            there = line.next(there)
         self.is_open = self.is_open & is_there & line.next(is_there)
-        own = Level(**vars(profiles.values), p=profiles.p)
-        return mean(own, line.next(own)), change(here, line.next(there))
+        return mean(own, beside), change(here, there)
 
     @cached_property
     def depth(self) -> Array:

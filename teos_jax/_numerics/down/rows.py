@@ -51,8 +51,8 @@ def rolled(x: Array, by: int, axis: int) -> Array:
     """Moved by one along an axis that is counted from the end. What leaves comes round again."""
     if jnp.ndim(x) < -axis or x.shape[axis] == 1:
         return x
-    cut, x = x.shape[axis] - 1 if by > 0 else 1, materialised(x)
-    first, second = (lax.slice_in_dim(x, a, b, axis=axis) for a, b in ((0, cut), (cut, None)))
+    # The transpose of a split is a roll again, where that of two slices is two pads and a sum.
+    first, second = lax.split(materialised(x), (1, x.shape[axis] - 1)[::-by], x.ndim + axis)
     return materialised_cotangents(jnp.concatenate([second, first], axis))
 
 

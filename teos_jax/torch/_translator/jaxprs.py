@@ -127,6 +127,8 @@ class Reader:
 
     def _on_arrays(self, name: str, step: Any, inputs: Sequence[Value]) -> list[Value]:
         first = step.outvars[0].aval
+        if name == "concatenate" and (rolled := self._as_a_roll(inputs, step.params["dimension"])):
+            return [rolled]
         shapes, numbers = [x.aval.shape for x in step.invars], [x.number for x in inputs]
         template = RULES[name](Step(shapes, numbers, first.shape, first.dtype, step.params))
         broadcast = self._at_full_shape(inputs, step.invars)
@@ -142,6 +144,17 @@ class Reader:
             return [self._guards.through(cut, inputs[0])]
         kind = "into zeros" * bool(name == "scatter-add" and numbers[0] == 0)
         return [self.values.of(template, broadcast, first.shape, dtype, kind=kind)]
+
+    def _as_a_roll(self, parts: Sequence[Value], axis: int) -> Value | None:
+        """The two parts of a split, the other way round. Inductor fuses a roll, but no join."""
+        sources = {source for part in parts for source in part.inputs}
+        if [part.template for part in parts] != ["{0}[1]", "{0}[0]"] or len(sources) != 1:
+            return None
+        (split,), lengths = sources, [part.shape[axis] for part in parts]
+        if split.template != f"torch.split({{0}}, {spelt(lengths[::-1])}, {axis})":
+            return None
+        (x,) = split.inputs
+        return self.values.of(f"{{0}}.roll({spelt(lengths[0])}, {axis})", [x], x.shape, x.dtype)
 
     def _scan(self, step: Any, inputs: list[Number]) -> list[Any]:
         params = step.params

@@ -27,8 +27,8 @@ OPERATIONS = {
     "smooth": (379, 89),
     "conserve_heat": (117, 20),
     "conserve_salt": (153, 29),
-    "surface_currents": (107, 35),
-    "geostrophic_velocity": (651, 113),
+    "surface_currents": (92, 35),
+    "geostrophic_velocity": (619, 113),
 }
 small = cache(lambda: training.in_torch(every=24))
 

@@ -26,7 +26,7 @@ from tests.support.exports import each, label
 
 nan = np.nan
 OF_FIELDS = [f for f in FUNCTIONS if method_of(f._definition).own]
-ON_LAYERS = [f for f in FUNCTIONS if "dz" in f._definition.arrays]  # which alone ask about breaks
+MIND_BREAKS = [f for f in FUNCTIONS if {"dz", "smoothing"} & {*f._definition.arrays}]
 QUICK = "models.rho models.heat_content models.Nsquared"
 ALL = " ".join(map(label, FUNCTIONS))
 
@@ -153,11 +153,16 @@ def test_a_batch_in_float32(function):
     assert outputs(method(**arrays))[0].dtype == np.float64
 
 
-@each(ON_LAYERS, "models.heat_content models.Nsquared", "models.neutral_slope models.wave_speed")
+@each(
+    MIND_BREAKS,
+    "models.heat_content models.Nsquared",
+    "models.neutral_slope models.wave_speed models.isothermal_layer_depth",
+)
 def test_an_ocean_that_is_known_to_be_unbroken_gives_the_same(function):
     """It is known if the ocean is closed over, and not if it is an argument of `jit`.
 
-    Only the diagnostics at interfaces then take another path. The others read one mask fewer.
+    The diagnostics at interfaces and the smoothed mixed layers then take another path. The others
+    read one mask fewer.
     """
     S, T, dz, lat = world(12, awkward=False)
     S, T = (np.where((np.arange(len(dz))[:, None, None] < 3) & (lat > 40), nan, x) for x in (S, T))

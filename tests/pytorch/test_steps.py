@@ -24,7 +24,7 @@ OPERATIONS = {
     "heat_content": (37, 10),
     "steric_height": (204, 76),
     "mixed_layer_depth": (188, 116),
-    "smooth": (379, 89),
+    "smooth": (373, 89),
     "conserve_heat": (117, 20),
     "conserve_salt": (153, 29),
     "surface_currents": (92, 35),

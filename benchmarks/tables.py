@@ -109,6 +109,8 @@ def training(jax, torch):
     steps = {"JAX": jax["steps"], "PyTorch, eager": torch["eager"], "Compiled": torch["compiled"]}
     columns = [{n: x["steady"] for n, x in found.items()} for found in steps.values()]
     columns.append({n: x["first"] for n, x in torch["compiled"].items()})
+    # Our side is the same program in both, which Inductor finds in its cache the second time.
+    columns[-1]["smooth, exactly"]["ours"] = columns[-1]["smooth"]["ours"]
 
     def row(name):
         times = (f"{duration(x[name]['ours'])}, {ratio(_over_by_hand(x[name]))}" for x in columns)

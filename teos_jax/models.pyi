@@ -490,7 +490,8 @@ class Ocean(_Ocean):
     def hydrostatic_pressure(self, S: _In, T: _In, *, p_surface: _In = 0) -> Array:
         """Sea pressure at the middle of each layer, from the weight of the water above it.
 
-        Across a layer P rises by rho g dz, with rho at the very pressure that is sought.
+        Across a layer P rises by rho g dz, with rho at the very pressure that is sought. Water
+        that starts more than 10 m down, as under an ice shelf, is NaN unless it has a `p_surface`.
 
         Parameters
         ----------
@@ -1294,10 +1295,11 @@ def heat_content(T: _In, dz: _In, top: _In = 0, bottom: _In = ..., *, draft: _In
         Heat content relative to 0 degC.
     """
 
-def hydrostatic_pressure(S: _In, T: _In, dz: _In, *, eos: Equation | EquationOfState | boussinesq.Equation, p_surface: _In = 0, g: _In = 9.80665, axis: int = 0) -> Array:
+def hydrostatic_pressure(S: _In, T: _In, dz: _In, *, eos: Equation | EquationOfState | boussinesq.Equation, p_surface: _In = 0, draft: _In = 0, g: _In = 9.80665, axis: int = 0) -> Array:
     """Sea pressure at the middle of each layer, from the weight of the water above it.
 
-    Across a layer P rises by rho g dz, with rho at the very pressure that is sought.
+    Across a layer P rises by rho g dz, with rho at the very pressure that is sought. Water
+    that starts more than 10 m down, as under an ice shelf, is NaN unless it has a `p_surface`.
 
     Parameters
     ----------
@@ -1311,6 +1313,8 @@ def hydrostatic_pressure(S: _In, T: _In, dz: _In, *, eos: Equation | EquationOfS
         The equation that the model was run with. One in height takes depth in metres for pressure.
     p_surface : array, dbar
         Sea pressure on top of the water, as under ice.
+    draft : array, m
+        Depth of the top of the first layer that has a thickness.
     g : array, m s-2
         The model's gravitational acceleration.
     axis : int, optional

@@ -11,11 +11,11 @@ from teos_jax._boundary.methods import LIMITS
 from teos_jax._boundary.search import corners
 from teos_jax._numerics.shapes import common_shape
 from teos_jax._quantities import envelope
+from teos_jax._tables.constants import DEEPEST_SEA_LEVEL
 
 Arrays = Mapping[str, Any]
 
 VERTICAL: tuple[str, ...] = "p", "depth"
-_DEEPEST_SEA_LEVEL = 10.0  # m, which no tide reaches. A greater draft is that of ice.
 _SHALLOWEST, _DEEPEST = LIMITS["depth"]
 _RANGES = {name: envelope(name)[:2] for name in ("tracer", "S", "T")}
 _RANGES["S"] = 0, _RANGES["S"][1]  # no instrument reports less, and the conversions would hide it
@@ -115,7 +115,7 @@ def _down(
     is_between = (depth >= above) & (step > 0)
     part = library.where(is_between, (depth - above) / library.where(is_between, step, 1), 0)
     top, floor, draft = at(tops, first), at(tops + dz, last), at(geometry.aligned("draft"))
-    is_open = (top <= draft) & (draft <= _DEEPEST_SEA_LEVEL)
+    is_open = (top <= draft) & (draft <= DEEPEST_SEA_LEVEL)
     is_within = (is_open | (depth >= top * (1 - 1e-6))) & (depth <= floor + 1e-6 * abs(floor))
     return is_within, library.stack([upper, lower]), library.stack([1 - part, part])
 

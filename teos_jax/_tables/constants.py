@@ -15,6 +15,7 @@ SALINITY_UNIT = 40 * uPS  # S_u, g/kg
 T68_PER_T90 = 1.00024
 EARTH_RADIUS = 6371e3  # m
 ROTATION_RATE = 7.292115e-5  # 1/s (Groten 2004)
+DEEPEST_SEA_LEVEL = 10.0  # m, which no tide reaches. Water that starts deeper is under ice.
 
 # For an ocean model that does not give its own: those of NEMO.
 MODEL_DENSITY = 1026.0  # kg/m^3

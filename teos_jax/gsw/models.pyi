@@ -329,10 +329,11 @@ def heat_content(T: Any, dz: Any, top: Any = 0, bottom: Any = ..., *, draft: Any
         Heat content relative to 0 degC.
     """
 
-def hydrostatic_pressure(S: Any, T: Any, dz: Any, *, eos: Equation | EquationOfState | boussinesq.Equation, p_surface: Any = 0, g: Any = 9.80665, axis: int = 0, dim: Any | None = None) -> Any:
+def hydrostatic_pressure(S: Any, T: Any, dz: Any, *, eos: Equation | EquationOfState | boussinesq.Equation, p_surface: Any = 0, draft: Any = 0, g: Any = 9.80665, axis: int = 0, dim: Any | None = None) -> Any:
     """Sea pressure at the middle of each layer, from the weight of the water above it.
 
-    Across a layer P rises by rho g dz, with rho at the very pressure that is sought.
+    Across a layer P rises by rho g dz, with rho at the very pressure that is sought. Water
+    that starts more than 10 m down, as under an ice shelf, is NaN unless it has a `p_surface`.
 
     Parameters
     ----------
@@ -346,6 +347,8 @@ def hydrostatic_pressure(S: Any, T: Any, dz: Any, *, eos: Equation | EquationOfS
         The equation that the model was run with. One in height takes depth in metres for pressure.
     p_surface : array, dbar
         Sea pressure on top of the water, as under ice.
+    draft : array, m
+        Depth of the top of the first layer that has a thickness.
     g : array, m s-2
         The model's gravitational acceleration.
     axis : int, optional

@@ -122,7 +122,7 @@ def heat_content(T: _In, dz: _In, top: _In = 0, bottom: _In = ..., *, draft: _In
     """Heat content, rho0 cp times the integral of T over the water between two depths.
     """
 
-def hydrostatic_pressure(S: _In, T: _In, dz: _In, *, eos: Equation | EquationOfState | boussinesq.Equation, p_surface: _In = 0, g: _In = 9.80665, axis: int = 0) -> Tensor:
+def hydrostatic_pressure(S: _In, T: _In, dz: _In, *, eos: Equation | EquationOfState | boussinesq.Equation, p_surface: _In = 0, draft: _In = 0, g: _In = 9.80665, axis: int = 0) -> Tensor:
     """Sea pressure at the middle of each layer, from the weight of the water above it.
     """
 

@@ -131,6 +131,23 @@ def test_hydrostatic_pressure():
     assert_allclose(p, [nan, 12, nan, 27])
 
 
+@pytest.mark.parametrize("ice", ["NaN", "dry", "draft"])
+def test_hydrostatic_pressure_under_ice_needs_its_load(ice):
+    wet = np.array([[True, ice == "draft"], [True, True]])
+    draft, thickness = [2.0, 500.0 * (ice == "draft")], np.where(wet, 10.0, 500.0)
+    ocean = models.Ocean(thickness, wet, draft=draft, eos=LINEAR, rule="metres", g=10)
+
+    def lowest(T, load=0.0):
+        if ice == "dry":
+            return ocean.hydrostatic_pressure(35, T, p_surface=load)[-1]
+        more = {"eos": LINEAR, "draft": draft, "p_surface": load, "g": 10}
+        return models.hydrostatic_pressure(np.where(wet, 35, nan), T, thickness, **more)[-1]
+
+    T = np.full((2, 2), 10.0)
+    assert_allclose(lowest(T), [15, nan])
+    assert_allclose(lowest(T, np.array([0, 500.0])), [15, 515 if ice == "draft" else 505])
+
+
 def test_steric_height_matches_momlevel():
     from tests.samples import references
 

@@ -26,7 +26,8 @@ NEED_TWO_LEVELS = """mlp geo_strf_dyn_height geo_strf_steric_height geo_strf_Mon
 geo_strf_Cunningham geo_strf_PISH geo_strf_isopycnal pchip_interp sa_ct_interp tracer_ct_interp
 tracer_interp t_interp models.wave_speed models.isopycnal_tracer models.isopycnal_depth
 models.isotherm_depth""".split()
-IN_STEPS = [(models.convective_adjustment, "p")]  # which decides only what is mixed
+# These decide only what is mixed, and what is under ice.
+IN_STEPS = [(models.convective_adjustment, "p"), (models.hydrostatic_pressure, "draft")]
 
 
 def drop_in_of(function):

@@ -14,7 +14,13 @@ from teos_jax._numerics.root import root
 from teos_jax._positions import COORDINATE
 from teos_jax._potentials.contract import Volume
 from teos_jax._quantities import CONSTANTS, DRAFT, LIMIT, QUANTITIES, Quantity
-from teos_jax._tables.constants import MODEL_DENSITY, MODEL_GRAVITY, PA_PER_DBAR, cp0
+from teos_jax._tables.constants import (
+    DEEPEST_SEA_LEVEL,
+    MODEL_DENSITY,
+    MODEL_GRAVITY,
+    PA_PER_DBAR,
+    cp0,
+)
 
 BOTTOM = LIMIT.named("lower depth").read_as("bottom")._replace(envelope=Envelope(-20, inf, 700))
 _LOAD = QUANTITIES["p_ref"].named("sea pressure on top of the water, as under ice").usually(0)
@@ -87,8 +93,8 @@ def layer_mean(
 
 
 @declare(
-    quantities=CONSTANTS | {"p_surface": _LOAD.read_as("load")},
-    reads=("dz",),
+    quantities=CONSTANTS | {"p_surface": _LOAD.read_as("load"), "draft": DRAFT},
+    reads=("dz", "draft"),
 )
 def hydrostatic_pressure(
     S: Array,
@@ -101,8 +107,10 @@ def hydrostatic_pressure(
 ) -> AtLevels:
     """Sea pressure at the middle of each layer, from the weight of the water above it.
 
-    Across a layer P rises by rho g dz, with rho at the very pressure that is sought.
+    Across a layer P rises by rho g dz, with rho at the very pressure that is sought. Water
+    that starts more than 10 m down, as under an ice shelf, is NaN unless it has a `p_surface`.
     """
+    column.require((column.surface <= DEEPEST_SEA_LEVEL) | (p_surface != 0))
     per_density = g * column.dz / PA_PER_DBAR
     return column.accumulated(partial(_half_weight, eos=eos), p_surface, S, T, per_density)
 

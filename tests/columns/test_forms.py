@@ -37,6 +37,17 @@ def test_what_columns_share_may_be_given_once(function):
     assert_same(both(case.arrays | once, case.weights), case.run(repeated(once)), 1e-11)
 
 
+def test_layers_that_vanish_in_every_column_on_an_accelerator():
+    case = usual(models.Nsquared)
+    once = shared_by_all(models.Nsquared, case.arrays)
+    once["dz"] = np.where(np.isin(np.arange(24), [0, 5, 6, 12, 23]), 0, once["dz"])
+    with forms_for("cuda"):
+        both = program(models.Nsquared, case.options, ["S", "T"])
+        found = both(case.arrays | once, case.weights)
+    assert np.isfinite(found[0][0]).mean() > 0.2
+    assert_same(found, case.run(repeated(once)), 1e-9)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("platform", ["cpu", "cuda"])
 def test_a_cast_of_70000_levels(platform):

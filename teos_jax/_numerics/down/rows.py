@@ -71,7 +71,7 @@ def materialised_cotangents(x: _Tree) -> _Tree:
     return jax.tree.map(partial(with_slopes_of, materialised), x)
 
 
-def by_device(x: Any, accelerator: Callable[[Any], Array], other: Callable[[Any], Array]) -> Array:
+def by_device(x: Any, accelerator: Callable[[Any], _Tree], other: Callable[[Any], _Tree]) -> _Tree:
     """One of two forms of the same function. The translation to PyTorch takes `other`."""
     return lax.platform_dependent(
         x, **dict.fromkeys(["cuda", "rocm", "tpu"], accelerator), default=other

@@ -8,7 +8,15 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from teos_jax._numerics.down.rows import is_common, pick, previous, row_numbers, row_type
+from teos_jax._numerics.down.rows import (
+    by_device,
+    following,
+    is_common,
+    pick,
+    previous,
+    row_numbers,
+    row_type,
+)
 
 _Tree = TypeVar("_Tree")
 
@@ -112,8 +120,15 @@ def nearest(chosen: Array, values: _Tree, otherwise: float, reverse: bool = Fals
         found = row < chosen.shape[0] if reverse else row >= 0
         return jax.tree.map(lambda x: jnp.where(found, x, otherwise), pick(values, row))
 
-    if is_common(chosen) or all(map(is_common, jax.tree.leaves(values))):
+    def mostly_shifted(values: _Tree) -> _Tree:
+        """The gradient then scatters into no field of zeros, which saves a GPU two fields."""
+        beside, found = following if reverse else previous, indexed(chosen, values)
+        return jax.tree.map(lambda x, y: jnp.where(beside(chosen), beside(x), y), values, found)
+
+    if all(map(is_common, jax.tree.leaves(values))):
         return indexed(chosen, values)
+    if is_common(chosen):
+        return by_device(values, accelerator=mostly_shifted, other=partial(indexed, chosen))
     return lax.platform_dependent(chosen, values, cpu=looped, default=indexed)
 
 

@@ -67,13 +67,13 @@ def runs_on_cpu(args: Any = ()) -> bool:
     for x in jax.tree.leaves(args):
         if isinstance(x, jax.Array) and x.committed:
             return all(device.platform == "cpu" for device in x.devices())
-    device = jax.config.jax_default_device or jax.default_backend()
+    device = jax.default_device.value or jax.default_backend()
     return getattr(device, "platform", device) == "cpu"
 
 
 @cache
 def _has_only_cpus() -> bool:
-    return jax.default_backend() == "cpu" and "," not in (jax.config.jax_platforms or "")
+    return jax.default_backend() == "cpu" and "," not in (jax.config.values["jax_platforms"] or "")
 
 
 @cache

@@ -218,7 +218,7 @@ def _vmap(leaves: list[Any], axes: list[int | None], call: _Call) -> list[Any]:
 
 
 def _lowered(run: Callable[..., list[Any]], *leaves: Array, call: _Call) -> list[Any]:
-    double = jax.config.jax_enable_x64 or any(x.dtype == "float64" for x in leaves)
+    double = jax.enable_x64.value or any(x.dtype == "float64" for x in leaves)
     with jax.enable_x64(double), jax.disable_jit(False), usual_promotion():
         graph = Graph()
         arguments = [graph.add("argument", i, (), x.dtype) for i, x in enumerate(leaves)]

@@ -64,7 +64,7 @@ def pipeline(kernel: Callable[..., Any], blocks: Iterable[Any]) -> Iterator[tupl
 def in_float64(kernel: Callable[..., Any], *args: Any) -> Any:
     """Call at once, whatever mode the caller has put JAX in. Modes are local to the thread."""
     require_live_threads()
-    config = jax.config
+    config: Any = jax.config
     with jax.enable_x64(True):
         if not (
             is_tracing() or config.jax_disable_jit or config.jax_debug_nans or config.jax_debug_infs

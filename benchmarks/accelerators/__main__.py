@@ -6,7 +6,8 @@ python -m benchmarks.accelerators report        no compiling
 
 It needs Linux, and all of it takes about three hours on one core. `make accelerators
 FUNCTIONS='rho mlp'` counts only those. tpu.json has only the pointwise functions; `make counts-tpu`
-adds the rest. When a function's code changes, count it again or delete its counts.
+adds the rest. When a function's code changes, count it again or delete its counts. With a
+new JAX count them all, since even a patch release can move the scratch by several fields.
 
 Launches are the operations at the top level of a program, with those in a loop counted once for
 each trip. On a TPU they are steps of one program, and most are the two ends of a prefetch. The
@@ -64,8 +65,7 @@ def main(platform="", *names):
         every = *cases.OF_COLUMNS, *cases.OF_THE_WHOLE, *cases.OF_OBSERVATIONS
         measure(platform, names or [*every, *cases.IN_OTHER_LAYOUTS, *cases.OF_CELLS])
     elif platform == "report":
-        release = jax.__version__.rpartition(".")[0]  # the counts are not all made at once
-        tables.write({name: stored(name)[1] for name in ("gpu", "tpu")}, release)
+        tables.write({name: stored(name)[1] for name in ("gpu", "tpu")}, jax.__version__)
     else:
         sys.exit(__doc__)
 

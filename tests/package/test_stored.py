@@ -60,7 +60,7 @@ def test_pickles_of_models():
     assert stored["functions"]["teos_jax.gsw.models.wave_speed"] is gsw.models.wave_speed
     for name, signature in stored["signatures"].items():
         now = str(inspect.signature(stored["functions"][name])).replace(" interpolate=True,", "")
-        if name.endswith(".steric_height"):
+        if name.endswith((".steric_height", ".hydrostatic_pressure")):
             now = now.replace(" top=0, bottom=inf,", "").replace(" draft=0,", "")
         gained_depth = name.endswith((".Nsquared", ".neutral_slope"))  # an optional keyword
         assert (now.replace(" depth=None,", "") if gained_depth else now) == signature
